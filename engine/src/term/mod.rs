@@ -1,0 +1,19 @@
+//! One store and one unifier for Prolog terms and typed feature structures.
+//!
+//! A term is a [`Cell`]: a constant, or a pointer into a vector of cells. That vector is either a
+//! worker's [`Heap`], where terms are bound and unbound, or an immutable [`Frozen`] block. Both are
+//! read through [`Terms`].
+
+mod atom;
+mod cell;
+mod frozen;
+mod heap;
+mod number;
+mod view;
+
+pub use atom::{Atom, Functor, atoms};
+pub use cell::{Address, Cell};
+pub use frozen::Frozen;
+pub use heap::{Heap, Mark};
+pub use number::Number;
+pub use view::{Terms, View};

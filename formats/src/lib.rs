@@ -1,0 +1,1 @@
+//! A reader for each grammar notation. Internal to Grimoire.

@@ -1,0 +1,1 @@
+//! Magic compilation and bottom-up evaluation. Internal to Grimoire.

@@ -1,0 +1,1 @@
+//! The term encoding and its check by Scryer Prolog. Internal to Grimoire.

@@ -1,0 +1,1 @@
+//! Grimoire: a logic-programming engine for grammars.

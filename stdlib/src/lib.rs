@@ -1,0 +1,1 @@
+//! Built-in predicates and the library. Internal to Grimoire.
