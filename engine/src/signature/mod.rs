@@ -6,12 +6,18 @@
 //! - A feature has the same slot in every type that bears it. Two features share a slot only if no
 //!   type bears both, so unification can pair slots by position. Unused slots hold variables.
 
+mod appropriateness;
+mod builder;
 mod code;
+mod hierarchy;
+#[cfg(test)]
+mod tests;
 
 use serde::{Deserialize, Serialize};
 
 use crate::Map;
 use crate::term::{Atom, Cell, Frozen, atoms};
+pub use builder::{BuildOptions, SignatureBuilder};
 use code::Code;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -32,7 +38,7 @@ impl Type {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Feature(pub u32);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct TypeInfo {
     pub name: Atom,
     pub parents: Vec<Type>,
@@ -64,13 +70,15 @@ pub struct Traits {
     pub template_class: u32,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Signature {
     types: Vec<TypeInfo>,
     features: Vec<FeatureInfo>,
     traits: Vec<Traits>,
     templates: Vec<Option<Frozen>>,
+    #[serde(skip)]
     template_classes: Map<Box<[Cell]>, u32>,
+    last_class: u32,
     type_names: Map<Atom, Type>,
     feature_names: Map<Atom, Feature>,
 }
@@ -92,6 +100,7 @@ impl Default for Signature {
             traits: vec![Traits { admits_atoms: true, ..Traits::default() }],
             templates: vec![None],
             template_classes: Map::default(),
+            last_class: 0,
             type_names: [(atoms::BOT, Type::BOT)].into_iter().collect(),
             feature_names: Map::default(),
         }
@@ -114,6 +123,12 @@ impl Signature {
     /// The feature of this name. If unrelated types each introduce one, it is the first of them.
     pub fn feature_named(&self, name: Atom) -> Option<Feature> {
         self.feature_names.get(&name).copied()
+    }
+
+    /// The feature of this name that a type bears.
+    pub fn feature_of(&self, of: Type, name: Atom) -> Option<Feature> {
+        let mut features = self.info(of).features.iter().map(|&(feature, _)| feature);
+        features.find(|&feature| self.feature(feature).name == name)
     }
 
     #[inline]
@@ -156,7 +171,8 @@ impl Signature {
 
     pub fn set_template(&mut self, of: Type, template: Frozen) {
         use crate::term::Terms;
-        let next = self.template_classes.len() as u32 + 1;
+        self.last_class += 1;
+        let next = self.last_class;
         let class = self.template_classes.entry(template.cells()[2..].into()).or_insert(next);
         self.traits[of.index()].template_class = *class;
         self.templates[of.index()] = Some(template);

@@ -9,6 +9,7 @@ mod cell;
 mod frozen;
 mod heap;
 mod number;
+mod stored;
 mod view;
 
 pub use atom::{Atom, Functor, atoms};
