@@ -2,6 +2,7 @@
 
 pub mod signature;
 pub mod source;
+pub mod syntax;
 pub mod term;
 
 /// The one hasher: fast, and the same in every run.

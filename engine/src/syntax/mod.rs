@@ -1,0 +1,45 @@
+//! Standard Prolog text: reading it straight onto a heap, and writing terms back.
+//!
+//! The grammar is that of ISO/IEC 13211-1, section 6. By default the reader also takes what
+//! SWI-Prolog and SICStus take; [`Syntax::strict_iso`] turns that off.
+
+mod characters;
+mod description;
+mod listing;
+mod literal;
+mod operators;
+mod parser;
+mod reader;
+mod sharing;
+mod token;
+mod writer;
+
+pub use characters::quote_atom;
+pub use listing::portray_clause;
+pub use literal::format_number;
+pub use operators::{Fixity, Operator, OperatorError, Operators};
+pub use reader::{ReadTerm, Reader, is_complete, parse_number, read_one};
+pub use writer::{WriteOptions, write_term};
+
+/// The priority of a whole clause.
+pub const TERM_PRIORITY: u16 = 1200;
+/// The priority of an argument or a list element: just under that of the comma.
+pub const ARGUMENT_PRIORITY: u16 = 999;
+
+/// What text in double quotes reads as.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DoubleQuotes {
+    #[default]
+    Codes,
+    Chars,
+    Atom,
+}
+
+/// The settings that a program can change while it is being read.
+#[derive(Clone, Debug, Default)]
+pub struct Syntax {
+    pub operators: Operators,
+    pub double_quotes: DoubleQuotes,
+    /// Refuses everything that the standard does not allow.
+    pub strict_iso: bool,
+}

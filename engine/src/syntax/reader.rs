@@ -1,0 +1,203 @@
+//! Reads the clauses of a source, and words its syntax errors.
+
+use std::sync::Arc;
+
+use super::literal::{Malformed, negated, number};
+use super::parser::{Mistake, Problem, parse};
+use super::token::{Kind, Lexer, Token, layout};
+use super::{DoubleQuotes, Syntax};
+use crate::source::{Diagnostic, Source, Span};
+use crate::term::{Atom, Cell, Heap, Number};
+
+#[derive(Clone, Debug)]
+pub struct ReadTerm {
+    pub term: Cell,
+    /// The named variables, in order of first occurrence.
+    pub variables: Vec<(Atom, Cell)>,
+    /// The named variables that occur once, also those whose names start with `_`.
+    pub singletons: Vec<Atom>,
+    /// From the first token to the full stop.
+    pub span: Span,
+}
+
+pub struct Reader {
+    source: Arc<Source>,
+    offset: usize,
+    /// The tokens of the clause read last. The final one is its end.
+    tokens: Vec<Token>,
+}
+
+impl Reader {
+    /// Starts at the beginning, or after a first line that begins with `#!`.
+    pub fn new(source: Arc<Source>) -> Reader {
+        let text = &source.text;
+        let offset = if text.starts_with("#!") { text.find('\n').unwrap_or(text.len()) } else { 0 };
+        Reader { source, offset, tokens: Vec::new() }
+    }
+
+    pub fn source(&self) -> &Arc<Source> {
+        &self.source
+    }
+
+    /// The byte just after the last full stop read.
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
+    /// Goes to a byte, or to the start of the character that it is part of.
+    pub fn seek(&mut self, offset: usize) {
+        let text = &self.source.text;
+        self.offset =
+            (0..=offset.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+    }
+
+    /// The next clause, or `None` at the end of the text. A faulty clause is skipped whole.
+    pub fn next_term(
+        &mut self,
+        heap: &mut Heap,
+        syntax: &Syntax,
+    ) -> Option<Result<ReadTerm, Diagnostic>> {
+        let end = match self.scan(heap, syntax) {
+            Ok(end) => end,
+            Err(error) => return Some(Err(error)),
+        };
+        let finished = |read: ReadTerm| match end.kind {
+            Kind::FullStop => Ok(read),
+            _ => Err(syntax_error("the last clause has no full stop", &self.span(end))),
+        };
+        let is_empty = end.kind == Kind::EndOfText && self.tokens.len() == 1;
+        (!is_empty).then(|| self.parse(heap, syntax).and_then(finished))
+    }
+
+    /// Reads the tokens of a clause and returns the last.
+    fn scan(&mut self, heap: &mut Heap, syntax: &Syntax) -> Result<Token, Diagnostic> {
+        let (text, double_quotes) = (&self.source.text, syntax.double_quotes);
+        let mut lexer = Lexer { text, heap, double_quotes, strict: syntax.strict_iso };
+        let outcome = lexer.clause(self.offset, &mut self.tokens);
+        let end = self.tokens[self.tokens.len() - 1];
+        self.offset = end.end as usize;
+        outcome.map(|()| end).map_err(|Malformed { at, message, .. }| {
+            let first = at.chars().next().map_or(0, char::len_utf8);
+            syntax_error(message, &self.source.span_of(&at[..first]))
+        })
+    }
+
+    fn parse(&self, heap: &mut Heap, syntax: &Syntax) -> Result<ReadTerm, Diagnostic> {
+        let (term, variables) = parse(&self.tokens, heap, syntax).map_err(|m| self.explain(&m))?;
+        Ok(ReadTerm {
+            term,
+            variables: variables.iter().map(|variable| (variable.name, variable.cell)).collect(),
+            singletons: variables.iter().filter(|v| !v.repeated).map(|v| v.name).collect(),
+            span: self.source.span(self.tokens[0].start as usize, self.offset),
+        })
+    }
+
+    /// The end of the text is shown at the token before it.
+    fn span(&self, token: Token) -> Span {
+        let token = if token.kind == Kind::EndOfText { self.before(token) } else { token };
+        self.source.span(token.start as usize, token.end as usize)
+    }
+
+    /// The token before another in the clause; the first is its own.
+    fn before(&self, token: Token) -> Token {
+        self.tokens[self.tokens.partition_point(|other| other.start < token.start).max(1) - 1]
+    }
+
+    fn describe(&self, token: Token) -> String {
+        match token.kind {
+            Kind::FullStop => "the full stop".into(),
+            Kind::EndOfText => "the end of the text".into(),
+            _ => format!("`{:.40}`", self.span(token).text()),
+        }
+    }
+
+    fn explain(&self, &Mistake { token, problem }: &Mistake) -> Diagnostic {
+        let found = self.describe(token);
+        let (message, help) = match problem {
+            Problem::ExpectedTerm => (format!("expected a term, found {found}"), None),
+            Problem::PriorityClash => (
+                format!("operator priority clash at {found}"),
+                Some("add brackets to show what belongs together".into()),
+            ),
+            Problem::ExpectedEnd { open } => {
+                let expected = match open.map(|open| open.kind) {
+                    Some(Kind::Punctuation(b'(')) => "`,` or `)`",
+                    Some(Kind::Punctuation(b'[')) => "`,` or `]`",
+                    Some(_) => "`,` or `}`",
+                    None => "`,` or a full stop",
+                };
+                let message = format!("expected an operator, {expected}, found {found}");
+                (message, self.likely_cause(token, open))
+            }
+        };
+        Diagnostic { help, ..syntax_error(&message, &self.span(token)) }
+    }
+
+    /// Why a token may have come to stand after a finished term.
+    fn likely_cause(&self, token: Token, open: Option<Token>) -> Option<String> {
+        let before = self.before(token);
+        let gap = &self.source.text[before.end as usize..token.start as usize];
+        let help = match (before.kind, token.kind, open) {
+            (_, Kind::FullStop | Kind::EndOfText | Kind::Punctuation(b')' | b']' | b'}'), _) => {
+                let Some(open) = open else { return Some("no bracket is open here".into()) };
+                let (line, column) = self.span(open).position();
+                let bracket = self.describe(open);
+                return Some(format!(
+                    "the {bracket} at line {line}, column {column} is still open"
+                ));
+            }
+            (_, _, None) if gap.ends_with('\n') => "is a full stop missing on the line before?",
+            _ if gap.contains('\n') => "is a comma missing on the line before?",
+            (Kind::Name(_), Kind::Punctuation(b'('), _) => {
+                "no space may come between a name and its arguments"
+            }
+            (Kind::Variable(_), Kind::Punctuation(b'('), _) => {
+                "a name with a capital letter is a variable, which cannot have arguments"
+            }
+            (_, Kind::Name(name), _) if name.name() == "." => "a full stop needs a space after it",
+            _ => return None,
+        };
+        Some(help.into())
+    }
+}
+
+fn syntax_error(message: &str, span: &Span) -> Diagnostic {
+    Diagnostic::error(format!("syntax error: {message}")).at(span)
+}
+
+/// Reads a source that holds one term, with or without a full stop.
+pub fn read_one(
+    source: &Arc<Source>,
+    heap: &mut Heap,
+    syntax: &Syntax,
+) -> Result<ReadTerm, Diagnostic> {
+    let mut reader = Reader { source: Arc::clone(source), offset: 0, tokens: Vec::new() };
+    reader.scan(heap, syntax)?;
+    let read = reader.parse(heap, syntax)?;
+    reader.scan(heap, syntax)?;
+    match reader.tokens[0] {
+        Token { kind: Kind::EndOfText, .. } => Ok(read),
+        extra => Err(syntax_error("more text follows the full stop", &reader.span(extra))),
+    }
+}
+
+/// Whether the last token of the text is a full stop, so that no more lines need be asked for.
+pub fn is_complete(text: &str) -> bool {
+    let heap = &mut Heap::default();
+    let mut lexer = Lexer { text, heap, double_quotes: DoubleQuotes::Codes, strict: false };
+    let (mut offset, mut tokens) = (0, Vec::new());
+    loop {
+        let outcome = lexer.clause(offset, &mut tokens);
+        match tokens[..] {
+            [.., Token { kind: Kind::FullStop, end, .. }] => offset = end as usize,
+            _ => return offset > 0 && tokens.len() == 1 && outcome.is_ok(),
+        }
+    }
+}
+
+/// The number that a text spells, as for `number_codes/2`: layout and a sign may come first.
+pub fn parse_number(text: &str) -> Option<Number> {
+    let (text, ()) = layout(text).ok()?;
+    let (rest, value) = number(text.strip_prefix(['-', '+']).unwrap_or(text), false).ok()?;
+    rest.is_empty().then(|| if text.starts_with('-') { negated(value) } else { value })
+}

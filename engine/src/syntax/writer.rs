@@ -1,0 +1,371 @@
+//! Writes terms so that they read back the same.
+//!
+//! A cyclic term is written as SWI-Prolog writes it: `@(S, [S=f(S)])`.
+
+use super::characters::{is_symbol, is_word, quote_atom};
+use super::operators::Roles;
+use super::sharing::Sharing;
+use super::{ARGUMENT_PRIORITY, Operator, Operators, TERM_PRIORITY, format_number};
+use crate::signature::Signature;
+use crate::term::{Address, Atom, Cell, Functor, Terms, View, atoms};
+use crate::{Map, Set, with_stack};
+
+#[derive(Clone, Copy)]
+pub struct WriteOptions<'a> {
+    pub quoted: bool,
+    pub ignore_ops: bool,
+    /// Writes `'$VAR'(0)` as `A`.
+    pub numbervars: bool,
+    /// Deeper terms and later list elements are written as `...`. Zero is no limit.
+    pub max_depth: usize,
+    /// A term of a higher priority is put in brackets.
+    pub priority: u16,
+    /// Puts spaces after commas and around the loosest operators.
+    pub spacing: bool,
+    pub operators: &'a Operators,
+    pub variable_names: &'a [(Atom, Cell)],
+    /// Without it, only the number of a feature structure's type can be written.
+    pub signature: Option<&'a Signature>,
+}
+
+impl Default for WriteOptions<'_> {
+    /// As `writeq/1`, with the default operators.
+    fn default() -> Self {
+        WriteOptions::quoted(Operators::standard())
+    }
+}
+
+impl<'a> WriteOptions<'a> {
+    /// As `write/1`.
+    pub fn plain(operators: &'a Operators) -> Self {
+        WriteOptions {
+            quoted: false,
+            ignore_ops: false,
+            numbervars: true,
+            max_depth: 0,
+            priority: TERM_PRIORITY,
+            spacing: false,
+            operators,
+            variable_names: &[],
+            signature: None,
+        }
+    }
+
+    /// As `writeq/1`.
+    pub fn quoted(operators: &'a Operators) -> Self {
+        WriteOptions { quoted: true, ..WriteOptions::plain(operators) }
+    }
+
+    /// As `write_canonical/1`.
+    pub fn canonical() -> Self {
+        WriteOptions { ignore_ops: true, numbervars: false, ..WriteOptions::default() }
+    }
+
+    /// As `listing/1`.
+    pub fn listing(operators: &'a Operators) -> Self {
+        WriteOptions { spacing: true, ..WriteOptions::quoted(operators) }
+    }
+
+    pub fn with_signature(self, signature: &'a Signature) -> Self {
+        WriteOptions { signature: Some(signature), ..self }
+    }
+
+    pub fn with_names(self, variable_names: &'a [(Atom, Cell)]) -> Self {
+        WriteOptions { variable_names, ..self }
+    }
+}
+
+pub fn write_term(terms: &(impl Terms + ?Sized), term: Cell, options: &WriteOptions) -> String {
+    let mut writer = Writer::new(terms.cells(), term, options);
+    writer.whole(term);
+    writer.out
+}
+
+/// The highest priority of the operands of `=`.
+const EQUATED_PRIORITY: u16 = 699;
+
+pub(super) struct Writer<'a> {
+    pub terms: &'a [Cell],
+    pub options: &'a WriteOptions<'a>,
+    pub out: String,
+    pub sharing: Sharing,
+    /// Names of variables, of shared nodes and of compounds that contain themselves.
+    pub names: Map<Address, String>,
+    /// Calls variables `A`, `B` and `_` rather than by their addresses.
+    pub letters: bool,
+    /// The shared nodes that have been written out.
+    pub described: Set<Address>,
+    /// Whether each node looked at has only slots that can be left out.
+    pub bare: Map<Address, bool>,
+    given_names: Set<&'static str>,
+    next_letter: usize,
+    depth: usize,
+}
+
+/// `A` to `Z`, then `A1` and so on.
+fn letter_name(number: usize) -> String {
+    let letter = char::from(b'A' + (number % 26) as u8);
+    if number < 26 { letter.into() } else { format!("{letter}{}", number / 26) }
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(terms: &'a [Cell], term: Cell, options: &'a WriteOptions<'a>) -> Writer<'a> {
+        let named = |&(name, term): &(Atom, Cell)| {
+            let (pointer, head) = terms.follow(term);
+            head.is_node().then(|| (pointer.address(), name.name().to_owned()))
+        };
+        Writer {
+            terms,
+            options,
+            out: String::new(),
+            sharing: Sharing::of(terms, term),
+            // Reversed, so that the first of several names for a variable wins.
+            names: options.variable_names.iter().rev().filter_map(named).collect(),
+            letters: false,
+            described: Set::default(),
+            bare: Map::default(),
+            given_names: options.variable_names.iter().map(|(name, _)| name.name()).collect(),
+            next_letter: 0,
+            depth: 0,
+        }
+    }
+
+    pub fn whole(&mut self, term: Cell) {
+        let cycles = self.sharing.cycles.clone();
+        if cycles.is_empty() || self.options.max_depth > 0 {
+            return self.term(term, self.options.priority);
+        }
+        for &address in &cycles {
+            self.name(address);
+        }
+        self.token("@(");
+        self.term(term, ARGUMENT_PRIORITY);
+        for (index, &address) in cycles.iter().enumerate() {
+            self.comma();
+            if index == 0 {
+                self.token("[");
+            }
+            self.write_name(address);
+            self.token("=");
+            self.compound(self.terms.cell(address).to_functor(), address, EQUATED_PRIORITY);
+        }
+        self.token("])");
+    }
+
+    fn name(&mut self, address: Address) -> &str {
+        self.names.entry(address).or_insert_with(|| {
+            loop {
+                let name = letter_name(self.next_letter);
+                self.next_letter += 1;
+                if !self.given_names.contains(name.as_str()) {
+                    break name;
+                }
+            }
+        })
+    }
+
+    pub fn write_name(&mut self, address: Address) {
+        let name = self.name(address).to_owned();
+        self.token(&name);
+    }
+
+    /// Appends a token, after a space if it would run into the one before. Says whether it did.
+    pub fn token(&mut self, text: &str) -> bool {
+        let spaced = self.out.chars().next_back().zip(text.chars().next()).is_some_and(|(a, b)| {
+            is_word(a) && is_word(b)
+                || is_symbol(a) && is_symbol(b)
+                || b == '\'' && (a == '\'' || a.is_ascii_digit()) && self.options.quoted
+        });
+        if spaced {
+            self.out.push(' ');
+        }
+        self.out.push_str(text);
+        spaced
+    }
+
+    pub fn atom(&mut self, atom: Atom) -> bool {
+        if self.options.quoted {
+            self.token(&quote_atom(atom.name()))
+        } else {
+            self.token(atom.name())
+        }
+    }
+
+    pub fn comma(&mut self) {
+        self.out.push_str(if self.options.spacing { ", " } else { "," });
+    }
+
+    fn roles(&self, name: Atom) -> Roles {
+        let roles = self.options.operators.roles(name);
+        if roles.read_only { Roles::default() } else { roles }
+    }
+
+    pub fn bracketed(&mut self, needed: bool, write: impl FnOnce(&mut Self)) {
+        self.out.extend(needed.then_some('('));
+        write(self);
+        self.out.extend(needed.then_some(')'));
+    }
+
+    /// Whether the `count`th thing at this level is beyond the depth limit.
+    pub fn is_too_deep(&self, count: usize) -> bool {
+        self.options.max_depth > 0 && self.depth + count > self.options.max_depth
+    }
+
+    pub fn term(&mut self, term: Cell, limit: u16) {
+        if self.is_too_deep(1) {
+            self.token("...");
+            return;
+        }
+        self.depth += 1;
+        with_stack(|| match self.terms.view(term) {
+            View::Atom(atom) => drop(self.atom(atom)),
+            View::Number(number) => drop(self.token(&format_number(&number))),
+            View::Variable(address) => self.variable(address),
+            View::Node(of, address) => self.node(of, address),
+            View::Compound(_, address) if self.names.contains_key(&address) => {
+                self.write_name(address);
+            }
+            View::Compound(functor, address) => self.compound(functor, address, limit),
+        });
+        self.depth -= 1;
+    }
+
+    fn variable(&mut self, address: Address) {
+        if self.names.contains_key(&address) || self.letters && self.sharing.is_shared(address) {
+            self.write_name(address);
+        } else if self.letters {
+            self.token("_");
+        } else {
+            self.token(&format!("_G{address}"));
+        }
+    }
+
+    /// An operand of an operator. If it is itself the name of one, it needs brackets.
+    pub fn operand(&mut self, term: Cell, limit: u16) {
+        let bracketed = self.is_operator_name(term);
+        self.bracketed(bracketed, |writer| writer.term(term, limit));
+    }
+
+    fn is_operator_name(&self, term: Cell) -> bool {
+        self.terms.atom_of(term).is_some_and(|atom| atom != atoms::COMMA && self.roles(atom).any())
+    }
+
+    /// The operator that a compound is written with.
+    pub fn operator(&self, functor: Functor) -> Option<Operator> {
+        let roles = self.roles(functor.name());
+        match functor.arity() {
+            _ if self.options.ignore_ops => None,
+            1 => roles.postfix.or(roles.prefix),
+            2 => roles.infix,
+            _ => None,
+        }
+    }
+
+    fn operator_of(&self, term: Cell) -> Option<Operator> {
+        self.operator(self.terms.functor_of(term)?)
+    }
+
+    fn compound(&mut self, functor: Functor, address: Address, limit: u16) {
+        let (name, first) = (functor.name(), self.terms.term_at(address + 1));
+        match (name, functor.arity()) {
+            (atoms::DOT, 2) => return self.list(address),
+            (atoms::CURLY, 1) if !self.options.ignore_ops => {
+                self.token("{");
+                self.operand(first, TERM_PRIORITY);
+                return self.out.push('}');
+            }
+            (atoms::NUMBERED, 1) if self.options.numbervars => {
+                if let Some(number @ 0..) = self.terms.integer_of(first) {
+                    self.token(&letter_name(number as usize));
+                    return;
+                }
+            }
+            _ => {}
+        }
+        let Some(operator) = self.operator(functor) else {
+            return self.functional(functor, address);
+        };
+        self.bracketed(operator.priority > limit, |writer| {
+            if functor.arity() == 2 {
+                writer.left_operand(first, operator);
+                writer.infix(name, operator);
+                writer.operand(writer.terms.term_at(address + 2), operator.right());
+            } else if writer.roles(name).postfix.is_some() {
+                writer.left_operand(first, operator);
+                writer.atom(name);
+            } else {
+                writer.prefix(name, operator, first);
+            }
+        });
+    }
+
+    fn functional(&mut self, functor: Functor, address: Address) {
+        self.atom(functor.name());
+        self.out.push('(');
+        for offset in 1..=functor.arity() {
+            if offset > 1 {
+                self.comma();
+            }
+            self.term(self.terms.term_at(address + offset), ARGUMENT_PRIORITY);
+        }
+        self.out.push(')');
+    }
+
+    pub fn left_operand(&mut self, term: Cell, operator: Operator) {
+        // A right-associative operator of the same priority would take this one into its operand.
+        let captures =
+            self.operator_of(term).is_some_and(|inner| inner.right() >= operator.priority);
+        self.operand(term, if captures { 0 } else { operator.left() });
+    }
+
+    fn infix(&mut self, name: Atom, operator: Operator) {
+        if name == atoms::COMMA {
+            return self.comma();
+        }
+        let is_word = name.name().starts_with(is_word);
+        let roomy = self.options.spacing && (is_word || operator.priority > 1000);
+        self.out.extend(roomy.then_some(' '));
+        let spaced = if name == atoms::BAR { self.token("|") } else { self.atom(name) };
+        self.out.extend((roomy || spaced).then_some(' '));
+    }
+
+    fn prefix(&mut self, name: Atom, operator: Operator, operand: Cell) {
+        self.atom(name);
+        let start = self.out.len();
+        let roomy = self.options.spacing && operator.priority >= 900;
+        self.out.extend((roomy || name.name().starts_with(is_word)).then_some(' '));
+        self.operand(operand, operator.right());
+        let written = &self.out[start..];
+        if name == atoms::MINUS && written.starts_with(|c: char| c.is_ascii_digit()) {
+            // Or the sign would become part of the number.
+            self.out.insert(start, '(');
+            self.out.push(')');
+        } else if written.starts_with('(') {
+            // Or the bracket would open arguments.
+            self.out.insert(start, ' ');
+        }
+    }
+
+    fn list(&mut self, mut address: Address) {
+        self.token("[");
+        for count in 1.. {
+            self.term(self.terms.term_at(address + 1), ARGUMENT_PRIORITY);
+            let (rest, head) = self.terms.follow(self.terms.term_at(address + 2));
+            if head == Cell::NIL {
+                break;
+            }
+            if self.is_too_deep(count + 1) {
+                self.out.push_str("|...");
+                break;
+            }
+            if head != Cell::functor(Functor::LIST) || self.names.contains_key(&rest.address()) {
+                self.out.push('|');
+                self.term(rest, ARGUMENT_PRIORITY);
+                break;
+            }
+            self.comma();
+            address = rest.address();
+        }
+        self.out.push(']');
+    }
+}
