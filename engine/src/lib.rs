@@ -1,5 +1,6 @@
 //! Terms, signatures, unification and the abstract machine. Internal to Grimoire.
 
+pub mod arithmetic;
 pub mod signature;
 pub mod source;
 pub mod syntax;

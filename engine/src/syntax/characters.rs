@@ -70,7 +70,7 @@ pub fn quote_atom(name: &str) -> Cow<'_, str> {
         } else if let Some(&(letter, _)) = ESCAPES.iter().find(|escape| escape.1 == c) {
             quoted.extend(['\\', letter]);
         } else if c.is_control() || c != ' ' && is_layout(c) {
-            let _ = write!(quoted, "\\{:o}\\", c as u32);
+            let _ = write!(quoted, "\\x{:X}\\", c as u32);
         } else {
             quoted.push(c);
         }

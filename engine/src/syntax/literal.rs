@@ -222,7 +222,7 @@ fn format_float(value: f64) -> String {
     } else if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
         format!("{value:?}")
     } else {
-        let text = format!("{value:e}");
+        let text = format!("{value:e}").replace('e', if value.abs() < 1.0 { "e" } else { "e+" });
         if text.contains('.') { text } else { text.replace('e', ".0e") }
     }
 }

@@ -128,9 +128,7 @@ const SWI: &Table = &[
     (800, Xfx, ":="),
     (900, Fy, "tnot"),
     (700, Xfx, r"=@= \=@= as >:< :<"),
-    (500, Yfx, "xor"),
-    (400, Yfx, "rdiv divmod tdiv"),
-    (200, Xfy, ":"),
+    (400, Yfx, "rdiv divmod xor"),
     (1, Fy, "$"),
 ];
 

@@ -7,7 +7,7 @@ use super::operators::Roles;
 use super::sharing::Sharing;
 use super::{ARGUMENT_PRIORITY, Operator, Operators, TERM_PRIORITY, format_number};
 use crate::signature::Signature;
-use crate::term::{Address, Atom, Cell, Functor, Terms, View, atoms};
+use crate::term::{Address, Atom, Cell, Functor, Number, Terms, View, atoms};
 use crate::{Map, Set, with_stack};
 
 #[derive(Clone, Copy)]
@@ -22,6 +22,9 @@ pub struct WriteOptions<'a> {
     pub priority: u16,
     /// Puts spaces after commas and around the loosest operators.
     pub spacing: bool,
+    /// Follows the standard where SWI-Prolog does not: `ignore_ops` applies to lists too, `-a^2`
+    /// gets brackets, and exponents have no `+`.
+    pub strict_iso: bool,
     pub operators: &'a Operators,
     pub variable_names: &'a [(Atom, Cell)],
     /// Without it, only the number of a feature structure's type can be written.
@@ -45,6 +48,7 @@ impl<'a> WriteOptions<'a> {
             max_depth: 0,
             priority: TERM_PRIORITY,
             spacing: false,
+            strict_iso: false,
             operators,
             variable_names: &[],
             signature: None,
@@ -219,7 +223,7 @@ impl<'a> Writer<'a> {
         self.depth += 1;
         with_stack(|| match self.terms.view(term) {
             View::Atom(atom) => drop(self.atom(atom)),
-            View::Number(number) => drop(self.token(&format_number(&number))),
+            View::Number(number) => self.number(&number),
             View::Variable(address) => self.variable(address),
             View::Node(of, address) => self.node(of, address),
             View::Compound(_, address) if self.names.contains_key(&address) => {
@@ -228,6 +232,11 @@ impl<'a> Writer<'a> {
             View::Compound(functor, address) => self.compound(functor, address, limit),
         });
         self.depth -= 1;
+    }
+
+    fn number(&mut self, number: &Number) {
+        let text = format_number(number);
+        self.token(&if self.options.strict_iso { text.replace('+', "") } else { text });
     }
 
     fn variable(&mut self, address: Address) {
@@ -255,7 +264,7 @@ impl<'a> Writer<'a> {
         let roles = self.roles(functor.name());
         match functor.arity() {
             _ if self.options.ignore_ops => None,
-            1 => roles.postfix.or(roles.prefix),
+            1 => roles.prefix.or(roles.postfix),
             2 => roles.infix,
             _ => None,
         }
@@ -268,7 +277,9 @@ impl<'a> Writer<'a> {
     fn compound(&mut self, functor: Functor, address: Address, limit: u16) {
         let (name, first) = (functor.name(), self.terms.term_at(address + 1));
         match (name, functor.arity()) {
-            (atoms::DOT, 2) => return self.list(address),
+            (atoms::DOT, 2) if !(self.options.ignore_ops && self.options.strict_iso) => {
+                return self.list(address);
+            }
             (atoms::CURLY, 1) if !self.options.ignore_ops => {
                 self.token("{");
                 self.operand(first, TERM_PRIORITY);
@@ -290,7 +301,7 @@ impl<'a> Writer<'a> {
                 writer.left_operand(first, operator);
                 writer.infix(name, operator);
                 writer.operand(writer.terms.term_at(address + 2), operator.right());
-            } else if writer.roles(name).postfix.is_some() {
+            } else if writer.roles(name).prefix.is_none() {
                 writer.left_operand(first, operator);
                 writer.atom(name);
             } else {
@@ -334,11 +345,13 @@ impl<'a> Writer<'a> {
         let start = self.out.len();
         let roomy = self.options.spacing && operator.priority >= 900;
         self.out.extend((roomy || name.name().starts_with(is_word)).then_some(' '));
-        self.operand(operand, operator.right());
+        let is_infix = self.terms.head(operand).width() == 2;
+        let set_apart = self.options.strict_iso && name == atoms::MINUS && is_infix;
+        self.operand(operand, if set_apart { 0 } else { operator.right() });
         let written = &self.out[start..];
         if name == atoms::MINUS && written.starts_with(|c: char| c.is_ascii_digit()) {
             // Or the sign would become part of the number.
-            self.out.insert(start, '(');
+            self.out.insert_str(start, " (");
             self.out.push(')');
         } else if written.starts_with('(') {
             // Or the bracket would open arguments.
