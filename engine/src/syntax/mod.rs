@@ -11,6 +11,8 @@ mod operators;
 mod parser;
 mod reader;
 mod sharing;
+#[cfg(test)]
+mod tests;
 mod token;
 mod writer;
 

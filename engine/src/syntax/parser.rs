@@ -226,6 +226,9 @@ impl Parser<'_> {
             return Ok((Cell::atom(name), 0));
         }
         let roles = self.syntax.operators.roles(name);
+        if roles.read_only && (strict || !self.declares()) {
+            return Ok((Cell::atom(name), 0));
+        }
         match roles.prefix {
             Some(operator)
                 if self.starts_term(0) && (strict || self.has_operand(name, operator)) =>
@@ -242,15 +245,22 @@ impl Parser<'_> {
         }
     }
 
+    /// Whether the word just read can only be the start of a declaration such as `mode p(+)`.
+    fn declares(&self) -> bool {
+        self.next_operator(Place::Argument).is_none()
+            || self.opens_arguments(1) && !self.is_attached(0)
+    }
+
     /// Whether the prefix operator just read applies to what follows, rather than being the left
     /// operand of the next token.
     fn has_operand(&self, name: Atom, operator: Operator) -> bool {
         let Kind::Name(next) = self.peek(0).kind else { return true };
         let Roles { prefix, infix, postfix, .. } = self.syntax.operators.roles(next);
-        let Some(infix) = infix else {
+        let Some(infix) = infix.filter(|_| next != atoms::COMMA) else {
             return postfix.is_none() || prefix.is_some() || self.opens_arguments(1);
         };
-        if !self.starts_term(1) {
+        // The next token is itself an operand, as in `discontiguous sub/2`.
+        if !self.starts_term(1) || self.must_be_infix(1) {
             return true;
         }
         let is_word = |atom: Atom| atom.name().starts_with(char::is_alphabetic);
@@ -262,6 +272,14 @@ impl Parser<'_> {
         // With ALE's operators, `empty rule ...` is a rule named `empty`.
         let next_is_main = is_word(next) && infix.priority > operator.priority;
         self.opens_arguments(1) || prefix.is_some() && !next_is_main
+    }
+
+    fn must_be_infix(&self, ahead: usize) -> bool {
+        let Kind::Name(name) = self.peek(ahead).kind else { return false };
+        let roles = self.syntax.operators.roles(name);
+        let operand_follows =
+            matches!(self.peek(ahead + 1).kind, Kind::Number(_) | Kind::Variable(_));
+        roles.infix.is_some() && roles.prefix.is_none() && operand_follows
     }
 
     /// The name with its arguments, if it has any.
