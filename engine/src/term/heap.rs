@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use super::freeze::Copier;
+use super::unify::Unifier;
 use super::{Address, Atom, Cell, Frozen, Functor, Terms};
 use crate::signature::{Signature, Type};
 
@@ -12,7 +14,13 @@ pub struct Heap {
     pub(crate) cells: Vec<Cell>,
     pub(crate) trail: Vec<(u32, Cell)>,
     pub(crate) boundary: Address,
+    /// What unification has set off and the machine has yet to run: lists of suspensions, and
+    /// `'$type'(Node, New, Old, Old)` for each node that gained a constrained type.
+    pub(crate) woken: Vec<Cell>,
     pub(super) signature: Arc<Signature>,
+    pub(super) unifier: Unifier,
+    pub(super) copier: Copier,
+    pub(super) images: Vec<Cell>,
 }
 
 /// A state of the heap to return to.
@@ -21,6 +29,7 @@ pub struct Mark {
     pub(crate) top: u32,
     pub(crate) trail: u32,
     pub(crate) outer_boundary: u32,
+    pub(crate) woken: u32,
 }
 
 impl Default for Heap {
@@ -31,12 +40,32 @@ impl Default for Heap {
 
 impl Heap {
     pub fn new(signature: Arc<Signature>) -> Heap {
-        Heap { cells: Vec::new(), trail: Vec::new(), boundary: 0, signature }
+        Heap {
+            cells: Vec::new(),
+            trail: Vec::new(),
+            boundary: 0,
+            woken: Vec::new(),
+            signature,
+            unifier: Unifier::default(),
+            copier: Copier::default(),
+            images: Vec::new(),
+        }
     }
 
     #[inline]
     pub fn signature(&self) -> &Arc<Signature> {
         &self.signature
+    }
+
+    /// For a loader that completes the signature as it goes. The hierarchy must stay as it is.
+    pub fn signature_mut(&mut self) -> &mut Signature {
+        Arc::make_mut(&mut self.signature)
+    }
+
+    /// Changes signature. No node of a type other than `bot` may be in use.
+    pub fn set_signature(&mut self, signature: Arc<Signature>) {
+        self.signature = signature;
+        self.unifier = Unifier::default();
     }
 
     #[inline]
@@ -111,7 +140,12 @@ impl Heap {
     #[inline]
     pub fn mark(&mut self) -> Mark {
         let outer_boundary = std::mem::replace(&mut self.boundary, self.cells.len()) as u32;
-        Mark { top: self.cells.len() as u32, trail: self.trail.len() as u32, outer_boundary }
+        Mark {
+            top: self.cells.len() as u32,
+            trail: self.trail.len() as u32,
+            outer_boundary,
+            woken: self.woken.len() as u32,
+        }
     }
 
     /// Undoes all changes since the mark, which stays in force.
@@ -123,6 +157,7 @@ impl Heap {
         self.trail.truncate(mark.trail as usize);
         self.cells.truncate(mark.top as usize);
         self.boundary = mark.top as usize;
+        self.woken.truncate(mark.woken as usize);
     }
 
     /// Undoes all changes since the mark and ends it.

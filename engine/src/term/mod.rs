@@ -6,14 +6,22 @@
 
 mod atom;
 mod cell;
+mod clash;
+mod freeze;
 mod frozen;
 mod heap;
+mod node;
 mod number;
 mod stored;
+mod subsume;
+mod unfill;
+mod unify;
 mod view;
 
 pub use atom::{Atom, Functor, atoms};
 pub use cell::{Address, Cell};
+pub use clash::Clash;
+pub use freeze::{Copying, Cyclic, Restrictor};
 pub use frozen::Frozen;
 pub use heap::{Heap, Mark};
 pub use number::Number;

@@ -1,0 +1,175 @@
+//! What a reader of any notation hands to the evaluator.
+
+use std::sync::Arc;
+
+use grimoire_engine::Map;
+use grimoire_engine::signature::Feature;
+use grimoire_engine::source::{Diagnostic, Span};
+use grimoire_engine::term::{Atom, Frozen, Functor, Heap};
+
+/// An index into [`PhraseGrammar::rules`].
+pub type RuleId = usize;
+
+#[derive(Clone)]
+pub struct PhraseGrammar {
+    pub rules: Vec<Rule>,
+    pub lexicon: Arc<dyn Lexicon>,
+    /// An edge over the whole input is a reading if it unifies with one of these named
+    /// structures, or if there are none.
+    pub roots: Vec<(Atom, Frozen)>,
+    /// Whether a cyclic structure is a failure, as in TDL.
+    pub acyclic: bool,
+    /// Dropped from the top node of each mother.
+    pub deleted_daughters: Vec<Feature>,
+    /// With a restrictor, edges are packed by subsumption without its features, and each reading is
+    /// rebuilt in full before it counts. Without one, only variants are packed.
+    pub packing_restrictor: Option<Vec<Feature>>,
+    /// Quick-check paths, best first. If there are none, they are learned from the rules' clashes.
+    pub quick_check: Vec<Vec<Feature>>,
+}
+
+impl PhraseGrammar {
+    pub fn new(rules: Vec<Rule>, lexicon: Arc<dyn Lexicon>) -> PhraseGrammar {
+        PhraseGrammar {
+            rules,
+            lexicon,
+            roots: Vec::new(),
+            acyclic: false,
+            deleted_daughters: Vec::new(),
+            packing_restrictor: None,
+            quick_check: Vec::new(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub name: Atom,
+    pub span: Option<Span>,
+    /// `'$tuple'(Mother, Daughter1, ...)`, the daughters in surface order. A rule without daughters
+    /// is an empty category. A category may be any term; in a context-free grammar it is an atom.
+    pub shape: Frozen,
+    pub body: Body,
+    pub role: Role,
+    /// The daughter to match first, from 0.
+    pub key: usize,
+    /// The rule may only build edges over the whole input.
+    pub spanning_only: bool,
+}
+
+impl Rule {
+    /// A phrase rule that is nothing but its shape.
+    pub fn new(name: Atom, shape: Frozen, span: Option<Span>) -> Rule {
+        Rule {
+            name,
+            span,
+            shape,
+            body: Body::Shape,
+            role: Role::Phrase,
+            key: 0,
+            spanning_only: false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Body {
+    /// The shape says all.
+    Shape,
+    /// The rule is a typed relation whose one argument is the mother. It asks for each daughter by
+    /// calling `'$daughter'(Position, Daughter)`. The shape is only a filter, more general than any
+    /// solution, and `Position` counts its daughters from 0; it is `any` for one that the shape lacks.
+    Relation { relation: Functor, fixed_daughters: bool, pure: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Phrase,
+    /// A unary rule that applies only to entries and to what lexical rules made of them.
+    Lexical,
+    /// A lexical rule that applies only when it is the next that an entry owes.
+    Affix,
+}
+
+/// A lexical entry found in the input.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    /// The tokens it covers.
+    pub from: usize,
+    pub to: usize,
+    pub name: Atom,
+    pub structure: Arc<Frozen>,
+    /// If set, `structure` is `'$tuple'(Structure, Goals)`, with a list of goals that are delayed.
+    pub has_goals: bool,
+    /// The affix rules that must still apply, innermost first.
+    pub owed: Vec<RuleId>,
+    /// The entry is a terminal symbol of the rules: a tree shows the bare word, and it is no reading.
+    pub terminal: bool,
+}
+
+impl Entry {
+    pub fn new(name: Atom, structure: Frozen) -> Entry {
+        let structure = Arc::new(structure);
+        Entry {
+            from: 0,
+            to: 1,
+            name,
+            structure,
+            has_goals: false,
+            owed: Vec::new(),
+            terminal: false,
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Lookup {
+    pub entries: Vec<Entry>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub trait Lexicon: Send + Sync {
+    /// Splits a sentence as typed into the tokens that `look_up` expects.
+    fn tokenize(&self, sentence: &str) -> Vec<String>;
+
+    /// All entries for the tokens. The heap is for scratch work, and is left as it was.
+    fn look_up(&self, tokens: &[String], heap: &mut Heap) -> Lookup;
+
+    /// The known words, for completion and suggestions.
+    fn words(&self) -> Vec<&str>;
+}
+
+/// A lexicon of full forms.
+#[derive(Clone, Debug, Default)]
+pub struct WordList {
+    entries: Map<Atom, Vec<Entry>>,
+}
+
+impl WordList {
+    pub fn add(&mut self, word: Atom, entry: Entry) {
+        self.entries.entry(word).or_default().push(entry);
+    }
+
+    pub fn entries(&self, word: &str) -> &[Entry] {
+        Atom::existing(word).and_then(|word| self.entries.get(&word)).map_or(&[], Vec::as_slice)
+    }
+}
+
+impl Lexicon for WordList {
+    fn tokenize(&self, sentence: &str) -> Vec<String> {
+        crate::tokenize(sentence, |word| !self.entries(word).is_empty())
+    }
+
+    fn look_up(&self, tokens: &[String], _: &mut Heap) -> Lookup {
+        let mut lookup = Lookup::default();
+        for (from, token) in tokens.iter().enumerate() {
+            let placed = |entry: &Entry| Entry { from, to: from + 1, ..entry.clone() };
+            lookup.entries.extend(self.entries(token).iter().map(placed));
+        }
+        lookup
+    }
+
+    fn words(&self) -> Vec<&str> {
+        self.entries.keys().map(|word| word.name()).collect()
+    }
+}

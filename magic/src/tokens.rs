@@ -1,0 +1,46 @@
+//! Splitting a typed sentence into the words of a grammar that has no tokeniser of its own.
+
+const PUNCTUATION: &[char] =
+    &['.', ',', ';', ':', '!', '?', '"', '(', ')', '“', '”', '„', '¿', '¡'];
+
+/// Splits at white space. A piece that the grammar knows is left as it is. Otherwise punctuation
+/// around it is split off (and dropped unless the grammar knows it), and another case is tried.
+pub fn tokenize(sentence: &str, is_known: impl Fn(&str) -> bool) -> Vec<String> {
+    let mut tokens = Vec::new();
+    for piece in sentence.split_whitespace() {
+        if let Some(word) = known_spelling(piece, &is_known) {
+            tokens.push(word);
+            continue;
+        }
+        let rest = piece.trim_start_matches(PUNCTUATION);
+        let word = rest.trim_end_matches(PUNCTUATION);
+        let marks = |text: &str| -> Vec<_> {
+            text.chars().map(String::from).filter(|mark| is_known(mark)).collect()
+        };
+        tokens.extend(marks(&piece[..piece.len() - rest.len()]));
+        if !word.is_empty() {
+            tokens.push(known_spelling(word, &is_known).unwrap_or_else(|| word.into()));
+        }
+        tokens.extend(marks(&rest[word.len()..]));
+    }
+    tokens
+}
+
+fn known_spelling(word: &str, is_known: &impl Fn(&str) -> bool) -> Option<String> {
+    if is_known(word) {
+        return Some(word.into());
+    }
+    Some(word.to_lowercase()).filter(|lower| is_known(lower))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::tokenize;
+
+    #[test]
+    fn capitals_and_punctuation_give_way_only_when_unknown() {
+        let known = |word: &str| ["mary", "sleeps", "Kim", "p.m.", "?"].contains(&word);
+        assert_eq!(tokenize("  Mary   sleeps. ", known), ["mary", "sleeps"]);
+        assert_eq!(tokenize("Kim, p.m. Zed?", known), ["Kim", "p.m.", "Zed", "?"]);
+    }
+}
