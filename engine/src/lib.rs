@@ -1,6 +1,9 @@
 //! Terms, signatures, unification and the abstract machine. Internal to Grimoire.
 
 pub mod arithmetic;
+mod compile;
+pub mod machine;
+pub mod program;
 pub mod signature;
 pub mod source;
 pub mod syntax;

@@ -24,7 +24,7 @@ pub struct Heap {
 }
 
 /// A state of the heap to return to.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Mark {
     pub(crate) top: u32,
     pub(crate) trail: u32,

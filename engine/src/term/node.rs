@@ -76,6 +76,22 @@ impl Heap {
 }
 
 impl Signature {
+    /// The type whose number a term is.
+    pub fn type_numbered(&self, terms: &impl Terms, number: Cell) -> Option<Type> {
+        u32::try_from(terms.integer_of(number)?)
+            .ok()
+            .filter(|&n| (n as usize) < self.types().len())
+            .map(Type)
+    }
+
+    /// The feature whose number a term is.
+    pub fn feature_numbered(&self, terms: &impl Terms, number: Cell) -> Option<Feature> {
+        u32::try_from(terms.integer_of(number)?)
+            .ok()
+            .filter(|&n| (n as usize) < self.features().len())
+            .map(Feature)
+    }
+
     /// The value of a feature, if the term is a filled node that bears it. Nothing is changed.
     #[inline]
     pub fn peek(

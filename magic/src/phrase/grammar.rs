@@ -78,7 +78,9 @@ pub enum Body {
     Shape,
     /// The rule is a typed relation whose one argument is the mother. It asks for each daughter by
     /// calling `'$daughter'(Position, Daughter)`. The shape is only a filter, more general than any
-    /// solution, and `Position` counts its daughters from 0; it is `any` for one that the shape lacks.
+    /// solution, and `Position` counts its daughters from 0; it is `any` for one that the shape lacks,
+    /// and then `fixed_daughters` is false. [`crate::define_hooks`] defines `'$daughter'/2`. The rule
+    /// is `pure` if its goals are, so that the mother may be instantiated before they run.
     Relation { relation: Functor, fixed_daughters: bool, pure: bool },
 }
 

@@ -1,0 +1,215 @@
+//! Choice points.
+//!
+//! Trying a clause makes no choice point until the clause calls or succeeds: a head that fails, or
+//! that reaches a cut, only undoes the trail (shallow backtracking, Carlsson 1989).
+
+use super::{Machine, Special, Stop};
+use crate::program::{Code, Cursor};
+use crate::term::{Cell, Functor, Mark, Terms, atoms};
+
+/// A cut level as a term, so that a continuation that holds one can be told from one that does not.
+pub(super) const LEVEL: Functor = Functor::known(atoms::LEVEL, 1);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Alternative {
+    /// The candidates, in the index's list, that are still to be tried.
+    Clauses {
+        next: u32,
+        end: u32,
+    },
+    /// Call the one saved goal.
+    Goal,
+    Dynamic(Special),
+    /// Saves the catcher, the recovery goal, and a variable that is bound while control is outside.
+    Catch,
+    Retry(u32),
+    Barrier,
+    /// Removed by a soft cut.
+    Dead,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Choice {
+    pub mark: Mark,
+    pub continuation: Cell,
+    /// Where its saved arguments start.
+    pub saved: u32,
+    pub alternative: Alternative,
+}
+
+#[derive(Default)]
+pub(super) struct Choices {
+    pub stack: Vec<Choice>,
+    pub saved: Vec<Cell>,
+    /// The cursor of each dynamic choice, with the choice's place. Those cut away are dropped lazily.
+    pub cursors: Vec<(usize, Cursor)>,
+    /// The candidates after the clause being tried, while no choice point holds them.
+    pub untried: (u32, u32),
+    pub attempt: Mark,
+    pub arity: usize,
+    /// The height of the stack when the current predicate was called.
+    pub level: usize,
+}
+
+/// The floor of a nested run.
+#[derive(Clone, Copy, Debug)]
+pub struct Barrier {
+    level: usize,
+}
+
+impl Machine {
+    /// Sets a barrier. The continuation and the delayed goals stay as they are.
+    #[inline]
+    pub fn barrier(&mut self) -> Barrier {
+        self.push_choice(Alternative::Barrier, &[]);
+        self.next = Code::FAIL;
+        Barrier { level: self.choices.stack.len() - 1 }
+    }
+
+    /// Undoes all that happened since a barrier, and removes it. The continuation is what it was.
+    #[inline]
+    pub fn close(&mut self, barrier: Barrier) {
+        let choice = self.choices.stack[barrier.level];
+        self.heap.undo(choice.mark);
+        self.cut_to(barrier.level);
+        self.heap.keep(choice.mark);
+        self.continuation = choice.continuation;
+        self.next = Code::FAIL;
+    }
+
+    /// Leaves a choice that stops with `Stop::Retry(token)`, these arguments and this continuation.
+    pub fn push_retry(&mut self, token: u32, arguments: &[Cell]) {
+        self.push_choice(Alternative::Retry(token), arguments);
+    }
+
+    /// The number of choice points. A choice made at some depth is gone once the depth is lower.
+    pub fn choice_depth(&self) -> usize {
+        self.choices.stack.len()
+    }
+
+    /// Whether backtracking would go straight to this barrier.
+    pub fn is_exhausted(&self, barrier: Barrier) -> bool {
+        self.choices.stack[barrier.level + 1..]
+            .iter()
+            .all(|choice| matches!(choice.alternative, Alternative::Dead | Alternative::Catch))
+    }
+
+    #[inline]
+    pub(super) fn push_choice(&mut self, alternative: Alternative, arguments: &[Cell]) {
+        let (mark, saved) = (self.heap.mark(), self.choices.saved.len() as u32);
+        self.choices.stack.push(Choice {
+            mark,
+            continuation: self.continuation,
+            saved,
+            alternative,
+        });
+        self.choices.saved.extend_from_slice(arguments);
+    }
+
+    /// Starts on a range of the index's candidates, and returns the address of the first.
+    #[inline(always)]
+    pub(super) fn try_clauses(&mut self, start: u32, end: u32, arity: usize) -> u32 {
+        if start == end {
+            return Code::FAIL;
+        }
+        if start + 1 < end {
+            self.choices.untried = (start + 1, end);
+            self.choices.attempt = self.heap.mark();
+            self.choices.arity = arity;
+        }
+        self.indexes.address(start)
+    }
+
+    /// Makes a choice point of the untried clauses, before the argument registers change.
+    #[inline(always)]
+    pub(super) fn neck(&mut self) {
+        let choices = &mut self.choices;
+        let (next, end) = choices.untried;
+        if next != end {
+            choices.untried = (0, 0);
+            let (saved, alternative) =
+                (choices.saved.len() as u32, Alternative::Clauses { next, end });
+            choices.stack.push(Choice {
+                mark: choices.attempt,
+                continuation: self.continuation,
+                saved,
+                alternative,
+            });
+            choices.saved.extend_from_slice(&self.registers[..choices.arity]);
+        }
+    }
+
+    /// Undoes the latest attempt and returns where to go on.
+    #[inline(always)]
+    pub(super) fn backtrack(&mut self) -> u32 {
+        let (next, end) = self.choices.untried;
+        if next == end {
+            return self.pop_choice();
+        }
+        self.heap.undo(self.choices.attempt);
+        self.retry_clause(next, end)
+    }
+
+    #[inline(always)]
+    fn retry_clause(&mut self, next: u32, end: u32) -> u32 {
+        self.choices.untried = (next + 1, end);
+        if next + 1 == end {
+            self.heap.keep(self.choices.attempt);
+        }
+        self.indexes.address(next)
+    }
+
+    fn pop_choice(&mut self) -> u32 {
+        let level = self.choices.stack.len() - 1;
+        let choice = self.choices.stack[level];
+        self.heap.undo(choice.mark);
+        self.continuation = choice.continuation;
+        if matches!(choice.alternative, Alternative::Barrier) {
+            return self.stop(Stop::Exhausted);
+        }
+        let saved = &self.choices.saved[choice.saved as usize..];
+        self.registers[..saved.len()].copy_from_slice(saved);
+        (self.choices.arity, self.choices.level) = (saved.len(), level);
+        self.choices.saved.truncate(choice.saved as usize);
+        self.choices.stack.truncate(level);
+        if let Alternative::Clauses { next, end } = choice.alternative {
+            self.choices.attempt = choice.mark;
+            return self.retry_clause(next, end);
+        }
+        self.heap.keep(choice.mark);
+        match choice.alternative {
+            Alternative::Goal => self.dispatch(Special::Call.id()),
+            Alternative::Dynamic(action) => self.retry_dynamic(action),
+            Alternative::Retry(token) => self.stop(Stop::Retry(token)),
+            _ => Code::FAIL,
+        }
+    }
+
+    /// Removes the choices from `level` up.
+    #[inline(always)]
+    pub(super) fn cut_to(&mut self, level: usize) {
+        let choices = &mut self.choices;
+        if choices.untried.0 != choices.untried.1 {
+            choices.untried = (0, 0);
+            self.heap.keep(choices.attempt);
+        }
+        if let Some(lowest) = choices.stack.get(level) {
+            self.heap.keep(lowest.mark);
+            choices.saved.truncate(lowest.saved as usize);
+            choices.stack.truncate(level);
+        }
+    }
+
+    #[inline]
+    pub(super) fn level_term(&mut self, level: usize) -> Cell {
+        self.heap.compound(atoms::LEVEL, &[Cell::index(level)])
+    }
+
+    /// The level in a term made by `level_term`. Any other term cuts nothing.
+    #[inline]
+    pub(super) fn level_of(&self, term: Cell) -> usize {
+        self.heap
+            .split(term, atoms::LEVEL)
+            .map_or(usize::MAX, |[level]| self.heap.head(level).to_index())
+    }
+}

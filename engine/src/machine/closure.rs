@@ -1,0 +1,132 @@
+//! Deterministic closure (Dörre 1993; Minnen 1999, section 3.3).
+//!
+//! Within a run of pure typed goals, a call that matches two or more clauses is postponed, and the
+//! others are unfolded at once. At the end of the run the postponed goals are *settled*: one that
+//! has become deterministic goes next, and only if there is none does the machine guess.
+//!
+//! Invariants: the guess is always at the leftmost postponed goal (or the leftmost tabled one, if
+//! the host asks for that), and the goals it gives rise to take its place. So solutions come in
+//! Prolog's order, and a cut further up sees no difference.
+
+use super::link::{Link, Target};
+use super::{Machine, Outcome, POSTPONED, Raise, Special};
+use crate::program::Code;
+use crate::term::{Cell, Terms, atoms};
+
+/// In place of the list of postponed goals, outside any run.
+pub(super) const OFF: Cell = Cell::atom(atoms::FALSE);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Urgency {
+    Deterministic,
+    Tabled,
+    Guess,
+}
+
+impl Machine {
+    #[inline]
+    pub(super) fn in_closure(&self) -> bool {
+        self.heap.cell(POSTPONED) != OFF
+    }
+
+    /// Starts a run, and binds the argument to whether it is the outermost.
+    pub(crate) fn begin_closure(&mut self, arguments: &[Cell]) -> Outcome {
+        let outermost = !self.in_closure();
+        if outermost {
+            self.heap.set(POSTPONED, Cell::NIL);
+        }
+        Ok(self
+            .heap
+            .unify(arguments[0], Cell::atom(if outermost { atoms::TRUE } else { atoms::FALSE })))
+    }
+
+    /// Where the call in the argument registers goes on, if at most one clause matches it.
+    pub(super) fn only_match(&mut self, link: Link) -> Option<u32> {
+        let (start, end) = match link.target {
+            Target::Clause(address) => return Some(address),
+            Target::Indexed(root) => self.candidates(root),
+            _ => return None,
+        };
+        let mut found = Code::FAIL;
+        for candidate in start..end {
+            let address = self.indexes.address(candidate);
+            let is_last_hope = found == Code::FAIL && candidate + 1 == end;
+            if (is_last_hope || self.head_matches(address))
+                && std::mem::replace(&mut found, address) != Code::FAIL
+            {
+                return None;
+            }
+        }
+        Some(found)
+    }
+
+    /// Whether the call can be unfolded within a run: it neither branches inside a clause, ahead of
+    /// the postponed goals, nor leaves for a table.
+    fn can_unfold(&self, link: Link) -> bool {
+        !link.branches && !self.is_tabled(link.id)
+    }
+
+    pub(super) fn enter_if_deterministic(&mut self, link: Link) -> u32 {
+        if self.can_unfold(link)
+            && let Some(address) = self.only_match(link)
+        {
+            return address;
+        }
+        let goal = self.current_goal(link.id, link.arity as usize);
+        let postponed = self.heap.cons(goal, self.heap.cell(POSTPONED));
+        self.heap.set(POSTPONED, postponed);
+        Code::PROCEED
+    }
+
+    /// Runs the next postponed goal. Those postponed since the last step go between the two lists.
+    pub(super) fn settle(&mut self, before: Cell, after: Cell) -> Result<u32, Raise> {
+        let mut goals = self.heap.list_prefix(before).0;
+        goals.extend(self.heap.list_prefix(self.heap.cell(POSTPONED)).0.into_iter().rev());
+        goals.extend(self.heap.list_prefix(after).0);
+        self.heap.set(POSTPONED, OFF);
+        if goals.is_empty() {
+            return Ok(Code::PROCEED);
+        }
+        let mut best = (Urgency::Guess, 0);
+        for (position, &goal) in goals.iter().enumerate().filter(|_| goals.len() > 1) {
+            let link = self.load_goal(goal)?;
+            best = best.min((self.urgency(link), position));
+            if best.0 == Urgency::Deterministic {
+                break;
+            }
+        }
+        let link = self.load_goal(goals[best.1])?;
+        // The last goal runs as it would have without closure.
+        if goals.len() > 1 {
+            let rest = [self.heap.list(&goals[..best.1]), self.heap.list(&goals[best.1 + 1..])];
+            self.push_predicate(Special::Settle.id(), &rest);
+            if self.can_unfold(link) {
+                self.heap.set(POSTPONED, Cell::NIL);
+            }
+        }
+        self.links.chosen = true;
+        Ok(self.dispatch(link.id))
+    }
+
+    fn urgency(&mut self, link: Link) -> Urgency {
+        if self.is_tabled(link.id) {
+            if self.links.tabled_first { Urgency::Tabled } else { Urgency::Guess }
+        } else if self
+            .only_match(link)
+            .is_some_and(|address| address == Code::FAIL || !link.branches)
+        {
+            Urgency::Deterministic
+        } else {
+            Urgency::Guess
+        }
+    }
+
+    /// Puts a postponed goal's arguments in the registers.
+    fn load_goal(&mut self, goal: Cell) -> Result<Link, Raise> {
+        let Some((id, arguments)) = Machine::goal_parts(&self.program, &self.heap, goal) else {
+            return Err(self.type_error("callable", goal));
+        };
+        self.set_arguments(&arguments);
+        self.link(id)
+    }
+}

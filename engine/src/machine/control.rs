@@ -1,0 +1,160 @@
+//! Calling goals that were built at run time. Control constructs are interpreted, not compiled.
+
+use super::choice::Alternative;
+use super::link::Callee;
+use super::{Machine, Raise, Special};
+use crate::program::{CONNECTIVES, Code, PredicateId, disjuncts};
+use crate::term::{Atom, Cell, Functor, Terms, atoms};
+
+impl Machine {
+    /// A term without its module qualifiers, and the innermost of them.
+    pub fn strip_module(&self, mut module: Atom, mut term: Cell) -> (Atom, Cell) {
+        // The bound is for cyclic terms.
+        for _ in 0..self.heap.top() {
+            let Some([name, inner]) = self.heap.split(term, atoms::COLON) else { break };
+            let Some(name) = self.heap.atom_of(name) else { break };
+            (module, term) = (name, inner);
+        }
+        (module, term)
+    }
+
+    /// Calls a goal with extra arguments. A cut inside it is local to it.
+    pub(super) fn call_term(
+        &mut self,
+        module: Atom,
+        goal: Cell,
+        extra: &[Cell],
+    ) -> Result<u32, Raise> {
+        let (module, goal) = self.strip_module(module, goal);
+        let Some(written) = self.heap.functor_of(goal) else {
+            return Err(self.expected("callable", goal));
+        };
+        if written.name() == atoms::GOAL && extra.is_empty() {
+            return self.call_by_number(goal, written.arity());
+        }
+        let (own, functor) =
+            (written.arity(), Functor::new(written.name(), written.arity() + extra.len()));
+        self.reserve_registers(functor.arity());
+        for index in 0..own {
+            self.registers[index] = self.heap.argument(goal, index);
+        }
+        self.registers[own..functor.arity()].copy_from_slice(extra);
+        let is_connective = functor.arity() == 2 && CONNECTIVES.contains(&functor.name());
+        let whole = |machine: &mut Machine| match extra {
+            [] => goal,
+            _ => machine.heap.compound(functor.name(), &machine.registers[..functor.arity()]),
+        };
+        if is_connective || functor == Functor::known(atoms::NOT, 1) {
+            let body = whole(self);
+            return self.call_body(module, body, self.choices.stack.len());
+        }
+        match self.find_callee(module, functor) {
+            Some(Callee::Static(id)) => {
+                let defined = self.program.predicate(id);
+                if module != defined.module && module != atoms::USER {
+                    self.qualify(module, defined.goal_arguments, functor.arity());
+                }
+                Ok(self.dispatch(id))
+            }
+            Some(Callee::Dynamic(id)) => {
+                let (home, functor) = self.database.name(id);
+                // Control may be declared for it, and that is found by number.
+                Ok(match self.program.find(home, functor) {
+                    Some(declared) => self.dispatch(declared),
+                    None => {
+                        let goal = whole(self);
+                        self.call_dynamic(id, goal)
+                    }
+                })
+            }
+            None => Err(self.unknown_procedure(module, functor)),
+        }
+    }
+
+    fn call_by_number(&mut self, goal: Cell, width: usize) -> Result<u32, Raise> {
+        let number =
+            if width > 0 { self.heap.head(self.heap.argument(goal, 0)) } else { Cell::NIL };
+        let known = number.is_integer() && number.to_index() < self.program.predicates().len();
+        let id = PredicateId(number.to_index() as u32);
+        if !known || self.program.predicate(id).functor.arity() + 1 != width {
+            return Err(self.type_error("callable", goal));
+        }
+        self.reserve_registers(width);
+        for index in 1..width {
+            self.registers[index - 1] = self.heap.argument(goal, index);
+        }
+        Ok(self.dispatch(id))
+    }
+
+    /// Runs a body whose cuts go to `level`.
+    pub(super) fn call_body(
+        &mut self,
+        module: Atom,
+        body: Cell,
+        level: usize,
+    ) -> Result<u32, Raise> {
+        // A continuation holds the level only if it will cut, so that it can be tabled otherwise.
+        let level = if self.body_cuts(body)? { self.level_term(level) } else { Cell::NIL };
+        Ok(self.dispatch_special(Special::Control, &[body, Cell::atom(module), level]))
+    }
+
+    /// Whether a body has a cut. It is an error if it has a number as a goal, or is cyclic.
+    fn body_cuts(&mut self, body: Cell) -> Result<bool, Raise> {
+        let (mut cuts, mut pending, mut visited) = (false, vec![body], 0);
+        while let Some(goal) = pending.pop() {
+            let goal = self.strip_module(atoms::USER, goal).1;
+            let head = self.heap.head(goal);
+            visited += 1;
+            if let Some([left, right]) =
+                CONNECTIVES.into_iter().find_map(|name| self.heap.split(goal, name))
+            {
+                pending.extend([right, left]);
+            }
+            if visited > 16 * self.heap.top()
+                || !head.is_variable() && self.heap.functor_of(goal).is_none()
+            {
+                return Err(self.type_error("callable", body));
+            }
+            cuts |= head == Cell::atom(atoms::CUT);
+        }
+        Ok(cuts)
+    }
+
+    /// One step of interpreting a body.
+    pub(super) fn control(&mut self, body: Cell, module: Atom, level: Cell) -> u32 {
+        let (module, body) = self.strip_module(module, body);
+        let part = |machine: &mut Machine, part| {
+            machine.goal(Special::Control.id(), &[part, Cell::atom(module), level])
+        };
+        let (mut first, mut otherwise) = (body, None);
+        if let Some([left, right]) = self.heap.split(body, atoms::COMMA) {
+            let rest = part(self, right);
+            self.push_goal(rest);
+            return self.dispatch_special(Special::Control, &[left, Cell::atom(module), level]);
+        } else if let Some([negated]) = self.heap.split(body, atoms::NOT) {
+            first = self.heap.compound(atoms::ARROW, &[negated, Cell::atom(atoms::FAIL)]);
+            otherwise = Some(Cell::atom(atoms::TRUE));
+        } else if let Some([left, right]) = disjuncts(&self.heap, body) {
+            (first, otherwise) = (left, Some(part(self, right)));
+        } else if self.heap.head(body) == Cell::atom(atoms::CUT) {
+            self.cut_to(self.level_of(level));
+            return Code::PROCEED;
+        }
+        let guards = [(atoms::ARROW, Special::Cut), (atoms::SOFT_ARROW, Special::SoftCut)];
+        let guarded =
+            guards.into_iter().find_map(|(arrow, cut)| Some((self.heap.split(first, arrow)?, cut)));
+        if let Some(([condition, then], cut)) = guarded {
+            let before = self.level_term(self.choices.stack.len());
+            self.push_choice(Alternative::Goal, &[otherwise.unwrap_or(Cell::atom(atoms::FAIL))]);
+            let then = part(self, then);
+            self.push_goal(then);
+            self.push_predicate(cut.id(), &[before]);
+            first = condition;
+        } else if let Some(otherwise) = otherwise {
+            self.push_choice(Alternative::Goal, &[otherwise]);
+            return self.dispatch_special(Special::Control, &[first, Cell::atom(module), level]);
+        }
+        let outcome = self.call_term(module, first, &[]);
+        self.or_raise(outcome)
+    }
+}

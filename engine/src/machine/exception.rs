@@ -1,0 +1,176 @@
+//! Exceptions, with the error terms of ISO Prolog.
+
+use super::choice::Alternative;
+use super::{Limit, Machine, Special};
+use crate::source::Span;
+use crate::term::{Atom, Cell, Frozen, Functor, Terms, atoms};
+
+/// What a built-in predicate returns: whether it succeeded.
+pub type Outcome = Result<bool, Raise>;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Raise {
+    /// The formal part of an error. The machine adds the running predicate as its context.
+    Error(Cell),
+    Throw(Cell),
+    /// A ball that `catch/3` does not see: `halt(Status)` or `interrupted`.
+    Abort(Cell),
+}
+
+/// An exception that nothing caught.
+#[derive(Clone, Debug)]
+pub struct Exception {
+    pub ball: Frozen,
+    pub is_abort: bool,
+    /// The clause that was running.
+    pub span: Option<Span>,
+}
+
+impl Exception {
+    /// The limit that was reached, if that is what happened.
+    pub fn limit(&self) -> Option<Limit> {
+        if self.is_abort {
+            return (self.ball.head(Frozen::ROOT) == Cell::named(Limit::Interrupt.name()))
+                .then_some(Limit::Interrupt);
+        }
+        let [formal, _] = self.ball.split(Frozen::ROOT, atoms::ERROR)?;
+        let [resource] = self.ball.split(formal, Atom::new("resource_error"))?;
+        let named = |limit: &Limit| self.ball.head(resource) == Cell::named(limit.name());
+        Some(
+            [Limit::Time, Limit::Edges, Limit::Nesting]
+                .into_iter()
+                .find(named)
+                .unwrap_or(Limit::Memory),
+        )
+    }
+
+    /// The status, if the program called `halt`.
+    pub fn halt_status(&self) -> Option<i64> {
+        let [status] =
+            self.ball.split(Frozen::ROOT, Atom::new("halt")).filter(|_| self.is_abort)?;
+        self.ball.integer_of(status)
+    }
+}
+
+impl Machine {
+    /// `Name(Arguments...)` as the formal part of an error.
+    pub fn error(&mut self, name: &str, arguments: &[Cell]) -> Raise {
+        Raise::Error(self.heap.term(name, arguments))
+    }
+
+    pub fn instantiation_error(&mut self) -> Raise {
+        self.error("instantiation_error", &[])
+    }
+
+    pub fn type_error(&mut self, expected: &str, culprit: Cell) -> Raise {
+        self.error("type_error", &[Cell::named(expected), culprit])
+    }
+
+    /// An instantiation error if the term is a variable, else a type error.
+    pub fn expected(&mut self, expected: &str, culprit: Cell) -> Raise {
+        if self.heap.head(culprit).is_variable() {
+            self.instantiation_error()
+        } else {
+            self.type_error(expected, culprit)
+        }
+    }
+
+    pub fn domain_error(&mut self, domain: &str, culprit: Cell) -> Raise {
+        self.error("domain_error", &[Cell::named(domain), culprit])
+    }
+
+    pub fn permission_error(&mut self, action: &str, kind: &str, culprit: Cell) -> Raise {
+        self.error("permission_error", &[Cell::named(action), Cell::named(kind), culprit])
+    }
+
+    /// `Name/Arity`.
+    pub fn indicator(&mut self, functor: Functor) -> Cell {
+        self.heap
+            .compound(atoms::SLASH, &[Cell::atom(functor.name()), Cell::index(functor.arity())])
+    }
+
+    /// `error(Formal, context(Place, Message))`.
+    pub fn error_term(&mut self, formal: Cell, place: Cell, message: Cell) -> Cell {
+        let context = self.heap.term("context", &[place, message]);
+        self.heap.compound(atoms::ERROR, &[formal, context])
+    }
+
+    pub(super) fn unknown_procedure(&mut self, module: Atom, functor: Functor) -> Raise {
+        let indicator = self.indicator(functor);
+        let kind = Cell::named(if module == atoms::TYPED { "relation" } else { "procedure" });
+        let formal = self.heap.term("existence_error", &[kind, indicator]);
+        Raise::Throw(self.heap.compound(atoms::ERROR, &[formal, indicator]))
+    }
+
+    /// Throws from the call that the machine stopped at. If a `catch/3` takes it, the next run goes
+    /// on with its recovery goal.
+    pub fn throw(&mut self, raise: Raise) -> Result<(), Exception> {
+        let exception = self.exception(raise);
+        self.rethrow(exception)
+    }
+
+    /// Takes a ball off the heap.
+    pub fn exception(&mut self, raise: Raise) -> Exception {
+        let ball = match raise {
+            Raise::Error(formal) => {
+                let running = self.program.predicate(self.callee).functor;
+                let running = if running.name().name().starts_with('$') {
+                    Cell::VARIABLE
+                } else {
+                    self.indicator(running)
+                };
+                self.error_term(formal, running, Cell::VARIABLE)
+            }
+            Raise::Throw(ball) | Raise::Abort(ball) => ball,
+        };
+        let returns = self
+            .frames()
+            .take(64)
+            .map(|frame| self.heap.cell(frame + super::FRAME_RETURN).to_index() as u32);
+        let in_user_code = |address| {
+            self.program
+                .clause_at(address)
+                .filter(|&(id, _)| self.program.predicate(id).module != atoms::LIBRARY)
+        };
+        let span = std::iter::once(self.caller)
+            .chain(returns)
+            .find_map(|address| in_user_code(address)?.1.cloned());
+        Exception { ball: self.heap.freeze(ball), is_abort: matches!(raise, Raise::Abort(_)), span }
+    }
+
+    /// Passes on an exception from a nested run.
+    pub fn rethrow(&mut self, exception: Exception) -> Result<(), Exception> {
+        self.cut_to(self.choices.stack.len());
+        self.links.chosen = false;
+        loop {
+            let level = self.choices.stack.len() - 1;
+            let choice = self.choices.stack[level];
+            let saved = &self.choices.saved[choice.saved as usize..];
+            match (choice.alternative, saved) {
+                (Alternative::Barrier, _) => {
+                    self.heap.undo(choice.mark);
+                    self.continuation = choice.continuation;
+                    self.next = crate::program::Code::FAIL;
+                    return Err(exception);
+                }
+                (Alternative::Catch, &[catcher, recovery, outside])
+                    if !exception.is_abort && self.heap.head(outside).is_variable() =>
+                {
+                    self.heap.undo(choice.mark);
+                    let ball = self.heap.thaw(&exception.ball);
+                    let caught = self.heap.unify(catcher, ball);
+                    if !caught {
+                        self.heap.undo(choice.mark);
+                    }
+                    self.cut_to(level);
+                    if caught {
+                        self.continuation = choice.continuation;
+                        self.next = self.dispatch_special(Special::Call, &[recovery]);
+                        return Ok(());
+                    }
+                }
+                _ => self.cut_to(level),
+            }
+        }
+    }
+}

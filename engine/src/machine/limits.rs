@@ -1,0 +1,193 @@
+//! Limits on time and memory. They are checked once in a few thousand calls, as is the collector.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use super::choice::Choice;
+use super::{FRAME_RETURN, Machine, Raise};
+use crate::Map;
+use crate::program::PredicateId;
+use crate::term::{Cell, Terms, atoms};
+
+/// Set it to stop every running query, as Ctrl-C does. Whoever sets it clears it.
+pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+const CALLS_PER_POLL: i32 = 2048;
+/// A pointer has 31 bits, and a copy's marks 28.
+const LARGEST_HEAP_BYTES: usize = 1 << 32;
+
+/// What one query or one sentence may use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    pub time: Duration,
+    pub memory_bytes: usize,
+    pub edges: usize,
+    /// How many tables may wait for one another through negations, cuts or aggregations.
+    pub nesting: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits {
+            time: Duration::from_secs(60),
+            memory_bytes: 1 << 30,
+            edges: 10_000_000,
+            nesting: 100_000,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Time,
+    Memory,
+    Edges,
+    Nesting,
+    Interrupt,
+}
+
+impl Limit {
+    /// Its name in `resource_error(Name)`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Limit::Time => "time",
+            Limit::Memory => "memory",
+            Limit::Edges => "edges",
+            Limit::Nesting => "nesting",
+            Limit::Interrupt => "interrupted",
+        }
+    }
+}
+
+pub(super) struct Budget {
+    /// Calls left until the next poll.
+    pub fuel: i32,
+    started: Instant,
+    pub bag_bytes: usize,
+    table_bytes: usize,
+    /// The size of the heap at which to collect next.
+    pub collect_at: usize,
+}
+
+impl Default for Budget {
+    fn default() -> Budget {
+        Budget {
+            fuel: CALLS_PER_POLL,
+            started: Instant::now(),
+            bag_bytes: 0,
+            table_bytes: 0,
+            collect_at: 0,
+        }
+    }
+}
+
+impl Machine {
+    /// Starts the clock for a new query or sentence.
+    pub fn restart_clock(&mut self) {
+        self.budget.started = Instant::now();
+    }
+
+    /// Forgets what an earlier query left behind. No run may be under way.
+    pub fn reset(&mut self) {
+        self.take_bag(0);
+        self.choices.cursors.clear();
+        self.restart_clock();
+        (self.budget.collect_at, self.budget.table_bytes, self.caller) = (0, 0, 0);
+    }
+
+    /// The number of calls since the machine was made.
+    pub fn calls(&self) -> u64 {
+        self.calls + (CALLS_PER_POLL - self.budget.fuel) as u64
+    }
+
+    /// Tells the machine how much its host has stored outside the heap.
+    pub fn set_table_bytes(&mut self, bytes: usize) {
+        self.budget.table_bytes = bytes;
+    }
+
+    pub fn bytes_used(&self) -> usize {
+        let cells = self.heap.top() + 2 * self.heap.trail.len() + self.choices.saved.len();
+        let stacks = cells * size_of::<Cell>() + self.choices.stack.len() * size_of::<Choice>();
+        stacks + self.budget.bag_bytes + self.budget.table_bytes + self.database.bytes()
+    }
+
+    /// An error unless there is room for this many more cells.
+    pub fn reserve(&mut self, cells: usize) -> Result<(), Raise> {
+        let needed = cells.saturating_mul(size_of::<Cell>()).saturating_add(self.bytes_used());
+        if needed > self.limits.memory_bytes.min(LARGEST_HEAP_BYTES) {
+            Err(self.limit_error(Limit::Memory, None))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The limit on time or memory that has been passed, if any.
+    pub fn passed_limit(&self) -> Option<Limit> {
+        if INTERRUPTED.load(Ordering::Relaxed) {
+            Some(Limit::Interrupt)
+        } else if self.bytes_used() > self.limits.memory_bytes.min(LARGEST_HEAP_BYTES) {
+            Some(Limit::Memory)
+        } else {
+            (self.budget.started.elapsed() > self.limits.time).then_some(Limit::Time)
+        }
+    }
+
+    /// The error for a limit, with advice on what to change.
+    pub fn limit_error(&mut self, limit: Limit, advice: Option<String>) -> Raise {
+        if limit == Limit::Interrupt {
+            return Raise::Abort(Cell::named(limit.name()));
+        }
+        let formal = self.heap.term("resource_error", &[Cell::named(limit.name())]);
+        let advice = advice.map_or(Cell::VARIABLE, |advice| Cell::named(&advice));
+        Raise::Throw(self.error_term(formal, Cell::VARIABLE, advice))
+    }
+
+    #[cold]
+    pub(super) fn poll(&mut self, callee: PredicateId, arity: usize) -> Result<(), Raise> {
+        self.calls = self.calls();
+        self.budget.fuel = CALLS_PER_POLL;
+        self.collect_if_due(arity);
+        match self.passed_limit() {
+            Some(limit) => Err(self.limit_error(limit, self.runaway_advice(callee))),
+            None => Ok(()),
+        }
+    }
+
+    /// Names the predicate that most of the recent frames belong to, or else the one being called.
+    fn runaway_advice(&self, callee: PredicateId) -> Option<String> {
+        const SAMPLE: usize = 1000;
+        let owner = |address| self.program.clause_at(address).map(|(id, _)| id);
+        let returns = self
+            .frames()
+            .take(SAMPLE)
+            .map(|frame| self.heap.cell(frame + FRAME_RETURN).to_index() as u32);
+        let mut counts = Map::<PredicateId, usize>::default();
+        returns.filter_map(owner).for_each(|id| *counts.entry(id).or_default() += 1);
+        let commonest = counts
+            .into_iter()
+            .filter(|&(_, count)| count > SAMPLE / 50)
+            .max_by_key(|&(id, count)| (count, id));
+        let suspects =
+            commonest.map(|(id, _)| id).into_iter().chain(owner(self.caller)).chain([callee]);
+        let is_users = |predicate: &&crate::program::Predicate| {
+            predicate.module != atoms::LIBRARY
+                && !predicate.clauses.is_empty()
+                && !predicate.functor.name().name().starts_with('$')
+        };
+        let predicate = suspects.map(|id| self.program.predicate(id)).find(is_users)?;
+        let name = format!(
+            "{}/{}",
+            crate::syntax::quote_atom(predicate.functor.name().name()),
+            predicate.functor.arity()
+        );
+        Some(if predicate.module == atoms::TYPED {
+            format!(
+                "`{name}` keeps calling itself; a parse type or `:- table {name}.` cures left recursion, and a delay pattern makes a goal wait for its input"
+            )
+        } else {
+            format!(
+                "`{name}` keeps calling itself; if it is left-recursive, declare `:- table {name}.`"
+            )
+        })
+    }
+}

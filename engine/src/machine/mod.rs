@@ -1,0 +1,305 @@
+//! The abstract machine: a top-down interpreter with coroutining (Minnen 1999, section 3.3), after
+//! Warren (1983), with continuations on the heap (Tarau 1991).
+//!
+//! A continuation is a term: a chain of frames that each hold a return address and the live
+//! variables. So the collector needs no special case for it, and the bottom-up evaluator can store
+//! the rest of a clause in a table as it would any term.
+//!
+//! The machine knows nothing of tables or files. It *stops* where one is needed, its host looks at
+//! the arguments and the continuation, says how to go on, and runs it again. Runs nest: a
+//! [`Barrier`] is a floor that backtracking, exceptions and the collector do not go below, so the
+//! host's terms from before it stay valid.
+
+mod choice;
+mod closure;
+mod collect;
+mod control;
+mod dynamic;
+mod exception;
+mod index;
+mod limits;
+mod link;
+mod message;
+mod operands;
+mod run;
+mod special;
+mod suspend;
+
+use std::any::{Any, TypeId};
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub use choice::Barrier;
+pub use exception::{Exception, Outcome, Raise};
+pub use limits::{INTERRUPTED, Limit, Limits};
+pub use link::Tabled;
+pub use special::Special;
+
+use crate::Map;
+use crate::program::{Code, Database, PredicateId, Program};
+use crate::syntax::Syntax;
+use crate::term::{Address, Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
+
+/// Why the machine stopped. After all but `Exhausted`, running it again fails, unless the host has
+/// said otherwise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Solved,
+    /// There are no more choices above the barrier, and the heap is as it was then.
+    Exhausted,
+    /// A [`crate::program::Definition::Host`] predicate was called.
+    Host(PredicateId),
+    Tabled(PredicateId),
+    /// Backtracking reached, and removed, a choice left by [`Machine::push_retry`].
+    Retry(u32),
+}
+
+/// The first cells of the heap are registers that backtracking restores.
+const SUSPENSIONS: Address = 0;
+const POSTPONED: Address = 1;
+const NOTES: Address = 2;
+/// How many such registers are the host's.
+pub const NOTE_COUNT: usize = 2;
+
+const FRAME_RETURN: usize = 1;
+const FRAME_PARENT: usize = 2;
+const FRAME_SLOTS: usize = 3;
+
+pub struct Machine {
+    pub heap: Heap,
+    pub syntax: Arc<Syntax>,
+    pub database: Database,
+    pub limits: Limits,
+    /// Calls made, counted in batches.
+    calls: u64,
+    /// Each run takes a reference. The `Rc` keeps that off the cache line that threads share.
+    program: Rc<Arc<Program>>,
+    registers: Vec<Cell>,
+    continuation: Cell,
+    /// Where the next run starts.
+    next: u32,
+    /// The instruction that made the latest call, for messages.
+    caller: u32,
+    callee: PredicateId,
+    stopped: Option<Result<Stop, Raise>>,
+    choices: choice::Choices,
+    links: link::Links,
+    indexes: index::Indexes,
+    budget: limits::Budget,
+    bags: Vec<Vec<Frozen>>,
+    extensions: Map<TypeId, Box<dyn Any>>,
+}
+
+impl Machine {
+    pub fn new(program: Arc<Program>) -> Machine {
+        let mut heap = Heap::new(Arc::clone(&program.signature));
+        heap.cells.resize(NOTES + NOTE_COUNT, Cell::NIL);
+        heap.cells[POSTPONED] = closure::OFF;
+        let continuation =
+            heap.compound(atoms::FRAME, &[Cell::index(Code::SOLVED as usize), Cell::NIL]);
+        let mut machine = Machine {
+            heap,
+            syntax: Arc::clone(&program.syntax),
+            database: program.database.clone(),
+            limits: Limits::default(),
+            calls: 0,
+            registers: vec![Cell::NIL; program.code.registers],
+            program: Rc::new(program),
+            continuation,
+            next: Code::FAIL,
+            caller: 0,
+            callee: Special::True.id(),
+            stopped: None,
+            choices: choice::Choices::default(),
+            links: link::Links::default(),
+            indexes: index::Indexes::default(),
+            budget: limits::Budget::default(),
+            bags: Vec::new(),
+            extensions: Map::default(),
+        };
+        machine.barrier();
+        machine
+    }
+
+    #[inline]
+    pub fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    /// The program, to add to. This is cheap as long as no one else holds it.
+    pub fn program_mut(&mut self) -> &mut Program {
+        self.links.forget();
+        Arc::make_mut(Rc::make_mut(&mut self.program))
+    }
+
+    /// The program, compiled, with the present dynamic clauses and operators, for other workers.
+    pub fn snapshot(&mut self) -> Arc<Program> {
+        let (database, syntax) = (self.database.clone(), Arc::clone(&self.syntax));
+        let program = self.program_mut();
+        (program.database, program.syntax) = (database, syntax);
+        self.prepare();
+        Arc::clone(&self.program)
+    }
+
+    /// Brings code, registers and the heap's signature up to date with the program.
+    pub fn prepare(&mut self) {
+        if !self.links.is_stale() {
+            return;
+        }
+        if self.program.needs_compiling() {
+            self.program_mut().compile();
+        }
+        if !Arc::ptr_eq(self.heap.signature(), &self.program.signature) {
+            self.heap.set_signature(Arc::clone(&self.program.signature));
+        }
+        self.reserve_registers(self.program.code.registers);
+        self.links.reset(self.program.predicates().len());
+    }
+
+    fn reserve_registers(&mut self, count: usize) {
+        if self.registers.len() < count {
+            self.registers.resize(count, Cell::NIL);
+        }
+    }
+
+    /// State that a library keeps for each worker, such as its streams.
+    pub fn extension<T: Any + Default>(&mut self) -> &mut T {
+        let state =
+            self.extensions.entry(TypeId::of::<T>()).or_insert_with(|| Box::new(T::default()));
+        state.downcast_mut().expect("extensions are filed by their type")
+    }
+
+    /// Begins a query. Each `run` then gives its next solution, until `close` ends it.
+    pub fn start(&mut self, module: Atom, goal: Cell) -> Barrier {
+        let barrier = self.fresh_barrier();
+        self.push_call(module, goal);
+        self.proceed();
+        barrier
+    }
+
+    /// Sets a barrier above which no goal is delayed and the continuation is just to stop.
+    pub fn fresh_barrier(&mut self) -> Barrier {
+        let barrier = self.barrier();
+        for register in 0..NOTES + NOTE_COUNT {
+            let empty = if register == POSTPONED { closure::OFF } else { Cell::NIL };
+            if self.heap.cell(register) != empty {
+                self.heap.set(register, empty);
+            }
+        }
+        self.continuation = Cell::pointer(NOTES + NOTE_COUNT);
+        barrier
+    }
+
+    /// An argument of the call that the machine stopped at.
+    #[inline]
+    pub fn argument(&self, index: usize) -> Cell {
+        self.registers[index]
+    }
+
+    pub fn arguments(&self, count: usize) -> &[Cell] {
+        &self.registers[..count]
+    }
+
+    /// What remains to be done after the call that the machine stopped at.
+    #[inline]
+    pub fn continuation(&self) -> Cell {
+        self.continuation
+    }
+
+    #[inline]
+    pub fn set_continuation(&mut self, continuation: Cell) {
+        self.continuation = self.heap.resolve(continuation);
+    }
+
+    /// The next run goes on with the continuation.
+    #[inline]
+    pub fn proceed(&mut self) {
+        self.next = Code::PROCEED;
+    }
+
+    /// The next run tries a predicate's clauses on these arguments, whatever control is declared.
+    pub fn resolve_clauses(&mut self, predicate: PredicateId, arguments: &[Cell]) {
+        self.prepare();
+        self.set_arguments(arguments);
+        self.next = self.enter_unchecked(predicate);
+    }
+
+    fn set_arguments(&mut self, arguments: &[Cell]) {
+        self.reserve_registers(arguments.len());
+        self.registers[..arguments.len()].copy_from_slice(arguments);
+    }
+
+    /// A goal that calls a predicate by number.
+    pub fn goal(&mut self, predicate: PredicateId, arguments: &[Cell]) -> Cell {
+        let goal = self.heap.push(Cell::functor(Functor::new(atoms::GOAL, 1 + arguments.len())));
+        self.heap.push(Cell::index(predicate.index()));
+        self.heap.cells.extend_from_slice(arguments);
+        goal
+    }
+
+    /// The predicate and the arguments of a term made by [`Machine::goal`].
+    pub fn goal_parts(
+        program: &Program,
+        terms: &(impl Terms + ?Sized),
+        goal: Cell,
+    ) -> Option<(PredicateId, Vec<Cell>)> {
+        terms.functor_of(goal).filter(|functor| functor.name() == atoms::GOAL)?;
+        let arguments = terms.arguments(goal);
+        let number = usize::try_from(terms.integer_of(*arguments.first()?)?).ok()?;
+        let id = (number < program.predicates().len()).then_some(PredicateId(number as u32))?;
+        Some((id, arguments[1..].to_vec()))
+    }
+
+    /// Puts a goal in front of the continuation. It is called in `user` unless it says otherwise.
+    #[inline]
+    pub fn push_goal(&mut self, goal: Cell) {
+        let parts = [Cell::index(Code::CALL_SAVED as usize), self.continuation, goal];
+        self.continuation = self.heap.compound(atoms::FRAME, &parts);
+    }
+
+    pub fn push_call(&mut self, module: Atom, goal: Cell) {
+        let qualified = self.heap.compound(atoms::COLON, &[Cell::atom(module), goal]);
+        self.push_goal(qualified);
+    }
+
+    /// Puts a call by number in front of the continuation.
+    pub fn push_predicate(&mut self, predicate: PredicateId, arguments: &[Cell]) {
+        let goal = self.goal(predicate, arguments);
+        self.push_goal(goal);
+    }
+
+    /// A term of the host's that backtracking restores. Above a fresh barrier it starts as `[]`.
+    #[inline]
+    pub fn note(&self, number: usize) -> Cell {
+        self.heap.cell(NOTES + number)
+    }
+
+    #[inline]
+    pub fn set_note(&mut self, number: usize, term: Cell) {
+        self.heap.set(NOTES + number, term);
+    }
+
+    fn frames(&self) -> impl Iterator<Item = Address> {
+        let parent = |frame: &Cell| {
+            Some(self.heap.cell(frame.address() + FRAME_PARENT))
+                .filter(|parent| parent.is_pointer())
+        };
+        std::iter::successors(Some(self.continuation), parent).map(Cell::address)
+    }
+
+    /// Whether the continuation will cut, negate, collect or catch what the current call does. Such
+    /// a continuation refers to choice points, so it cannot be stored and resumed later.
+    pub fn continuation_prunes(&self) -> bool {
+        let is_level = |&term: &Cell| self.heap.head(term) == Cell::functor(choice::LEVEL);
+        let parts = |address: Address| {
+            (address + 1..=address + self.heap.cell(address).width()).map(Cell::pointer)
+        };
+        self.frames().any(|frame| {
+            let holds_goal =
+                self.heap.cell(frame + FRAME_RETURN) == Cell::index(Code::CALL_SAVED as usize);
+            let (goal, head) =
+                self.heap.follow(Cell::pointer(frame + if holds_goal { FRAME_SLOTS } else { 0 }));
+            head.is_functor() && parts(goal.address()).any(|part| is_level(&part))
+        })
+    }
+}

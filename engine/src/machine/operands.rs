@@ -1,0 +1,235 @@
+//! The instructions that work on terms: matching, building, arithmetic and built-in calls.
+
+use std::cmp::Ordering;
+
+use super::{Machine, Outcome, Raise};
+use crate::arithmetic;
+use crate::program::{Builtin, Comparison, PredicateId};
+use crate::signature::Type;
+use crate::term::{Cell, Number, Terms, atoms};
+
+const MOST_BUILTIN_ARGUMENTS: usize = 8;
+
+impl Machine {
+    #[inline(always)]
+    pub(super) fn register(&self, number: u32) -> Cell {
+        self.registers[number as usize]
+    }
+
+    /// The term that a register or constant operand stands for.
+    #[inline(always)]
+    pub(super) fn operand(&self, operand: Cell) -> Cell {
+        if operand.is_pointer() { self.registers[operand.address()] } else { operand }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_register(&mut self, register: u32, value: Cell) -> bool {
+        self.registers[register as usize] =
+            if value.is_constant() { value } else { self.heap.push(value) };
+        true
+    }
+
+    #[inline(always)]
+    pub(super) fn open(&mut self, register: u32, node: u32, at_least: Type) -> bool {
+        let opened = self.heap.open(self.register(register), at_least);
+        opened.inspect(|&opened| self.registers[node as usize] = opened).is_some()
+    }
+
+    #[inline(always)]
+    pub(super) fn load_slot(&mut self, node: u32, slot: u32, register: u32) -> bool {
+        self.registers[register as usize] =
+            self.heap.term_at(self.register(node).address() + 1 + slot as usize);
+        true
+    }
+
+    #[inline(always)]
+    pub(super) fn match_constant(&mut self, term: Cell, constant: Cell) -> bool {
+        let (pointer, head) = self.heap.follow(term);
+        if head == Cell::VARIABLE {
+            self.heap.set(pointer.address(), constant);
+            return true;
+        }
+        head == constant || head.is_node() && self.heap.unify(pointer, constant)
+    }
+
+    #[inline(always)]
+    pub(super) fn match_compound(&mut self, register: u32, mut pattern: &[Cell]) -> bool {
+        let mut term = self.register(register);
+        'compound: loop {
+            let (functor, (pointer, head)) = (pattern[0], self.heap.follow(term));
+            if head != functor {
+                return head.is_variable() && self.bind_to_pattern(pointer, head, pattern);
+            }
+            let arity = functor.to_functor().arity();
+            for (address, &operand) in (pointer.address() + 1..).zip(&pattern[1..=arity]) {
+                if operand.is_mark() {
+                    self.registers[operand.to_index()] = self.heap.term_at(address);
+                } else if operand.is_functor() {
+                    (term, pattern) = (Cell::pointer(address), &pattern[arity..]);
+                    continue 'compound;
+                } else if operand.is_pointer() {
+                    if !self.heap.unify(self.registers[operand.address()], Cell::pointer(address)) {
+                        return false;
+                    }
+                } else if operand.is_constant()
+                    && !self.match_constant(Cell::pointer(address), operand)
+                {
+                    return false;
+                }
+            }
+            return true;
+        }
+    }
+
+    #[inline(always)]
+    fn bind_to_pattern(&mut self, variable: Cell, head: Cell, pattern: &[Cell]) -> bool {
+        let term = self.heap.push(pattern[0]);
+        self.heap.overwrite(variable.address(), head, term);
+        let (mut next, mut end) = (1, 1 + pattern[0].to_functor().arity());
+        while next < end {
+            let operand = pattern[next];
+            next += 1;
+            if operand.is_mark() {
+                self.registers[operand.to_index()] = self.heap.variable();
+            } else if operand.is_functor() {
+                self.heap.cells.extend_from_slice(&[Cell::pointer(self.heap.top() + 1), operand]);
+                end += operand.to_functor().arity();
+            } else {
+                self.heap.push(self.operand(operand));
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    pub(super) fn build(&mut self, register: u32, block: &[Cell]) -> bool {
+        let (base, registers) = (self.heap.top(), &mut self.registers);
+        self.heap.cells.extend(block.iter().zip(base..).map(|(&cell, address)| {
+            if !cell.is_mark() {
+                cell.moved(base)
+            } else if cell.to_index() % 2 == 0 {
+                registers[cell.to_index() / 2]
+            } else {
+                registers[cell.to_index() / 2] = Cell::pointer(address);
+                Cell::VARIABLE
+            }
+        }));
+        registers[register as usize] = Cell::pointer(base);
+        true
+    }
+
+    #[inline]
+    pub(super) fn call_builtin(
+        &mut self,
+        builtin: Builtin,
+        id: PredicateId,
+        operands: &[Cell],
+    ) -> Outcome {
+        let mut arguments = [Cell::NIL; MOST_BUILTIN_ARGUMENTS];
+        for (argument, &operand) in arguments.iter_mut().zip(operands) {
+            *argument = self.operand(operand);
+        }
+        self.callee = id;
+        builtin(self, &arguments[..operands.len()])
+    }
+
+    pub(super) fn call_builtin_on_arguments(
+        &mut self,
+        builtin: Builtin,
+        id: PredicateId,
+        arity: usize,
+    ) -> Outcome {
+        let operands: [Cell; MOST_BUILTIN_ARGUMENTS] = std::array::from_fn(Cell::pointer);
+        self.call_builtin(builtin, id, &operands[..arity])
+    }
+
+    #[inline(always)]
+    pub(super) fn evaluate(&mut self, register: u32, expression: &[Cell]) -> Outcome {
+        self.registers[register as usize] = match self.small_value(expression, &mut 0) {
+            Some(value) => self.heap.integer(value),
+            None => {
+                let value = self.general_value(expression, &mut 0)?;
+                self.heap.number(&value)
+            }
+        };
+        Ok(true)
+    }
+
+    #[inline(always)]
+    pub(super) fn compare(&mut self, comparison: Comparison, expressions: &[Cell]) -> Outcome {
+        let mut next = 0;
+        let small = self
+            .small_value(expressions, &mut next)
+            .and_then(|left| Some(left.cmp(&self.small_value(expressions, &mut next)?)));
+        let order = if small.is_some() { small } else { self.general_order(expressions)? };
+        Ok(order.map_or(comparison == Comparison::Unequal, |order| match comparison {
+            Comparison::Less => order.is_lt(),
+            Comparison::AtMost => order.is_le(),
+            Comparison::Equal => order.is_eq(),
+            Comparison::Unequal => order.is_ne(),
+            Comparison::AtLeast => order.is_ge(),
+            Comparison::Greater => order.is_gt(),
+        }))
+    }
+
+    /// The value of the next expression, if all its operands are small and nothing overflows.
+    #[inline(always)]
+    fn small_value(&self, expression: &[Cell], next: &mut usize) -> Option<i64> {
+        let first = expression[*next];
+        *next += 1;
+        if first.is_functor() {
+            return self.small_operation(first, expression, next);
+        }
+        let head = self.heap.head(self.operand(first));
+        head.is_integer().then(|| head.to_integer().into())
+    }
+
+    fn small_operation(
+        &self,
+        operator: Cell,
+        expression: &[Cell],
+        next: &mut usize,
+    ) -> Option<i64> {
+        let (left, right) =
+            (self.small_value(expression, next)?, self.small_value(expression, next)?);
+        match operator.to_functor().name() {
+            atoms::PLUS => left.checked_add(right),
+            atoms::MINUS => left.checked_sub(right),
+            atoms::TIMES => left.checked_mul(right),
+            atoms::QUOTIENT => left.checked_div(right),
+            _ => (right > 0).then(|| left.rem_euclid(right)),
+        }
+    }
+
+    #[cold]
+    fn general_order(&mut self, expressions: &[Cell]) -> Result<Option<Ordering>, Raise> {
+        let mut next = 0;
+        let (left, right) = (
+            self.general_value(expressions, &mut next)?,
+            self.general_value(expressions, &mut next)?,
+        );
+        Ok(arithmetic::partial_compare(&left, &right))
+    }
+
+    #[cold]
+    fn general_value(&mut self, expression: &[Cell], next: &mut usize) -> Result<Number, Raise> {
+        let term = self.expression_term(expression, next);
+        arithmetic::evaluate(&self.heap, term).map_err(|error| {
+            let formal = error.to_formal(&mut self.heap);
+            let context =
+                self.heap.compound(atoms::SLASH, &[Cell::atom(atoms::IS), Cell::integer(2)]);
+            Raise::Throw(self.error_term(formal, context, Cell::VARIABLE))
+        })
+    }
+
+    fn expression_term(&mut self, expression: &[Cell], next: &mut usize) -> Cell {
+        let first = expression[*next];
+        *next += 1;
+        if !first.is_functor() {
+            return self.operand(first);
+        }
+        let operands =
+            [self.expression_term(expression, next), self.expression_term(expression, next)];
+        self.heap.compound(first.to_functor().name(), &operands)
+    }
+}

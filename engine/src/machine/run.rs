@@ -1,0 +1,241 @@
+//! The instruction loop.
+
+use std::rc::Rc;
+
+use super::{Exception, FRAME_PARENT, FRAME_RETURN, FRAME_SLOTS, Machine, Raise, Special, Stop};
+use crate::program::{Code, Op, PredicateId, Program};
+use crate::term::{Cell, Functor, Terms, atoms};
+
+impl Machine {
+    /// Runs until there is something for the host to do. After an exception that nothing caught,
+    /// the machine is back at the latest barrier.
+    pub fn run(&mut self) -> Result<Stop, Exception> {
+        self.prepare();
+        let program = Rc::clone(&self.program);
+        loop {
+            let start = std::mem::replace(&mut self.next, Code::FAIL);
+            match self.execute(&program, start) {
+                Ok(stop) => return Ok(stop),
+                Err(raise) => self.throw(raise)?,
+            }
+        }
+    }
+
+    fn execute(&mut self, program: &Program, mut address: u32) -> Result<Stop, Raise> {
+        let code = &program.code;
+        loop {
+            let op = code.ops[address as usize];
+            address += 1;
+            let succeeded = match op {
+                Op::Match { register, operands } => {
+                    self.match_compound(register, &code.operands[operands as usize..])
+                }
+                Op::MatchConstant { register, constant } => {
+                    self.match_constant(self.register(register), constant)
+                }
+                Op::Unify { left, right } => {
+                    self.heap.unify(self.register(left), self.register(right))
+                }
+                Op::Constrain { register, to } => self.heap.constrain(self.register(register), to),
+                Op::Open { register, node, at_least } => self.open(register, node, at_least),
+                Op::Slot { node, slot, register } => self.load_slot(node, slot, register),
+                Op::Set { register, value } => self.set_register(register, value),
+                Op::Build { register, operands, length } => {
+                    self.build(register, &code.operands[operands as usize..][..length as usize])
+                }
+                Op::Evaluate { register, operands } => {
+                    self.caller = address - 1;
+                    self.evaluate(register, &code.operands[operands as usize..])?
+                }
+                Op::Compare { comparison, operands } => {
+                    self.caller = address - 1;
+                    self.compare(comparison, &code.operands[operands as usize..])?
+                }
+                Op::Builtin { number, operands, count } => {
+                    self.caller = address - 1;
+                    let (builtin, id) = code.builtins[number as usize];
+                    self.call_builtin(
+                        builtin,
+                        id,
+                        &code.operands[operands as usize..][..count as usize],
+                    )?
+                }
+                Op::GetLevel { register } => {
+                    self.registers[register as usize] = self.level_term(self.choices.level);
+                    continue;
+                }
+                Op::Cut { register } => {
+                    self.cut_to(self.level_of(self.register(register)));
+                    continue;
+                }
+                Op::NeckCut => {
+                    self.cut_to(self.choices.level);
+                    continue;
+                }
+                Op::Wake { operands, keep_level } => {
+                    address = if self.heap.woken.is_empty() {
+                        address + 1
+                    } else {
+                        self.interrupt(code.counted(operands as usize).0, keep_level, address)
+                    };
+                    continue;
+                }
+                Op::Call { predicate, operands } => {
+                    self.neck();
+                    self.caller = address - 1;
+                    let (fresh, rest) = code.counted(operands as usize);
+                    for register in fresh {
+                        self.registers[register.address()] = self.heap.variable();
+                    }
+                    let (saved, rest) = code.counted(rest);
+                    self.push_frame(address, saved, 0);
+                    self.move_arguments(code.counted(rest).0);
+                    address = self.enter(predicate);
+                    continue;
+                }
+                Op::Execute { predicate, operands } => {
+                    self.neck();
+                    self.caller = address - 1;
+                    self.move_arguments(code.counted(operands as usize).0);
+                    address = self.enter(predicate);
+                    continue;
+                }
+                Op::Resume { operands, keep_level } => {
+                    self.pop_frame(code.counted(operands as usize).0, keep_level);
+                    continue;
+                }
+                Op::Proceed => {
+                    self.neck();
+                    if !self.heap.woken.is_empty() {
+                        self.push_woken();
+                    }
+                    address = self.heap.cell(self.continuation.address() + FRAME_RETURN).to_index()
+                        as u32;
+                    continue;
+                }
+                Op::CallSaved => {
+                    self.pop_frame(&[Cell::pointer(0)], false);
+                    address = self.call_term(atoms::USER, self.registers[0], &[])?;
+                    continue;
+                }
+                Op::Dispatch => {
+                    address = self.enter(self.callee);
+                    continue;
+                }
+                Op::Fail => false,
+                Op::Solved => return Ok(Stop::Solved),
+                Op::Stop => return self.stopped.take().unwrap_or(Ok(Stop::Exhausted)),
+            };
+            if !succeeded {
+                address = self.backtrack();
+            }
+        }
+    }
+
+    /// Whether the unifications that a clause starts with succeed. Nothing is changed.
+    pub(super) fn head_matches(&mut self, mut address: u32) -> bool {
+        let program = Rc::clone(&self.program);
+        let (code, mark) = (&program.code, self.heap.mark());
+        let matches = loop {
+            let succeeded = match code.ops[address as usize] {
+                Op::Match { register, operands } => {
+                    self.match_compound(register, &code.operands[operands as usize..])
+                }
+                Op::MatchConstant { register, constant } => {
+                    self.match_constant(self.register(register), constant)
+                }
+                Op::Unify { left, right } => {
+                    self.heap.unify(self.register(left), self.register(right))
+                }
+                Op::Constrain { register, to } => self.heap.constrain(self.register(register), to),
+                Op::Open { register, node, at_least } => self.open(register, node, at_least),
+                Op::Slot { node, slot, register } => self.load_slot(node, slot, register),
+                Op::Set { register, value } => self.set_register(register, value),
+                Op::Build { register, operands, length } => {
+                    self.build(register, &code.operands[operands as usize..][..length as usize])
+                }
+                Op::GetLevel { .. } | Op::Wake { .. } | Op::Resume { .. } => true,
+                _ => break true,
+            };
+            if !succeeded {
+                break false;
+            }
+            address += 1;
+        };
+        self.heap.release(mark);
+        matches
+    }
+
+    /// Saves registers in a new frame. The caller adds `extra` more slots.
+    #[inline(always)]
+    fn push_frame(&mut self, return_to: u32, saved: &[Cell], extra: usize) {
+        let frame = Cell::pointer(self.heap.top());
+        let functor = Functor::new(atoms::FRAME, FRAME_SLOTS - 1 + saved.len() + extra);
+        self.heap.cells.extend_from_slice(&[
+            Cell::functor(functor),
+            Cell::index(return_to as usize),
+            self.continuation,
+        ]);
+        self.heap.cells.extend(saved.iter().map(|register| self.registers[register.address()]));
+        self.continuation = frame;
+    }
+
+    #[inline(always)]
+    fn pop_frame(&mut self, saved: &[Cell], keep_level: bool) {
+        let frame = self.continuation.address();
+        self.continuation = self.heap.cell(frame + FRAME_PARENT);
+        for (slot, register) in (frame + FRAME_SLOTS..).zip(saved) {
+            self.registers[register.address()] = self.heap.term_at(slot);
+        }
+        if keep_level {
+            self.choices.level = self.level_of(self.heap.cell(frame + FRAME_SLOTS + saved.len()));
+        }
+    }
+
+    /// Breaks off a clause, so that the woken goals run before it resumes.
+    #[cold]
+    fn interrupt(&mut self, saved: &[Cell], keep_level: bool, resume_at: u32) -> u32 {
+        self.neck();
+        let level = keep_level.then(|| self.level_term(self.choices.level));
+        self.push_frame(resume_at, saved, level.iter().len());
+        self.heap.cells.extend(level);
+        Code::PROCEED
+    }
+
+    #[inline(always)]
+    fn move_arguments(&mut self, pairs: &[Cell]) {
+        for pair in pairs.chunks_exact(2) {
+            self.registers[pair[0].address()] = self.operand(pair[1]);
+        }
+    }
+
+    /// The address that makes the loop stop for this reason.
+    pub(super) fn stop(&mut self, reason: Stop) -> u32 {
+        self.stopped = Some(Ok(reason));
+        Code::STOP
+    }
+
+    /// The address to go on at, which raises the error if there is one.
+    pub(super) fn or_raise(&mut self, outcome: Result<u32, Raise>) -> u32 {
+        outcome.unwrap_or_else(|raise| {
+            self.stopped = Some(Err(raise));
+            Code::STOP
+        })
+    }
+
+    /// The address that calls a predicate on the argument registers.
+    pub(super) fn dispatch(&mut self, predicate: PredicateId) -> u32 {
+        self.callee = predicate;
+        Code::DISPATCH
+    }
+
+    pub(super) fn dispatch_special(&mut self, special: Special, arguments: &[Cell]) -> u32 {
+        self.set_arguments(arguments);
+        self.dispatch(special.id())
+    }
+}
+
+/// The address to go on at after a test.
+pub(super) fn proceed_if(succeeded: bool) -> u32 {
+    if succeeded { Code::PROCEED } else { Code::FAIL }
+}

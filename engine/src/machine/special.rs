@@ -1,0 +1,185 @@
+//! The predicates that steer the machine itself.
+
+use super::choice::Alternative;
+use super::run::proceed_if;
+use super::{Machine, POSTPONED, Raise};
+use crate::program::{Builtin, Code, Definition, PredicateId, Program};
+use crate::term::{Cell, Frozen, Functor, Terms, atoms};
+
+macro_rules! specials {
+    ($($(#[$doc:meta])* $variant:ident $name:literal $arity:literal $goals:literal)*) => {
+        /// These are the first predicates of every program, in this order.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Special { $($(#[$doc])* $variant),* }
+
+        /// Each with its name, its arity, and a bit for each goal argument.
+        const SPECIALS: &[(Special, &str, usize, u32)] = &[$((Special::$variant, $name, $arity, $goals)),*];
+    };
+}
+
+specials! {
+    True "true" 0 0
+    Call "call" 1 1
+    /// A body, its module and the level its cuts go to.
+    Control "$control" 3 0
+    Cut "$cut" 1 0
+    SoftCut "$soft_cut" 1 0
+    Catch "catch" 3 0b101
+    ExitCatch "$exit_catch" 2 0
+    FindAll "findall" 3 0b010
+    AddToBag "$add_to_bag" 3 0
+    EmptyBag "$empty_bag" 2 0
+    /// `'$clause'(Predicate, Head, Body, Number)` enumerates the clauses of a dynamic predicate.
+    Clause "$clause" 4 0
+    EndClosure "$end_closure" 1 0
+    Settle "$settle" 2 0
+    SetPostponed "$set_postponed" 1 0
+}
+
+/// The goals of the normal form, for when they are called rather than compiled.
+const PRIMITIVES: [(&str, usize, Builtin); 6] = [
+    ("fail", 0, |_, _| Ok(false)),
+    ("false", 0, |_, _| Ok(false)),
+    ("$wake_point", 0, |_, _| Ok(true)),
+    ("=", 2, |machine, terms| Ok(machine.heap.unify(terms[0], terms[1]))),
+    ("$type", 2, |machine, terms| {
+        let of = machine.heap.signature().type_numbered(&machine.heap, terms[1]);
+        Ok(of.is_some_and(|of| machine.heap.constrain(terms[0], of)))
+    }),
+    ("$feature", 3, |machine, terms| {
+        let feature = machine.heap.signature().feature_numbered(&machine.heap, terms[1]);
+        let value = feature.and_then(|feature| machine.heap.value(terms[0], feature));
+        Ok(value.is_some_and(|value| machine.heap.unify(value, terms[2])))
+    }),
+];
+
+const LONGEST_CALL: usize = 11;
+
+impl Special {
+    #[inline]
+    pub fn id(self) -> PredicateId {
+        PredicateId(self as u32)
+    }
+
+    pub(crate) fn define_all(program: &mut Program) {
+        let calls = (2..=LONGEST_CALL).map(|arity| (Special::Call, "call", arity, 1));
+        let connectives = [",", ";", "->", "*->"].map(|name| (Special::Control, name, 2, 0b11));
+        let others = [(Special::Control, "\\+", 1, 1), (Special::True, "!", 0, 0)];
+        for (special, name, arity, goals) in
+            SPECIALS.iter().copied().chain(calls).chain(connectives).chain(others)
+        {
+            let id = program.define(name, arity, Definition::Special(special), true);
+            program.predicate_mut(id).goal_arguments = goals;
+        }
+        for (name, arity, builtin) in PRIMITIVES {
+            program.define(name, arity, Definition::Builtin(builtin), true);
+        }
+        // Typed goals that are built at run time cannot see the library.
+        for (name, arity) in PRIMITIVES
+            .map(|(name, arity, _)| (name, arity))
+            .into_iter()
+            .chain([("true", 0), ("!", 0)])
+        {
+            let functor = Functor::named(name, arity);
+            program.import(atoms::TYPED, functor, atoms::LIBRARY, functor);
+        }
+    }
+}
+
+impl Machine {
+    pub(super) fn run_special(&mut self, special: Special, arity: usize) -> Result<u32, Raise> {
+        let [first, second, third] = [0, 1, 2].map(|index| self.registers[index]);
+        Ok(match special {
+            Special::True => Code::PROCEED,
+            Special::Call => {
+                let mut extra = [Cell::NIL; LONGEST_CALL];
+                extra[..arity].copy_from_slice(&self.registers[..arity]);
+                self.call_term(atoms::USER, first, &extra[1..arity])?
+            }
+            Special::Control => {
+                self.control(first, self.heap.atom_of(second).unwrap_or(atoms::USER), third)
+            }
+            Special::Cut => {
+                self.cut_to(self.level_of(first));
+                Code::PROCEED
+            }
+            Special::SoftCut => {
+                let level = self.level_of(first);
+                if level.checked_add(1) == Some(self.choices.stack.len()) {
+                    self.cut_to(level);
+                } else if let Some(choice) = self.choices.stack.get_mut(level) {
+                    choice.alternative = Alternative::Dead;
+                }
+                Code::PROCEED
+            }
+            Special::Catch => {
+                let (level, outside) =
+                    (self.level_term(self.choices.stack.len()), self.heap.variable());
+                self.push_choice(Alternative::Catch, &[second, third, outside]);
+                self.push_predicate(Special::ExitCatch.id(), &[level, outside]);
+                self.dispatch(Special::Call.id())
+            }
+            Special::ExitCatch
+                if self.level_of(first).checked_add(1) == Some(self.choices.stack.len()) =>
+            {
+                self.cut_to(self.level_of(first));
+                Code::PROCEED
+            }
+            Special::ExitCatch => proceed_if(self.heap.unify(second, Cell::NIL)),
+            Special::FindAll => self.find_all(first, second, third)?,
+            Special::AddToBag => {
+                let solution = self.heap.freeze(second);
+                self.budget.bag_bytes += bag_bytes(&solution);
+                let bag = self.heap.head(first).to_index();
+                if let Some(bag) = self.bags.get_mut(bag) {
+                    bag.push(solution);
+                }
+                Code::FAIL
+            }
+            Special::EmptyBag => {
+                let solutions = self.take_bag(self.heap.head(first).to_index());
+                let solutions: Vec<_> =
+                    solutions.iter().map(|solution| self.heap.thaw(solution)).collect();
+                let list = self.heap.list(&solutions);
+                proceed_if(self.heap.unify(second, list))
+            }
+            Special::Clause => self.enumerate_clauses(),
+            Special::EndClosure if self.heap.head(first) == Cell::atom(atoms::TRUE) => {
+                self.settle(Cell::NIL, Cell::NIL)?
+            }
+            Special::EndClosure => Code::PROCEED,
+            Special::Settle => self.settle(first, second)?,
+            Special::SetPostponed => {
+                self.heap.set(POSTPONED, self.heap.resolve(first));
+                Code::PROCEED
+            }
+        })
+    }
+
+    fn find_all(&mut self, template: Cell, goal: Cell, solutions: Cell) -> Result<u32, Raise> {
+        let rest = self.heap.list_prefix(solutions).1;
+        if rest != Cell::NIL && !self.heap.head(rest).is_variable() {
+            return Err(self.type_error("list", solutions));
+        }
+        let (bag, level) =
+            (Cell::index(self.bags.len()), self.level_term(self.choices.stack.len()));
+        self.bags.push(Vec::new());
+        let finish = self.goal(Special::EmptyBag.id(), &[bag, solutions]);
+        self.push_choice(Alternative::Goal, &[finish]);
+        // The level is not used; it shows that this continuation needs all the goal's solutions.
+        self.push_predicate(Special::AddToBag.id(), &[bag, template, level]);
+        Ok(self.dispatch_special(Special::Call, &[goal]))
+    }
+
+    /// Removes a bag, and those above it, which exceptions left behind.
+    pub(super) fn take_bag(&mut self, number: usize) -> Vec<Frozen> {
+        let bags = self.bags.split_off(number.min(self.bags.len()));
+        let freed: usize = bags.iter().flatten().map(bag_bytes).sum();
+        self.budget.bag_bytes = self.budget.bag_bytes.saturating_sub(freed);
+        bags.into_iter().next().unwrap_or_default()
+    }
+}
+
+fn bag_bytes(solution: &Frozen) -> usize {
+    size_of_val(solution.cells()) + 2 * size_of::<Frozen>()
+}

@@ -1,0 +1,163 @@
+//! Coroutining (Minnen 1999, section 3.3; Carlsson 1987).
+//!
+//! A suspension is `'$suspension'(Done, Goal)`. It hangs on each node that it waits for, and wakes
+//! when the head of one of them changes. Its goal is then called again, and decides for itself
+//! whether to wait on. Delay patterns, `block`, `freeze/2`, `when/2` and `dif/2` all work so.
+
+use std::rc::Rc;
+
+use super::link::Link;
+use super::{Machine, POSTPONED, SUSPENSIONS, Special, closure};
+use crate::Set;
+use crate::program::{Control, Place};
+use crate::signature::Type;
+use crate::term::{Cell, Terms, atoms};
+
+impl Machine {
+    /// Delays a goal until one of these nodes is bound, promoted, filled or made one with another
+    /// that a goal waits on.
+    pub fn suspend(&mut self, nodes: &[Cell], goal: Cell) {
+        let suspension = self.heap.compound(atoms::SUSPENSION, &[Cell::VARIABLE, goal]);
+        for &node in nodes {
+            self.heap.watch(node, suspension);
+        }
+        let mut older = self.heap.cell(SUSPENSIONS);
+        while let Some([newest, rest]) = self.heap.split(older, atoms::DOT)
+            && self.waiting_goal(newest).is_none()
+        {
+            older = rest;
+        }
+        let all = self.heap.cons(suspension, older);
+        self.heap.set(SUSPENSIONS, all);
+    }
+
+    fn waiting_goal(&self, suspension: Cell) -> Option<Cell> {
+        let [done, goal] = self.heap.split(suspension, atoms::SUSPENSION)?;
+        self.heap.head(done).is_variable().then_some(goal)
+    }
+
+    #[inline]
+    pub fn may_have_delayed_goals(&self) -> bool {
+        self.heap.cell(SUSPENSIONS) != Cell::NIL
+    }
+
+    /// The goals that are still delayed, oldest first. Calling one again delays it again.
+    pub fn delayed_goals(&self) -> Vec<Cell> {
+        let suspensions = self.heap.list_prefix(self.heap.cell(SUSPENSIONS)).0;
+        suspensions
+            .into_iter()
+            .rev()
+            .filter_map(|suspension| self.waiting_goal(suspension))
+            .collect()
+    }
+
+    /// The goals that wait on one node, oldest first.
+    pub fn goals_waiting_on(&self, term: Cell) -> Vec<Cell> {
+        let (node, head) = self.heap.follow(term);
+        let list = if head.is_watched() {
+            self.heap.cell(node.address() + 1 + head.slots())
+        } else {
+            Cell::NIL
+        };
+        self.heap
+            .list_prefix(list)
+            .0
+            .into_iter()
+            .rev()
+            .filter_map(|suspension| self.waiting_goal(suspension))
+            .collect()
+    }
+
+    /// Puts each goal of a list in front of the continuation, to run in order.
+    pub fn push_goals(&mut self, goals: Cell) {
+        for goal in self.heap.list_prefix(goals).0.into_iter().rev() {
+            self.push_goal(goal);
+        }
+    }
+
+    /// Puts the goals that unification has set off in front of the continuation.
+    #[cold]
+    pub(super) fn push_woken(&mut self) {
+        let mut goals = Vec::new();
+        for woken in std::mem::take(&mut self.heap.woken) {
+            if let Some([node, types @ ..]) = self.heap.split::<4>(woken, atoms::HAS_TYPE) {
+                let [gained, left, right] = types.map(|of| Type(of.to_index() as u32));
+                let program = Rc::clone(&self.program);
+                let had = |on| {
+                    program.signature.subsumes(on, left) || program.signature.subsumes(on, right)
+                };
+                for &(_, relation) in
+                    self.constraints_of(gained).iter().filter(|&&(on, _)| !had(on))
+                {
+                    goals.push(self.goal(relation, &[node]));
+                }
+                continue;
+            }
+            for suspension in self.heap.list_prefix(woken).0.into_iter().rev() {
+                if let Some(goal) = self.waiting_goal(suspension) {
+                    self.heap.set(self.heap.resolve(suspension).address() + 1, Cell::NIL);
+                    goals.push(goal);
+                }
+            }
+        }
+        // Woken goals need not be pure, so they run in their own order.
+        if self.in_closure() && !goals.is_empty() {
+            self.push_predicate(Special::SetPostponed.id(), &[self.heap.cell(POSTPONED)]);
+            self.heap.set(POSTPONED, closure::OFF);
+        }
+        for goal in goals.into_iter().rev() {
+            self.push_goal(goal);
+        }
+    }
+
+    /// Suspends the call in the argument registers if its declarations say to wait.
+    #[inline]
+    pub(super) fn delay(&mut self, link: Link, control: &Control) -> bool {
+        if control.delays.is_empty() && !control.delay_deterministic {
+            return false;
+        }
+        let unknown_places = |pattern: &Vec<(Place, Type)>| {
+            pattern.iter().map(|(place, of)| self.unknown_at(place, *of)).collect()
+        };
+        let mut nodes: Option<Vec<Cell>> = control.delays.iter().find_map(unknown_places);
+        if nodes.is_none() && control.delay_deterministic && self.only_match(link).is_none() {
+            nodes = Some(self.reachable_nodes(link.arity as usize));
+        }
+        let Some(nodes) = nodes else { return false };
+        let goal = self.current_goal(link.id, link.arity as usize);
+        self.suspend(&nodes, goal);
+        true
+    }
+
+    /// The node to wait on, if nothing more than `of` is known at a place.
+    fn unknown_at(&mut self, place: &Place, of: Type) -> Option<Cell> {
+        let mut term = self.registers[place.argument];
+        for &feature in &place.path {
+            let (head, signature) = (self.heap.head(term), self.heap.signature());
+            if !head.is_node() {
+                return None;
+            }
+            if !signature.bears(head.to_type(), feature) {
+                return signature
+                    .join(head.to_type(), signature.feature(feature).introduced_by)
+                    .map(|_| term);
+            }
+            term = self.heap.value(term, feature)?;
+        }
+        let head = self.heap.head(term);
+        (head.is_node() && self.heap.signature().subsumes(head.to_type(), of)).then_some(term)
+    }
+
+    fn reachable_nodes(&self, arity: usize) -> Vec<Cell> {
+        let (mut nodes, mut seen) = (Vec::new(), Set::default());
+        let mut pending = self.registers[..arity].to_vec();
+        while let Some(term) = pending.pop() {
+            let (pointer, head) = self.heap.follow(term);
+            if !head.is_constant() && seen.insert(pointer) {
+                nodes.extend(head.is_node().then_some(pointer));
+                pending.extend(self.heap.arguments(pointer));
+            }
+        }
+        nodes
+    }
+}

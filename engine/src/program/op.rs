@@ -1,0 +1,164 @@
+//! The instruction set.
+//!
+//! All variables of a clause live in registers, and the arguments arrive in the first of them.
+//! Nothing before the first call writes to an argument register, so the next clause can be tried
+//! without a choice point. A call saves the registers that are still needed in a frame on the heap.
+//!
+//! An *operand* is a cell read in a special way: a pointer stands for the register of that number,
+//! a mark for a register that is set here, [`Cell::VARIABLE`] for a variable that occurs only once,
+//! and a constant for itself. Lists of operands lie in [`Code::operands`].
+
+use super::{Builtin, PredicateId};
+use crate::signature::Type;
+use crate::term::Cell;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Less,
+    AtMost,
+    Equal,
+    Unequal,
+    AtLeast,
+    Greater,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Op {
+    /// Unifies a register with a functor and an operand for each argument. A functor in place of
+    /// the last operand starts a nested term.
+    Match {
+        register: u32,
+        operands: u32,
+    },
+    MatchConstant {
+        register: u32,
+        constant: Cell,
+    },
+    Unify {
+        left: u32,
+        right: u32,
+    },
+    /// Sets a register to a constant or a new variable.
+    Set {
+        register: u32,
+        value: Cell,
+    },
+    /// Copies a block to the heap. Its pointers count from its start. A mark holds twice a register's
+    /// number, plus one if the register is set here.
+    Build {
+        register: u32,
+        operands: u32,
+        length: u32,
+    },
+    Constrain {
+        register: u32,
+        to: Type,
+    },
+    /// Makes `register` a filled node of at least a type, and points `node` at its head.
+    Open {
+        register: u32,
+        node: u32,
+        at_least: Type,
+    },
+    /// Loads a slot of an opened node.
+    Slot {
+        node: u32,
+        slot: u32,
+        register: u32,
+    },
+    /// Evaluates an expression in prefix form.
+    Evaluate {
+        register: u32,
+        operands: u32,
+    },
+    /// Compares two expressions in prefix form.
+    Compare {
+        comparison: Comparison,
+        operands: u32,
+    },
+    Builtin {
+        number: u32,
+        operands: u32,
+        count: u32,
+    },
+    /// Sets a register to the level that a cut in this clause returns to.
+    GetLevel {
+        register: u32,
+    },
+    Cut {
+        register: u32,
+    },
+    /// A cut before the first call.
+    NeckCut,
+    /// If goals have been woken, saves a counted list of registers and runs them. If none has, skips
+    /// the `Resume` that follows.
+    Wake {
+        operands: u32,
+        keep_level: bool,
+    },
+    /// Takes three counted lists: registers to give new variables, registers to save, and pairs of
+    /// an argument register and its operand.
+    Call {
+        predicate: PredicateId,
+        operands: u32,
+    },
+    /// A last call. It takes only the counted list of pairs.
+    Execute {
+        predicate: PredicateId,
+        operands: u32,
+    },
+    /// Loads a counted list of registers from the frame, and goes on with the frame's parent.
+    Resume {
+        operands: u32,
+        keep_level: bool,
+    },
+    Proceed,
+    Fail,
+    /// Calls the goal that the frame holds.
+    CallSaved,
+    /// Calls the predicate that a control construct chose, with the arguments it set.
+    Dispatch,
+    /// The end of a query.
+    Solved,
+    /// Leaves the machine for a reason that has been noted.
+    Stop,
+}
+
+#[derive(Clone, Debug)]
+pub struct Code {
+    pub ops: Vec<Op>,
+    pub operands: Vec<Cell>,
+    pub builtins: Vec<(Builtin, PredicateId)>,
+    /// The most registers that any clause uses.
+    pub registers: usize,
+    /// Where the code of each clause starts, with its predicate and its number there.
+    pub(crate) owners: Vec<(u32, PredicateId, u32)>,
+}
+
+impl Default for Code {
+    fn default() -> Code {
+        let ops = vec![Op::Solved, Op::CallSaved, Op::Proceed, Op::Fail, Op::Dispatch, Op::Stop];
+        Code { ops, operands: Vec::new(), builtins: Vec::new(), registers: 16, owners: Vec::new() }
+    }
+}
+
+impl Code {
+    pub(crate) const SOLVED: u32 = 0;
+    pub(crate) const CALL_SAVED: u32 = 1;
+    pub(crate) const PROCEED: u32 = 2;
+    pub(crate) const FAIL: u32 = 3;
+    pub(crate) const DISPATCH: u32 = 4;
+    pub(crate) const STOP: u32 = 5;
+
+    pub(super) fn owner(&self, address: u32) -> Option<(PredicateId, usize)> {
+        let after = self.owners.partition_point(|&(start, ..)| start <= address);
+        after.checked_sub(1).map(|index| (self.owners[index].1, self.owners[index].2 as usize))
+    }
+
+    /// The list that starts with its length at this place, and the place after it.
+    #[inline(always)]
+    pub fn counted(&self, at: usize) -> (&[Cell], usize) {
+        let end = at + 1 + self.operands[at].to_index();
+        (&self.operands[at + 1..end], end)
+    }
+}

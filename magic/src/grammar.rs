@@ -1,0 +1,131 @@
+//! A loaded grammar, whatever its notation: immutable, and shared by all workers.
+
+use std::sync::Arc;
+
+use grimoire_engine::Set;
+use grimoire_engine::program::{PredicateId, Program};
+use grimoire_engine::signature::{Feature, Signature, Type};
+use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms};
+
+use crate::phrase::PhraseGrammar;
+
+#[derive(Clone)]
+pub struct Grammar {
+    pub program: Arc<Program>,
+    /// If there are phrase structure rules, parsing uses them.
+    pub phrases: Option<Arc<PhraseGrammar>>,
+    /// What parsing proves otherwise.
+    pub parse_goal: Option<ParseGoal>,
+    pub phonology: Option<Phonology>,
+}
+
+impl Grammar {
+    pub fn new(program: Arc<Program>) -> Grammar {
+        Grammar { program, phrases: None, parse_goal: None, phonology: None }
+    }
+
+    pub fn default_strategy(&self) -> Strategy {
+        if self.phrases.is_some() { Strategy::BottomUp } else { Strategy::Selective }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct ParseGoal {
+    /// A relation between a list of words and what a reading shows, usually a sign.
+    pub relation: PredicateId,
+    /// The words are a typed list of `a_ Word` if this is set, else a Prolog list.
+    pub typed_lists: Option<TypedLists>,
+    /// The words that the grammar mentions. If it is not known, no word is reported as unknown.
+    pub vocabulary: Option<Arc<Set<Atom>>>,
+    /// The same proofs as `relation`, with a third argument for each one's tree: `node(Label,
+    /// Trees)` or `word(Word)`. Without it, a tree shows the tabled goals of the proof.
+    pub trees: Option<PredicateId>,
+}
+
+/// Where a sign keeps its words.
+#[derive(Clone, Debug)]
+pub struct Phonology {
+    pub path: Vec<Feature>,
+    pub lists: TypedLists,
+}
+
+/// A start condition, `'$tuple'(Term, Goal)`. The term is unified with the top of a parse and then
+/// the goal, which names its module, is called. Each solution is a reading.
+#[derive(Clone, Debug)]
+pub struct Root(pub Frozen);
+
+/// The names that the list syntax of descriptions stands for.
+#[derive(Clone, Copy, Debug)]
+pub struct TypedLists {
+    pub empty: Type,
+    pub first: Feature,
+    pub rest: Feature,
+}
+
+impl TypedLists {
+    pub fn of(signature: &Signature) -> Option<TypedLists> {
+        let feature = |name| signature.feature_named(Atom::new(name));
+        Some(TypedLists {
+            empty: signature.type_named(Atom::new("e_list"))?,
+            first: feature("hd")?,
+            rest: feature("tl")?,
+        })
+    }
+
+    /// A typed list of these terms, unless the signature forbids it.
+    pub fn build(self, heap: &mut Heap, elements: &[Cell]) -> Option<Cell> {
+        let list = heap.variable();
+        let mut rest = list;
+        for &element in elements {
+            let first = heap.value(rest, self.first)?;
+            rest = heap.unify(first, element).then(|| heap.value(rest, self.rest))??;
+        }
+        heap.constrain(rest, self.empty).then_some(list)
+    }
+
+    /// The known elements of a typed list, at most `most` of them, and what follows those.
+    pub fn prefix(
+        self,
+        signature: &Signature,
+        terms: &impl Terms,
+        mut list: Cell,
+        most: usize,
+    ) -> (Vec<Cell>, Cell) {
+        let mut elements = Vec::new();
+        while elements.len() < most
+            && let Some(first) = signature.peek(terms, list, self.first)
+            && let Some(rest) = signature.peek(terms, list, self.rest)
+        {
+            elements.push(first);
+            list = rest;
+        }
+        (elements, list)
+    }
+}
+
+/// Which goals are tabled, and whether magic facts filter them. All give the same readings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    TopDown,
+    Selective,
+    Magic,
+    BottomUp,
+}
+
+impl Strategy {
+    pub const ALL: [Strategy; 4] =
+        [Strategy::TopDown, Strategy::Selective, Strategy::Magic, Strategy::BottomUp];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Strategy::TopDown => "top-down",
+            Strategy::Selective => "selective",
+            Strategy::Magic => "magic",
+            Strategy::BottomUp => "bottom-up",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Strategy> {
+        Strategy::ALL.into_iter().find(|strategy| strategy.name() == name)
+    }
+}
