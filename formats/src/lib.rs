@@ -1,1 +1,3 @@
 //! A reader for each grammar notation. Internal to Grimoire.
+
+pub mod tdl;

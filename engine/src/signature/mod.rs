@@ -16,7 +16,7 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 use crate::Map;
-use crate::term::{Atom, Cell, Frozen, atoms};
+use crate::term::{Atom, Cell, Frozen, Terms, atoms};
 pub use builder::{BuildOptions, SignatureBuilder};
 use code::Code;
 
@@ -169,8 +169,15 @@ impl Signature {
         self.templates[of.index()].as_ref()
     }
 
+    /// Also narrows the type's restrictions to the types of the template's values.
     pub fn set_template(&mut self, of: Type, template: Frozen) {
-        use crate::term::Terms;
+        for (feature, restriction) in &mut self.types[of.index()].features {
+            let slot = usize::from(self.features[feature.0 as usize].slot);
+            let value = template.head(template.argument(Frozen::ROOT, slot));
+            if value.is_node() {
+                *restriction = value.to_type();
+            }
+        }
         self.last_class += 1;
         let next = self.last_class;
         let class = self.template_classes.entry(template.cells()[2..].into()).or_insert(next);

@@ -1,0 +1,259 @@
+//! Orthographic rules and irregular forms, run backwards from a word to its stems.
+//!
+//! Every pattern that matches is undone, again and again. The forms so reached make a graph, and
+//! each path from the word to a known stem is an analysis: `ladies` is `lady` owing the plural rule.
+
+use std::sync::Arc;
+
+use grimoire_engine::source::{Diagnostic, Source, Span};
+use grimoire_engine::{Map, Set};
+use grimoire_magic::phrase::RuleId;
+use serde::{Deserialize, Serialize};
+
+use super::syntax::Affix;
+
+/// Patterns that feed each other can give a word any number of forms and analyses.
+const MOST_STEPS: usize = 100_000;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+enum Symbol {
+    Letter(char),
+    /// One of these letters. If it is a letter set, the same one wherever its name recurs.
+    OneOf(String, Option<char>),
+}
+
+/// The symbols are ordered from the edge of the word inwards.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Pattern {
+    rule: RuleId,
+    is_prefix: bool,
+    stem: Vec<Symbol>,
+    surface: Vec<Symbol>,
+}
+
+type Bindings = Vec<(char, char)>;
+
+impl Symbol {
+    fn accepts(&self, letter: char, bindings: &mut Bindings) -> bool {
+        match self {
+            Symbol::Letter(own) => *own == letter,
+            Symbol::OneOf(letters, None) => letters.contains(letter),
+            Symbol::OneOf(letters, Some(name)) => {
+                let bound = bindings.iter().find(|(other, _)| other == name).map(|&(_, to)| to);
+                bindings.push((*name, letter));
+                bound.map_or_else(|| letters.contains(letter), |bound| bound == letter)
+            }
+        }
+    }
+
+    fn letters(&self) -> Vec<char> {
+        match self {
+            Symbol::Letter(letter) => vec![*letter],
+            Symbol::OneOf(letters, _) => letters.chars().collect(),
+        }
+    }
+}
+
+impl Pattern {
+    /// The stems that this pattern would spell as `form`.
+    fn undo(&self, form: &str) -> Vec<String> {
+        let (mut kept, mut bindings) = (form.chars(), Bindings::new());
+        for symbol in &self.surface {
+            let letter = if self.is_prefix { kept.next() } else { kept.next_back() };
+            if !letter.is_some_and(|letter| symbol.accepts(letter, &mut bindings)) {
+                return Vec::new();
+            }
+        }
+        let mut stems = vec![(kept.as_str().to_owned(), bindings)];
+        for symbol in self.stem.iter().rev() {
+            let extend = |(stem, bindings): &(String, Bindings), letter| {
+                let mut bindings = bindings.clone();
+                symbol.accepts(letter, &mut bindings).then(|| {
+                    let mut stem = stem.clone();
+                    stem.insert(if self.is_prefix { 0 } else { stem.len() }, letter);
+                    (stem, bindings)
+                })
+            };
+            let letters = symbol.letters();
+            let longer =
+                stems.iter().flat_map(|s| letters.iter().filter_map(move |&l| extend(s, l)));
+            stems = longer.take(MOST_STEPS).collect();
+        }
+        stems.into_iter().map(|(stem, _)| stem).filter(|stem| !stem.is_empty()).collect()
+    }
+}
+
+fn symbols(side: &Span, sets: &Map<String, String>) -> Result<Vec<Symbol>, Diagnostic> {
+    let mut symbols = Vec::new();
+    let mut chars = side.text().chars().filter(|_| side.text() != "*").peekable();
+    while let Some(mut letter) = chars.next() {
+        if let ('!' | '?', Some(&name)) = (letter, chars.peek()) {
+            if let Some(letters) = sets.get(&format!("{letter}{name}")) {
+                symbols.push(Symbol::OneOf(letters.clone(), (letter == '!').then_some(name)));
+                chars.next();
+                continue;
+            } else if letter == '!' {
+                let error = Diagnostic::error(format!("the letter set `!{name}` is not defined"));
+                return Err(error.at(side).with_help("write `\\!` for the character"));
+            }
+        } else if letter == '\\' {
+            letter = chars.next().unwrap_or(letter);
+        }
+        symbols.extend(fold_case(&letter.to_string()).chars().map(Symbol::Letter));
+    }
+    Ok(symbols)
+}
+
+/// Lower case letter by letter, so that a stem folds alike alone and inside a word.
+pub fn fold_case(text: &str) -> String {
+    text.chars().flat_map(char::to_lowercase).map(|c| if c == 'ς' { 'σ' } else { c }).collect()
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Morphology {
+    patterns: Vec<Pattern>,
+    /// The stems and rules of each irregular form.
+    irregular: Map<String, Vec<(String, RuleId)>>,
+    /// The stems and rules whose regular forms are ruled out.
+    blocked: Set<(String, RuleId)>,
+    longest_chain: usize,
+}
+
+#[derive(Debug, Default)]
+pub struct Analyses {
+    /// Each stem with the rules it owes, innermost first.
+    pub found: Vec<(String, Vec<RuleId>)>,
+    pub cut_short: bool,
+}
+
+/// A spelling reached from the word, and the rules that make it of other forms.
+struct Form {
+    text: String,
+    depth: usize,
+    made_of: Vec<(usize, RuleId)>,
+    /// The fewest rules between it and a known stem.
+    distance: usize,
+}
+
+impl Morphology {
+    pub fn new(longest_chain: usize) -> Morphology {
+        Morphology { longest_chain, ..Morphology::default() }
+    }
+
+    pub fn add_affix(
+        &mut self,
+        rule: RuleId,
+        affix: &Affix,
+        sets: &Map<String, String>,
+    ) -> Result<(), Diagnostic> {
+        for [stem, surface] in &affix.patterns {
+            let (mut stem, mut surface) = (symbols(stem, sets)?, symbols(surface, sets)?);
+            if !affix.is_prefix {
+                stem.reverse();
+                surface.reverse();
+            }
+            self.patterns.push(Pattern { rule, is_prefix: affix.is_prefix, stem, surface });
+        }
+        Ok(())
+    }
+
+    /// Reads lines of `form RULE stem`. If `exclusive`, a listed form rules out the regular ones.
+    pub fn add_irregular_forms(
+        &mut self,
+        table: &Arc<Source>,
+        exclusive: bool,
+        mut find_rule: impl FnMut(&Span) -> Result<RuleId, Diagnostic>,
+        report: &mut Vec<Diagnostic>,
+    ) {
+        let mut unknown = Set::default();
+        for line in table.text.lines() {
+            let content = line.split(';').next().unwrap_or_default();
+            match content.split_whitespace().collect::<Vec<_>>()[..] {
+                [] | ["\""] => {}
+                [_, rule, _] if unknown.contains(rule) => {}
+                [form, name, stem] => match find_rule(&table.span_of(name)) {
+                    Ok(rule) => {
+                        let analysis = (fold_case(stem), rule);
+                        self.blocked.extend(exclusive.then(|| analysis.clone()));
+                        self.irregular.entry(fold_case(form)).or_default().push(analysis);
+                    }
+                    Err(warning) => {
+                        unknown.insert(name);
+                        report.push(warning);
+                    }
+                },
+                _ => {
+                    let error = Diagnostic::error("expected a form, a rule and a stem");
+                    report.push(error.at(&table.span_of(line)));
+                }
+            }
+        }
+    }
+
+    pub fn irregular_forms(&self) -> impl Iterator<Item = &str> {
+        self.irregular.keys().map(String::as_str)
+    }
+
+    fn undo_one(&self, form: &str) -> Vec<(String, RuleId)> {
+        let undo = |p: &Pattern| p.undo(form).into_iter().zip(std::iter::repeat(p.rule));
+        let regular = self.patterns.iter().flat_map(undo).filter(|it| !self.blocked.contains(it));
+        let mut all: Vec<_> =
+            regular.chain(self.irregular.get(form).into_iter().flatten().cloned()).collect();
+        all.sort_unstable();
+        all.dedup();
+        all
+    }
+
+    /// The word itself is the first form.
+    fn forms(&self, word: &str, is_stem: &impl Fn(&str) -> bool) -> Vec<Form> {
+        let new = |text: String, depth| {
+            let distance = if is_stem(&text) { 0 } else { usize::MAX };
+            Form { text, depth, made_of: Vec::new(), distance }
+        };
+        let mut forms = vec![new(word.into(), 0)];
+        let mut numbers: Map<String, usize> = [(word.into(), 0)].into_iter().collect();
+        let mut next = 0;
+        while forms.len() < MOST_STEPS
+            && forms.get(next).is_some_and(|f| f.depth < self.longest_chain)
+        {
+            for (stem, rule) in self.undo_one(&forms[next].text) {
+                let number = *numbers.entry(stem).or_insert_with_key(|stem| {
+                    forms.push(new(stem.clone(), forms[next].depth + 1));
+                    forms.len() - 1
+                });
+                forms[next].made_of.push((number, rule));
+            }
+            next += 1;
+        }
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for at in (0..forms.len()).rev() {
+                let through =
+                    forms[at].made_of.iter().map(|&(to, _)| forms[to].distance.saturating_add(1));
+                if let Some(nearer) = through.min().filter(|&nearer| nearer < forms[at].distance) {
+                    (forms[at].distance, changed) = (nearer, true);
+                }
+            }
+        }
+        forms
+    }
+
+    /// The analyses of a word in lower case, each once.
+    pub fn analyse(&self, word: &str, is_stem: impl Fn(&str) -> bool) -> Analyses {
+        let forms = self.forms(word, &is_stem);
+        let (mut found, mut seen) = (Vec::new(), Set::default());
+        let mut pending = vec![(0, Vec::new())];
+        while let Some((at, owed)) = pending.pop().filter(|_| seen.len() < MOST_STEPS) {
+            for &(to, rule) in &forms[at].made_of {
+                if forms[to].distance < self.longest_chain - owed.len() {
+                    let state = (to, [&[rule], &owed[..]].concat());
+                    pending.extend(seen.insert(state.clone()).then_some(state));
+                }
+            }
+            if forms[at].distance == 0 {
+                found.push((forms[at].text.clone(), owed));
+            }
+        }
+        Analyses { found, cut_short: forms.len().max(seen.len()) >= MOST_STEPS }
+    }
+}

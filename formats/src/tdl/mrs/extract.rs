@@ -1,0 +1,175 @@
+//! Reads an MRS off a sign, as ACE does.
+
+use grimoire_engine::Map;
+use grimoire_engine::signature::{Feature, Signature};
+use grimoire_engine::source::{Diagnostic, Files};
+use grimoire_engine::term::{Cell, Frozen, Heap, Terms};
+use serde::{Deserialize, Serialize};
+
+use super::vpm::Vpm;
+use super::{Constraint, Mrs, Relation, Value, Variable, VariableId};
+use crate::tdl::description::{ListFeatures, follow, follow_path, scratch};
+use crate::tdl::resolve::{find_feature, find_path};
+use crate::tdl::settings::Settings;
+
+/// `None` if the grammar lacks one of the features.
+type Path = Option<Vec<Feature>>;
+
+const USUAL_DELETED_ROLES: &str = "IDIOMP LNK CFROM CTO --PSV WLINK PARAMS";
+
+/// Where the parts of the MRS are in a sign.
+#[derive(Serialize, Deserialize)]
+pub struct Semantics {
+    content: Path,
+    top: Path,
+    index: Path,
+    relations: Path,
+    predicate: Path,
+    /// The list, and the two sides of an element.
+    handle_constraints: [Path; 3],
+    individual_constraints: Option<[Path; 3]>,
+    label: Option<Feature>,
+    last: Option<Feature>,
+    lists: Option<ListFeatures>,
+    deleted_roles: Vec<Feature>,
+    invent_top: bool,
+    vpm: Vpm,
+}
+
+impl Semantics {
+    pub fn new(
+        settings: &Settings,
+        signature: &Signature,
+        lists: Option<ListFeatures>,
+        files: &mut Files,
+    ) -> Result<Semantics, Diagnostic> {
+        let path = |name: &str, usual: &str| find_path(signature, &settings.words(&[name], usual));
+        let in_hook =
+            |name| Some([path("hook-path", "HOOK")?, find_path(signature, name)?].concat());
+        let content = settings.words(&["semantics-path", "mrs-path"], "SYNSEM LOCAL CONT");
+        let deleted = settings.words(&["mrs-deleted-roles"], USUAL_DELETED_ROLES) + " PRED";
+        let vpm = settings.files(&["variable-property-mapping", "vpm"], ".vpm", files)?;
+        let [harg, larg, predicate] =
+            ["HARG", "LARG", "PRED"].map(|name| find_path(signature, name));
+        Ok(Semantics {
+            content: find_path(signature, &content),
+            top: in_hook("LTOP"),
+            index: in_hook("INDEX"),
+            relations: path("mrs-rels-list", "RELS LIST"),
+            predicate,
+            handle_constraints: [path("mrs-hcons-list", "HCONS LIST"), harg, larg],
+            individual_constraints: settings.is_on("enable-icons").then(|| {
+                let list = path("mrs-icons-list", "ICONS LIST");
+                [list, path("icons-left", "IC-LEFT"), path("icons-right", "IC-RIGHT")]
+            }),
+            label: find_feature(signature, "LBL"),
+            last: find_feature(signature, "LAST"),
+            lists,
+            deleted_roles: deleted
+                .split(' ')
+                .filter_map(|role| find_feature(signature, role))
+                .collect(),
+            invent_top: settings.is_on("invent-ltop"),
+            vpm: Vpm::new(vpm.first(), signature)?,
+        })
+    }
+
+    /// `None` if the sign has no list of relations.
+    pub fn extract(&self, sign: &Frozen, heap: &mut Heap) -> Option<Mrs> {
+        scratch(heap, |heap| {
+            let sign = heap.thaw(sign);
+            Extractor { semantics: self, heap, mrs: Mrs::default(), ids: Map::default() }.sign(sign)
+        })
+    }
+}
+
+struct Extractor<'a> {
+    semantics: &'a Semantics,
+    heap: &'a mut Heap,
+    mrs: Mrs,
+    ids: Map<Cell, VariableId>,
+}
+
+impl Extractor<'_> {
+    fn at(&mut self, node: Cell, path: &Path) -> Option<Cell> {
+        follow_path(self.heap, node, path.as_ref()?)
+    }
+
+    fn sign(mut self, sign: Cell) -> Option<Mrs> {
+        let semantics = self.semantics;
+        let content = self.at(sign, &semantics.content)?;
+        let top = self.at(content, &semantics.top);
+        if let Some(top) = top.filter(|_| semantics.invent_top) {
+            self.mrs.variables.push(Variable { sort: "h".into(), properties: Vec::new() });
+            let right = self.variable(top);
+            self.mrs.handle_constraints.push(Constraint { left: 0, relation: "qeq".into(), right });
+        }
+        self.mrs.top = top.map(|top| if semantics.invent_top { 0 } else { self.variable(top) });
+        self.mrs.index = self.at(content, &semantics.index).map(|index| self.variable(index));
+        let relations = self.elements(content, &semantics.relations)?;
+        self.mrs.relations = relations.into_iter().filter_map(|node| self.relation(node)).collect();
+        let handle_constraints = self.constraints(content, &semantics.handle_constraints);
+        self.mrs.handle_constraints.extend(handle_constraints);
+        self.mrs.individual_constraints =
+            semantics.individual_constraints.as_ref().map(|paths| self.constraints(content, paths));
+        Some(self.mrs)
+    }
+
+    /// A difference list ends at its `LAST`.
+    fn elements(&mut self, content: Cell, path: &Path) -> Option<Vec<Cell>> {
+        let list = self.at(content, path)?;
+        let wrapper = follow_path(self.heap, content, path.as_ref()?.split_last()?.1)?;
+        let end = self.semantics.last.and_then(|last| follow(self.heap, wrapper, last));
+        Some(self.semantics.lists?.elements(self.heap, list, end))
+    }
+
+    fn variable(&mut self, node: Cell) -> VariableId {
+        // Filling a node moves it, so that is done before its address is taken as its identity.
+        let head = self.heap.head(node);
+        if head.is_node() {
+            self.heap.open(node, head.to_type());
+        }
+        *self.ids.entry(self.heap.resolve(node)).or_insert_with(|| {
+            self.mrs.variables.push(self.semantics.vpm.variable(node, self.heap));
+            self.mrs.variables.len() - 1
+        })
+    }
+
+    fn name(&self, node: Cell) -> String {
+        self.heap.signature().name_of_head(self.heap.head(node))
+    }
+
+    fn relation(&mut self, node: Cell) -> Option<Relation> {
+        let label = self.semantics.label?;
+        follow(self.heap, node, label)?;
+        let predicate = self.at(node, &self.semantics.predicate).unwrap_or(node);
+        let signature = self.heap.signature();
+        let features = signature.info(self.heap.head(node).to_type()).features.iter();
+        let kept = features.filter(|(feature, _)| !self.semantics.deleted_roles.contains(feature));
+        let mut roles: Vec<_> = kept.map(|&(f, _)| (f, signature.feature(f).name.name())).collect();
+        roles.sort_by_key(|&(feature, name)| (feature != label, !name.starts_with("ARG"), feature));
+        let role = |(feature, name): (Feature, &str)| {
+            let value = follow(self.heap, node, feature)?;
+            let is_constant = name == "CARG" || self.heap.head(value).is_atom();
+            let value = if is_constant {
+                Value::Constant(self.name(value))
+            } else {
+                Value::Variable(self.variable(value))
+            };
+            Some((name.to_owned(), value))
+        };
+        let roles = roles.into_iter().filter_map(role).collect();
+        let is_quoted = self.heap.head(predicate).is_atom();
+        Some(Relation { predicate: self.name(predicate), is_quoted, roles })
+    }
+
+    fn constraints(&mut self, content: Cell, [list, left, right]: &[Path; 3]) -> Vec<Constraint> {
+        let elements = self.elements(content, list).unwrap_or_default();
+        let constraint = |node| {
+            let (left, right) = (self.at(node, left)?, self.at(node, right)?);
+            let (left, right) = (self.variable(left), self.variable(right));
+            Some(Constraint { left, relation: self.name(node), right })
+        };
+        elements.into_iter().filter_map(constraint).collect()
+    }
+}

@@ -1,0 +1,194 @@
+//! Makes the signature from the type definitions, and looks up the names in terms.
+//!
+//! A type's parents are the types at the top of its definition. A feature is introduced by the
+//! most general type that has it at the top.
+
+use grimoire_engine::signature::{BuildOptions, Feature, Signature, SignatureBuilder, Type};
+use grimoire_engine::source::{Diagnostic, Span};
+use grimoire_engine::term::Atom;
+use grimoire_engine::{Map, Set};
+use serde::{Deserialize, Serialize};
+
+use super::description::{Description, Step};
+use super::reader::Items;
+use super::scan::unescape;
+use super::settings::Settings;
+use super::syntax::{Definition, Kind, ListName, Op};
+
+/// Looking for near misses takes time in proportion to the grammar, so it stops after this many.
+const MOST_SUGGESTIONS: usize = 100;
+
+/// Types are lower case in the signature.
+pub fn type_name(name: &str) -> Atom {
+    Atom::new(&name.to_lowercase())
+}
+
+/// Features are upper case in the signature.
+pub fn feature_name(name: &str) -> Atom {
+    Atom::new(&name.to_uppercase())
+}
+
+pub fn find_type(signature: &Signature, name: &str) -> Option<Type> {
+    signature.type_named(Atom::existing(&name.to_lowercase())?)
+}
+
+pub fn find_feature(signature: &Signature, name: &str) -> Option<Feature> {
+    signature.feature_named(Atom::existing(&name.to_uppercase())?)
+}
+
+/// A path whose features are separated by dots or spaces.
+pub fn find_path(signature: &Signature, path: &str) -> Option<Vec<Feature>> {
+    let names = path.split(['.', ' ']).filter(|name| !name.is_empty());
+    names.map(|name| find_feature(signature, name)).collect()
+}
+
+/// What each [`ListName`] stands for.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct ListNames([Atom; 8]);
+
+impl ListNames {
+    pub fn new(settings: &Settings, types: &Items) -> ListNames {
+        let of_type = |names: [&str; 2], plain: &str| {
+            let starred = format!("*{plain}*");
+            let is_plain = types.number_of(&starred).is_none() && types.number_of(plain).is_some();
+            let usual = if is_plain { plain } else { &starred };
+            type_name(settings.text(&names).as_deref().unwrap_or(usual))
+        };
+        let of_feature = |usual: &str| {
+            let setting = format!("special-name-attr-{usual}");
+            feature_name(settings.text(&[&setting]).as_deref().unwrap_or(usual))
+        };
+        ListNames([
+            of_type(["list-type", "special-name-list"], "list"),
+            of_type(["cons-type", "special-name-cons"], "cons"),
+            of_type(["null-type", "special-name-nil"], "null"),
+            of_type(["diff-list-type", "special-name-difflist"], "diff-list"),
+            of_feature("first"),
+            of_feature("rest"),
+            of_feature("list"),
+            of_feature("last"),
+        ])
+    }
+
+    pub fn get(&self, name: ListName) -> Atom {
+        self.0[name as usize]
+    }
+}
+
+/// Parents that are not defined are left out here, and reported when their user is resolved.
+pub fn signature(
+    types: &Items,
+    settings: &Settings,
+    lists: &ListNames,
+) -> Result<Signature, Vec<Diagnostic>> {
+    let named = |names: &[&str], usual| type_name(settings.text(names).as_deref().unwrap_or(usual));
+    let top = named(&["top-type", "special-name-top"], "*top*");
+    let mut builder = SignatureBuilder::new(top);
+    let names: Vec<Atom> = types.names().map(type_name).collect();
+    let defined: Set<Atom> = names.iter().copied().chain([top]).collect();
+    for (item, &name) in types.items.iter().zip(&names) {
+        builder.declare(name, Some(item.name()));
+        for (part, op) in item.parts.iter().flat_map(|p| p.top_level().map(move |op| (p, op))) {
+            let (text, span) = (part.text_of(op), part.span_of(op));
+            let (parent, feature) = match op.kind {
+                Kind::Type => (Some(type_name(text)), None),
+                Kind::ListType(list) => (Some(lists.get(list)), None),
+                Kind::Down => (None, Some(feature_name(text))),
+                Kind::ListDown(list) => (None, Some(lists.get(list))),
+                _ => (None, None),
+            };
+            if let Some(parent) = parent.filter(|parent| defined.contains(parent)) {
+                builder.add_subtype(parent, name, Some(&span));
+            } else if let Some(feature) = feature {
+                builder.add_feature(name, feature, top, Some(&span));
+            }
+        }
+    }
+    let string = named(&["special-name-string"], "string");
+    if defined.contains(&string) {
+        builder.admit_atoms(string);
+    }
+    builder.build(BuildOptions { close_under_joins: true, ..BuildOptions::default() })
+}
+
+/// Turns ops into steps. Each unknown name is reported once.
+pub struct Resolver<'a> {
+    signature: &'a Signature,
+    lists: &'a ListNames,
+    /// By whether the name is a feature's, and its spelling.
+    known: Map<(bool, &'a str), Option<Step>>,
+    reports_features: bool,
+    pub errors: Vec<Diagnostic>,
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(signature: &'a Signature, lists: &'a ListNames, reports_features: bool) -> Self {
+        Resolver { signature, lists, known: Map::default(), reports_features, errors: Vec::new() }
+    }
+
+    /// The conjunction of the parts, a step for each op. It is of no use if there were errors.
+    pub fn description(&mut self, parts: &'a [Definition]) -> Description {
+        let mut steps = Vec::with_capacity(parts.iter().map(|part| part.ops.len()).sum());
+        let mut tags: Map<(usize, Result<String, u32>), u32> = Map::default();
+        for (number, part) in parts.iter().enumerate() {
+            let mut tag = |key| {
+                let next = tags.len() as u32;
+                Some(Step::Tag(*tags.entry((number, key)).or_insert(next)))
+            };
+            steps.extend(part.ops.iter().filter_map(|op| match op.kind {
+                Kind::Up => Some(Step::Up),
+                Kind::Text => Some(Step::Text(Atom::new(&unescape(part.text_of(op))))),
+                Kind::Tag => tag(Ok(part.text_of(op).to_lowercase())),
+                Kind::ListTag => tag(Err(op.start)),
+                Kind::Type => self.name(false, part.text_of(op), part, op),
+                Kind::Down => self.name(true, part.text_of(op), part, op),
+                Kind::ListType(list) => self.name(false, self.lists.get(list).name(), part, op),
+                Kind::ListDown(list) => self.name(true, self.lists.get(list).name(), part, op),
+                Kind::Regex => self.regex(&part.span_of(op)),
+            }));
+        }
+        Description(steps.into())
+    }
+
+    fn regex(&mut self, at: &Span) -> Option<Step> {
+        if self.known.insert((false, "^"), None).is_none() {
+            let message = "regular expressions belong to chart mapping, which is not supported";
+            self.errors.push(Diagnostic::error(message).at(at));
+        }
+        None
+    }
+
+    fn name(
+        &mut self,
+        is_feature: bool,
+        name: &'a str,
+        part: &Definition,
+        op: &Op,
+    ) -> Option<Step> {
+        let signature = self.signature;
+        *self.known.entry((is_feature, name)).or_insert_with(|| {
+            let step = if is_feature {
+                find_feature(signature, name).map(Step::Down)
+            } else {
+                find_type(signature, name).map(Step::Type)
+            };
+            if step.is_none() && (self.reports_features || !is_feature) {
+                let suggest = self.errors.len() < MOST_SUGGESTIONS;
+                let unknown = if is_feature { unknown_feature } else { unknown_type };
+                self.errors.push(unknown(suggest.then_some(signature), name).at(&part.span_of(op)));
+            }
+            step
+        })
+    }
+}
+
+fn unknown_type(known: Option<&Signature>, name: &str) -> Diagnostic {
+    let names = known.into_iter().flat_map(|all| all.types().map(|of| all.info(of).name.name()));
+    Diagnostic::error(format!("the type `{name}` is not defined")).suggesting(name, names)
+}
+
+pub fn unknown_feature(known: Option<&Signature>, name: &str) -> Diagnostic {
+    let names =
+        known.into_iter().flat_map(|all| all.features().map(|f| all.feature(f).name.name()));
+    Diagnostic::error(format!("no type introduces the feature `{name}`")).suggesting(name, names)
+}
