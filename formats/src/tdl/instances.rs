@@ -10,6 +10,7 @@ use grimoire_magic::phrase::RuleId;
 use super::compile::QUICK_CHECK_INSTANCE;
 use super::description::{Description, ListFeatures, Step, follow_path, scratch};
 use super::expand::diagnose;
+use super::feeding::Feeding;
 use super::labels::Labels;
 use super::lexicon::{Dependency, Instance, LexicalEntry, TdlLexicon};
 use super::morphology::{Morphology, fold_case};
@@ -75,6 +76,8 @@ impl Compiler<'_> {
             instances.push(instance);
         }
         self.irregular_forms(&mut morphology, &mut rules);
+        let deleted_daughters = self.features(&["deleted-daughters"]);
+        morphology.feeding = Feeding::new(&rules, &deleted_daughters, &mut self.heap);
         let tokenizer = Tokenizer::new(self.settings, self.files);
         let semantics =
             Semantics::new(self.settings, &self.signature, self.list_features(), self.files);
@@ -85,7 +88,7 @@ impl Compiler<'_> {
         Some(Compiled {
             roots: self.roots(&plain),
             labels: self.labels(plain),
-            deleted_daughters: self.features(&["deleted-daughters"]),
+            deleted_daughters,
             packing_restrictor: Some(restrictor).filter(|features| !features.is_empty()),
             quick_check: self.quick_check(),
             semantics: semantics?,

@@ -3,6 +3,7 @@
 mod compile;
 mod description;
 mod expand;
+mod feeding;
 mod instances;
 mod labels;
 mod lexicon;

@@ -2,7 +2,9 @@
 //!
 //! Every pattern that matches is undone, again and again. The forms so reached make a graph, and
 //! each path from the word to a known stem is an analysis: `ladies` is `lady` owing the plural rule.
+//! A path never undoes one rule to one form twice, as it could where `cut` is the past of `cut`.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use grimoire_engine::source::{Diagnostic, Source, Span};
@@ -10,6 +12,7 @@ use grimoire_engine::{Map, Set};
 use grimoire_magic::phrase::RuleId;
 use serde::{Deserialize, Serialize};
 
+use super::feeding::Feeding;
 use super::syntax::Affix;
 
 /// Patterns that feed each other can give a word any number of forms and analyses.
@@ -117,6 +120,7 @@ pub struct Morphology {
     /// The stems and rules whose regular forms are ruled out.
     blocked: Set<(String, RuleId)>,
     longest_chain: usize,
+    pub feeding: Feeding,
 }
 
 #[derive(Debug, Default)]
@@ -242,16 +246,23 @@ impl Morphology {
     pub fn analyse(&self, word: &str, is_stem: impl Fn(&str) -> bool) -> Analyses {
         let forms = self.forms(word, &is_stem);
         let (mut found, mut seen) = (Vec::new(), Set::default());
-        let mut pending = vec![(0, Vec::new())];
-        while let Some((at, owed)) = pending.pop().filter(|_| seen.len() < MOST_STEPS) {
-            for &(to, rule) in &forms[at].made_of {
-                if forms[to].distance < self.longest_chain - owed.len() {
-                    let state = (to, [&[rule], &owed[..]].concat());
-                    pending.extend(seen.insert(state.clone()).then_some(state));
+        // A path is the forms it has reached, each with the rule that was undone; the last first.
+        let mut pending = VecDeque::from([Vec::<(usize, RuleId)>::new()]);
+        while let Some(path) = pending.pop_front() {
+            let form = &forms[path.first().map_or(0, |&(at, _)| at)];
+            let owed: Vec<RuleId> = path.iter().map(|&(_, rule)| rule).collect();
+            for &(to, rule) in &form.made_of {
+                if forms[to].distance < self.longest_chain - path.len()
+                    && owed.first().is_none_or(|&outer| self.feeding.allows(rule, outer))
+                    && !path.contains(&(to, rule))
+                    && seen.len() < MOST_STEPS
+                    && seen.insert((to, rule, owed.clone()))
+                {
+                    pending.push_back([&[(to, rule)], &path[..]].concat());
                 }
             }
-            if forms[at].distance == 0 {
-                found.push((forms[at].text.clone(), owed));
+            if form.distance == 0 {
+                found.push((form.text.clone(), owed));
             }
         }
         Analyses { found, cut_short: forms.len().max(seen.len()) >= MOST_STEPS }
