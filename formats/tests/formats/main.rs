@@ -1,0 +1,3 @@
+//! The readers, tested from outside.
+
+mod tdl;

@@ -1,0 +1,77 @@
+use super::*;
+
+#[test]
+fn words_are_analysed_into_stems_and_rules() {
+    let grammar = Texts::garden().load();
+    for (sentence, expected) in [
+        ("Daisies", &["daisy+plural-rule", "daisy+present-singular-rule"][..]),
+        ("hopped", &["hop+past-rule"]),
+        ("hopted", &[]),
+        ("rechased", &["chase+again-rule+past-rule"]),
+        ("rerehop", &["hop+again-rule+again-rule"]),
+        ("slept sleeped", &["sleep+past-rule"]),
+        ("sweet PEAS", &["sweet-pea+plural-rule", "sweet-pea+present-singular-rule"]),
+        ("sweets pea", &[]),
+        ("pea", &[]),
+    ] {
+        assert_eq!(entries(&grammar, sentence), expected, "{sentence}");
+    }
+}
+
+#[test]
+fn a_form_equal_to_its_stem_has_few_analyses() {
+    let grammar = Texts::garden().adding("irregs.tab", "hop PAST hop\nhop AGAIN hop").load();
+    let expected = ["hop", "hop+again-rule", "hop+again-rule+past-rule", "hop+past-rule"];
+    assert_eq!(entries(&grammar, "hop"), expected);
+}
+
+#[test]
+fn wild_cards_match_without_binding() {
+    let rule = "%(wild-card (?v ae))\nodd := %suffix (?v ?v?v\\!) verb-inflection.";
+    let texts = Texts::garden().adding("inflection.tdl", rule).replacing("tokens.rpp", ": ");
+    assert_eq!(entries(&texts.load(), "chasae!"), ["chase+odd"]);
+}
+
+#[test]
+fn an_entry_can_inherit_its_words() {
+    let texts = Texts::garden().adding("types.tdl", "ivy := name & [ STEM < \"Ivy\" > ].");
+    assert_eq!(entries(&texts.adding("lexicon.tdl", "ivy_1 := ivy.").load(), "ivy"), ["ivy_1"]);
+}
+
+#[test]
+fn the_dependency_filter_runs_only_when_asked_for() {
+    let texts =
+        Texts::garden().adding(CONFIG, "chart-dependencies := \"COMPS FIRST HEAD\" \"HEAD\".");
+    let filtered =
+        texts.clone().load_from(CONFIG, TdlOptions { chart_dependencies: true }).unwrap();
+    assert_eq!(entries(&texts.load(), "see"), ["see"]);
+    assert!(entries(&filtered, "see").is_empty());
+    assert_eq!(entries(&filtered, "see Ada"), ["Ada", "see"]);
+}
+
+#[test]
+fn repp_rules_rewrite_and_split() {
+    for (rules, sentence, expected) in [
+        ("!(\\w)n't\t\\1 not", "don't go", "do|not|go"),
+        ("!([][<&&])\t \\1 ", "a[b]&c", "a|[|b|]|&|c"),
+        ("#1\n!(\\S)([%)])( |$)\t\\1 \\2\\3\n#\n>1", "42%) x", "42|%|)|x"),
+        ("=\\w+-\\d\n!-\t - \n!^(.+)$\t<\\1", "a-b c-1", "<a|-|b|c-1"),
+        ("=ab\n!(a)(b)\t\\1 \\2\n!(?<=a)\t ", "ab ac", "ab|a|c"),
+        ("<more.rpp", "x", "y"),
+        (">more\n>absent", "x", "y"),
+    ] {
+        let texts = Texts::garden()
+            .replacing("tokens.rpp", &format!(": +\n{rules}"))
+            .adding("more.rpp", "!x\ty")
+            .adding(CONFIG, "preprocessor-modules := ../more.rpp.");
+        assert_eq!(texts.load().phrases.lexicon.tokenize(sentence).join("|"), expected, "{rules}");
+    }
+}
+
+#[test]
+fn repp_groups_that_never_settle_end() {
+    for rules in ["#1\n!a\taa\n#\n>1", "#1\n>1\n#\n>1"] {
+        let grammar = Texts::garden().replacing("tokens.rpp", &format!(": \n{rules}")).load();
+        assert_eq!(grammar.phrases.lexicon.tokenize("a b").len(), 2);
+    }
+}
