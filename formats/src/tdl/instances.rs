@@ -183,8 +183,7 @@ impl Compiler<'_> {
                 format!("the entry `{}` has no list of strings at `{path}`", instance.name);
             self.report.push(Diagnostic::warning(message).at(item.name()));
         }
-        let text: Vec<String> = words.iter().flatten().map(|word| fold_case(word.name())).collect();
-        text.iter().flat_map(|words| words.split_whitespace()).map(Atom::new).collect()
+        words.iter().flatten().map(|word| Atom::new(&fold_case(word.name()))).collect()
     }
 
     fn rule(

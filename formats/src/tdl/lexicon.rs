@@ -44,7 +44,7 @@ impl Instance {
 #[derive(Serialize, Deserialize)]
 pub struct LexicalEntry {
     pub instance: Instance,
-    /// In lower case, and at least one. Only the last can be inflected.
+    /// In lower case. Only the last can be inflected.
     pub words: Box<[Atom]>,
 }
 
