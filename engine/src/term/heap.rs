@@ -136,6 +136,16 @@ impl Heap {
         }
     }
 
+    /// Overwrites a cell with a constant that backtracking does not take away.
+    pub fn set_for_good(&mut self, address: Address, constant: Cell) {
+        self.cells[address] = constant;
+    }
+
+    /// The cells from before a mark that have been overwritten since.
+    pub fn changed_since(&self, mark: Mark) -> impl Iterator<Item = Address> {
+        self.trail[mark.trail as usize..].iter().map(|&(address, _)| address as Address)
+    }
+
     /// Starts recording changes. Marks nest, and each is ended by `release` or `keep`.
     #[inline]
     pub fn mark(&mut self) -> Mark {

@@ -1,0 +1,91 @@
+% Control, coroutining, grammar bodies and counting.
+
+:- meta_predicate once(0), ignore(0), not(0), forall(0, 0), ^(?, 0), if(0, 0, 0), apply(:, +),
+    on_exception(?, 0, 0), catch_with_backtrace(0, ?, 0), setup_call_cleanup(0, 0, 0),
+    call_cleanup(0, 0), assertion(0), freeze(?, 0), when(+, 0), phrase(//, ?), phrase(//, ?, ?).
+:- logical((dif/2, freeze/2, when/2)).
+
+once(Goal) :- call(Goal), !.
+
+ignore(Goal) :- call(Goal), !.
+ignore(_).
+
+not(Goal) :- \+ Goal.
+
+forall(Condition, Action) :- \+ (Condition, \+ Action).
+
+_ ^ Goal :- call(Goal).
+
+if(Condition, Then, Else) :- ( Condition *-> Then ; Else ).
+
+apply(Qualified, Extra) :-
+    strip_module(Qualified, Module, Goal),
+    Call =.. [call, Module:Goal|Extra],
+    call(Call).
+
+otherwise.
+
+repeat.
+repeat :- repeat.
+
+on_exception(Catcher, Goal, Recovery) :- catch(Goal, Catcher, Recovery).
+catch_with_backtrace(Goal, Catcher, Recovery) :- catch(Goal, Catcher, Recovery).
+raise_exception(Ball) :- throw(Ball).
+
+setup_call_cleanup(Setup, Goal, Cleanup) :- once(Setup), call_cleanup(Goal, Cleanup).
+
+call_cleanup(Goal, Cleanup) :-
+    must_be(callable, Cleanup),
+    State = state(due),
+    (   catch(Goal, Ball, system:('$clean_up'(State, Cleanup), throw(Ball))),
+        '$clean_up'(State, Cleanup)
+    ;   '$clean_up'(State, Cleanup),
+        fail
+    ).
+
+'$clean_up'(state(done), _) :- !.
+'$clean_up'(State, Cleanup) :- nb_setarg(1, State, done), ignore(Cleanup).
+
+assertion(Goal) :- ( \+ Goal -> '$error'(assertion_failed(Goal)) ; true ).
+
+freeze(Variable, Goal) :- var(Variable), !, '$wait'(nonvar(Variable), freeze(Variable, Goal)).
+freeze(_, Goal) :- call(Goal).
+
+when(Condition, Goal) :- '$wait'(Condition, when(Condition, Goal)), !.
+when(_, Goal) :- call(Goal).
+
+frozen(Term, Conjunction) :- '$delayed_goals'(Term, Goals), '$conjunction'(Goals, Conjunction).
+
+'$conjunction'([], true).
+'$conjunction'([Goal], Conjunction) :- !, Conjunction = Goal.
+'$conjunction'([Goal|Goals], (Goal, Rest)) :- '$conjunction'(Goals, Rest).
+
+phrase(Body, List) :- phrase(Body, List, []).
+phrase(Body, List, Rest) :- '$phrase_goal'(Body, List, Rest, Goal), call(Goal).
+
+'C'([Word|Rest], Word, Rest).
+
+between(Low, High, Number) :-
+    integer(Low), integer(High), var(Number), !,
+    Low =< High,
+    '$count'(Low, High, Number).
+between(Low, High, Number) :-
+    must_be(integer, Low),
+    ( ( High == inf ; High == infinite ) -> Top is inf ; must_be(integer, High), Top = High ),
+    (   var(Number) -> '$count'(Low, Top, Number)
+    ;   must_be(integer, Number), Low =< Number, Number =< Top
+    ).
+
+'$count'(Low, Low, Number) :- !, Number = Low.
+'$count'(Low, _, Low).
+'$count'(Low, High, Number) :- Next is Low + 1, '$count'(Next, High, Number).
+
+succ(Number, Next) :- nonvar(Number), !,
+    must_be(nonneg, Number),
+    ( var(Next) -> true ; must_be(nonneg, Next) ),
+    Next is Number + 1.
+succ(Number, Next) :- must_be(nonneg, Next), Next > 0, Number is Next - 1.
+
+plus(X, Y, Sum) :- var(X), !, X is Sum - Y.
+plus(X, Y, Sum) :- var(Y), !, Y is Sum - X.
+plus(X, Y, Sum) :- Sum is X + Y.

@@ -1,0 +1,45 @@
+//! Streams, and reading and writing on them. Each worker has its own.
+
+mod feed;
+pub mod format;
+pub mod output;
+mod sink;
+mod streams;
+
+use grimoire_engine::machine::{Machine, Raise};
+
+use streams::Streams;
+
+/// What the host decides about a worker's input and output. It is one of the machine's extensions.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settings {
+    /// Whether files may be written and deleted.
+    pub allow_write: bool,
+    pub output: Output,
+}
+
+/// Where `user_output` goes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Output {
+    #[default]
+    Stdout,
+    Stderr,
+    /// Kept until [`take_output`] is called.
+    Capture,
+}
+
+/// The text that was captured since the last call.
+pub fn take_output(machine: &mut Machine) -> String {
+    machine.extension::<Streams>().take_captured()
+}
+
+/// Sends on what any stream still holds back.
+pub fn flush(machine: &mut Machine) -> std::io::Result<()> {
+    machine.extension::<Streams>().flush()
+}
+
+/// Writes on the current output.
+pub fn write_output(machine: &mut Machine, text: &str) -> Result<(), Raise> {
+    let stream = streams::output(machine, None, false)?;
+    streams::write(machine, stream, text.as_bytes())
+}

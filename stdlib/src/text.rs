@@ -1,0 +1,256 @@
+//! Atoms, numbers and lists of characters as text. There is no string type: a predicate that would
+//! give a string gives an atom.
+
+use std::borrow::Cow;
+
+use grimoire_engine::machine::{Machine, Outcome, Raise};
+use grimoire_engine::syntax::{format_number, parse_number};
+use grimoire_engine::term::{Cell, Terms, View, atoms};
+
+use crate::Table;
+use crate::arguments::{Arguments, LIST_CELLS};
+
+pub const BUILTINS: Table = &[
+    ("atom_codes", 2, |m, a| convert(m, a, Form::Atom, Form::Codes)),
+    ("atom_chars", 2, |m, a| convert(m, a, Form::Atom, Form::Chars)),
+    ("number_codes", 2, |m, a| number_text(m, a, Form::Codes)),
+    ("number_chars", 2, |m, a| number_text(m, a, Form::Chars)),
+    ("name", 2, |m, a| convert(m, a, Form::Atomic, Form::Codes)),
+    ("atom_string", 2, |m, a| convert(m, a, Form::Atom, Form::Atom)),
+    ("string_to_atom", 2, |m, a| convert_string(m, a, Form::Atom)),
+    ("text_to_string", 2, |m, a| convert_string(m, a, Form::Atom)),
+    ("string_codes", 2, |m, a| convert_string(m, a, Form::Codes)),
+    ("string_chars", 2, |m, a| convert_string(m, a, Form::Chars)),
+    ("char_code", 2, char_code),
+    ("atom_length", 2, |m, a| atomic_text(m, a[0]).and_then(|text| length(m, &text, a[1]))),
+    ("string_length", 2, |m, a| any_text(m, a[0]).and_then(|text| length(m, &text, a[1]))),
+    ("atom_number", 2, atom_number),
+    ("upcase_atom", 2, |m, a| map_text(m, a, str::to_uppercase)),
+    ("downcase_atom", 2, |m, a| map_text(m, a, str::to_lowercase)),
+    ("string_upper", 2, |m, a| map_text(m, a, str::to_uppercase)),
+    ("string_lower", 2, |m, a| map_text(m, a, str::to_lowercase)),
+    ("$normalize_space", 2, |m, a| {
+        map_text(m, a, |text| text.split_whitespace().collect::<Vec<_>>().join(" "))
+    }),
+    ("atomic_list_concat", 2, |m, a| join(m, a[0], "", a[1])),
+    ("atomic_list_concat", 3, atomic_list_concat),
+    ("split_string", 4, split_string),
+    ("$atom_concat", 3, atom_concat),
+    ("$sub_atom", 4, sub_atom),
+    ("$occurrences", 3, occurrences),
+];
+
+pub type Text = Cow<'static, str>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Atom,
+    /// A number if the text spells one, else an atom.
+    Atomic,
+    Codes,
+    Chars,
+}
+
+pub fn atomic_text(m: &mut Machine, term: Cell) -> Result<Text, Raise> {
+    match m.heap.view(term) {
+        View::Atom(atom) => Ok(atom.name().into()),
+        View::Number(number) if !m.syntax.strict_iso => Ok(format_number(&number).into()),
+        _ => Err(m.expected("atom", term)),
+    }
+}
+
+/// The text of an atom, a number, or a list of codes or characters. `[]` is the empty text.
+pub fn any_text(m: &mut Machine, term: Cell) -> Result<Text, Raise> {
+    if m.heap.head(term) == Cell::NIL || m.heap.split::<2>(term, atoms::DOT).is_some() {
+        list_text(m, term).map(Text::from)
+    } else {
+        atomic_text(m, term)
+    }
+}
+
+fn list_text(m: &mut Machine, list: Cell) -> Result<String, Raise> {
+    let elements = m.list(list)?;
+    let are_codes = elements.first().is_some_and(|&first| m.heap.head(first).is_integer());
+    elements
+        .into_iter()
+        .map(|one| if are_codes { code(m, one) } else { character(m, one) })
+        .collect()
+}
+
+pub fn character(m: &mut Machine, term: Cell) -> Result<char, Raise> {
+    let character = m.heap.atom_of(term).and_then(|atom| atom.name().parse().ok());
+    character.ok_or_else(|| m.expected("character", term))
+}
+
+pub fn code(m: &mut Machine, term: Cell) -> Result<char, Raise> {
+    let code = u32::try_from(m.integer(term)?).ok().and_then(char::from_u32);
+    code.ok_or_else(|| m.representation_error("character_code"))
+}
+
+/// A character given as a code, an atom, or a list that holds one.
+pub fn any_character(m: &mut Machine, term: Cell) -> Result<char, Raise> {
+    let term = match m.heap.list_of(term).as_deref() {
+        Some(&[only]) => only,
+        _ => term,
+    };
+    if m.heap.head(term).is_atom() { character(m, term) } else { code(m, term) }
+}
+
+pub fn character_term(character: char, form: Form) -> Cell {
+    match form {
+        Form::Codes => Cell::index(character as usize),
+        _ => Cell::named(character.encode_utf8(&mut [0; 4])),
+    }
+}
+
+pub fn unify_text(m: &mut Machine, term: Cell, text: &str, form: Form) -> Outcome {
+    match form {
+        Form::Atom => m.unify_atom(term, text),
+        Form::Atomic => match parse_number(text).filter(|_| !text.starts_with(char::is_whitespace))
+        {
+            Some(number) => m.unify_number(term, &number),
+            None => m.unify_atom(term, text),
+        },
+        Form::Codes | Form::Chars => {
+            m.reserve(text.len() * LIST_CELLS)?;
+            m.unify_list(term, &text.chars().map(|c| character_term(c, form)).collect::<Vec<_>>())
+        }
+    }
+}
+
+/// Converts the first argument to the form of the second or, if it is unbound, the other way.
+fn convert(m: &mut Machine, a: &[Cell], first: Form, second: Form) -> Outcome {
+    if m.is_variable(a[0]) {
+        any_text(m, a[1]).and_then(|text| unify_text(m, a[0], &text, first))
+    } else if second == Form::Atom && !m.is_variable(a[1]) {
+        Ok(atomic_text(m, a[0])? == any_text(m, a[1])?)
+    } else {
+        atomic_text(m, a[0]).and_then(|text| unify_text(m, a[1], &text, second))
+    }
+}
+
+fn convert_string(m: &mut Machine, a: &[Cell], form: Form) -> Outcome {
+    let (from, to, form) =
+        if m.is_variable(a[0]) { (a[1], a[0], Form::Atom) } else { (a[0], a[1], form) };
+    any_text(m, from).and_then(|text| unify_text(m, to, &text, form))
+}
+
+fn number_text(m: &mut Machine, a: &[Cell], form: Form) -> Outcome {
+    let text = match (m.heap.view(a[0]), any_text(m, a[1])) {
+        (View::Number(number), Err(_)) => {
+            m.partial_list(a[1])?;
+            return unify_text(m, a[1], &format_number(&number), form);
+        }
+        (View::Number(_) | View::Variable(_), text) => text?,
+        _ => return Err(m.type_error("number", a[0])),
+    };
+    let number = parse_number(&text);
+    let number = number.ok_or_else(|| m.error("syntax_error", &[Cell::named("illegal_number")]))?;
+    m.unify_number(a[0], &number)
+}
+
+fn char_code(m: &mut Machine, a: &[Cell]) -> Outcome {
+    if m.is_variable(a[0]) {
+        return code(m, a[1]).and_then(|c| m.unify(a[0], character_term(c, Form::Chars)));
+    }
+    let character = character(m, a[0])?;
+    if m.is_variable(a[1]) {
+        m.unify(a[1], character_term(character, Form::Codes))
+    } else {
+        Ok(code(m, a[1])? == character)
+    }
+}
+
+fn length(m: &mut Machine, text: &str, length: Cell) -> Outcome {
+    m.optional_natural(length)?;
+    m.unify_count(length, text.chars().count())
+}
+
+fn atom_number(m: &mut Machine, a: &[Cell]) -> Outcome {
+    if m.is_variable(a[0]) {
+        let View::Number(number) = m.heap.view(a[1]) else {
+            return Err(m.expected("number", a[1]));
+        };
+        return m.unify_atom(a[0], &format_number(&number));
+    }
+    let text = any_text(m, a[0])?;
+    let number = parse_number(&text).filter(|_| !text.starts_with(char::is_whitespace));
+    number.map_or(Ok(false), |number| m.unify_number(a[1], &number))
+}
+
+fn map_text(m: &mut Machine, a: &[Cell], map: fn(&str) -> String) -> Outcome {
+    any_text(m, a[0]).and_then(|text| m.unify_atom(a[1], &map(&text)))
+}
+
+/// As [`any_text`], but `[]` is the atom of that name.
+fn part_text(m: &mut Machine, term: Cell) -> Result<Text, Raise> {
+    if m.heap.head(term) == Cell::NIL { atomic_text(m, term) } else { any_text(m, term) }
+}
+
+fn join(m: &mut Machine, list: Cell, separator: &str, whole: Cell) -> Outcome {
+    let mut text = String::new();
+    for (index, part) in m.list(list)?.into_iter().enumerate() {
+        text += if index > 0 { separator } else { "" };
+        text += &part_text(m, part)?;
+        m.reserve(text.len())?;
+    }
+    unify_joined(m, whole, &text)
+}
+
+/// A result that is given already is compared as text, so it may be a number.
+fn unify_joined(m: &mut Machine, whole: Cell, text: &str) -> Outcome {
+    if m.is_variable(whole) { m.unify_atom(whole, text) } else { Ok(part_text(m, whole)? == text) }
+}
+
+fn atomic_list_concat(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let separator = any_text(m, a[1])?;
+    let is_known = |parts: Vec<Cell>| parts.into_iter().all(|part| !m.is_variable(part));
+    if m.is_variable(a[2]) || m.heap.list_of(a[0]).is_some_and(is_known) {
+        return join(m, a[0], &separator, a[2]);
+    } else if separator.is_empty() {
+        return Err(m.domain_error("non_empty_atom", a[1]));
+    }
+    let parts: Vec<_> = part_text(m, a[2])?.split(&*separator).map(Cell::named).collect();
+    m.unify_list(a[0], &parts)
+}
+
+fn split_string(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let (text, separators, padding) = (any_text(m, a[0])?, any_text(m, a[1])?, any_text(m, a[2])?);
+    let is_padding = |c| padding.contains(c);
+    let (mut rest, mut parts) = (text.trim_matches(is_padding), Vec::new());
+    while let Some((part, after)) = rest.split_once(|c| separators.contains(c)) {
+        parts.push(Cell::named(part.trim_matches(is_padding)));
+        rest = after.trim_start_matches(is_padding);
+    }
+    parts.push(Cell::named(rest));
+    m.unify_list(a[3], &parts)
+}
+
+/// `atom_concat/3` when at least one part is known.
+fn atom_concat(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let (unknown, rest) = if m.is_variable(a[0]) {
+        let (whole, suffix) = (atomic_text(m, a[2])?, atomic_text(m, a[1])?);
+        (a[0], whole.strip_suffix(&*suffix).map(Cell::named))
+    } else if m.is_variable(a[1]) {
+        let (prefix, whole) = (atomic_text(m, a[0])?, atomic_text(m, a[2])?);
+        (a[1], whole.strip_prefix(&*prefix).map(Cell::named))
+    } else {
+        let text = atomic_text(m, a[0])? + atomic_text(m, a[1])?;
+        return unify_joined(m, a[2], &text);
+    };
+    Ok(rest.is_some_and(|rest| m.heap.unify(unknown, rest)))
+}
+
+/// `'$sub_atom'(Atom, Before, Length, Sub)`, for a range that lies within the atom.
+fn sub_atom(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let (text, before, length) = (atomic_text(m, a[0])?, m.natural(a[1])?, m.natural(a[2])?);
+    unify_joined(m, a[3], &text.chars().skip(before).take(length).collect::<String>())
+}
+
+/// `'$occurrences'(Atom, Sub, Positions)`. They may overlap.
+fn occurrences(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let (text, sub) = (atomic_text(m, a[0])?, atomic_text(m, a[1])?);
+    let offsets = text.char_indices().map(|(offset, _)| offset).chain([text.len()]);
+    let found = offsets.enumerate().filter(|&(_, offset)| text[offset..].starts_with(&*sub));
+    m.unify_list(a[2], &found.map(|(position, _)| Cell::index(position)).collect::<Vec<_>>())
+}

@@ -1,0 +1,127 @@
+//! Predicates about the variables of a term. All of them end on cyclic terms.
+
+use grimoire_engine::machine::{Machine, Outcome};
+use grimoire_engine::term::{Cell, Heap, Terms, atoms};
+use grimoire_engine::{Map, Set};
+
+use crate::Table;
+use crate::arguments::Arguments;
+
+pub const BUILTINS: Table = &[
+    ("ground", 1, |m, a| Ok(nodes(&m.heap, a[0]).next().is_none())),
+    ("term_variables", 2, term_variables),
+    ("cyclic_term", 1, |m, a| Ok(is_cyclic(&m.heap, a[0]))),
+    ("acyclic_term", 1, |m, a| Ok(!is_cyclic(&m.heap, a[0]))),
+    ("unify_with_occurs_check", 2, unify_with_occurs_check),
+    ("subsumes_term", 2, |m, a| Ok(subsumes_term(m, a[0], a[1]))),
+    ("=@=", 2, |m, a| Ok(are_variants(&mut m.heap, a[0], a[1]))),
+    ("\\=@=", 2, |m, a| Ok(!are_variants(&mut m.heap, a[0], a[1]))),
+    ("numbervars", 3, numbervars),
+    ("$free_variables", 4, free_variables),
+];
+
+const COMPOUNDS_BEFORE_CYCLE_CHECK: usize = 1 << 12;
+
+/// The variables and feature structure nodes of a term, each once, from left to right.
+pub fn nodes(heap: &Heap, term: Cell) -> impl Iterator<Item = Cell> {
+    let (mut pending, mut seen, mut compounds) = (vec![term], Set::default(), 0);
+    std::iter::from_fn(move || {
+        loop {
+            let (pointer, head) = heap.follow(pending.pop()?);
+            compounds += usize::from(head.is_functor());
+            let unchecked = head.is_functor() && compounds < COMPOUNDS_BEFORE_CYCLE_CHECK;
+            if !head.is_constant() && (unchecked || seen.insert(pointer)) {
+                let parts = (1..=head.width()).rev();
+                pending.extend(parts.map(|offset| Cell::pointer(pointer.address() + offset)));
+                if head.is_node() {
+                    return Some(pointer);
+                }
+            }
+        }
+    })
+}
+
+pub fn variables(heap: &Heap, term: Cell) -> Vec<Cell> {
+    nodes(heap, term).filter(|&node| heap.head(node).is_variable()).collect()
+}
+
+pub fn is_cyclic(heap: &Heap, term: Cell) -> bool {
+    // For each head met, whether the walk is still inside it.
+    let (mut open, mut pending) = (Map::default(), vec![(term, true)]);
+    while let Some((term, entering)) = pending.pop() {
+        let (pointer, head) = heap.follow(term);
+        match open.get(&pointer) {
+            _ if head.width() == 0 => {}
+            Some(true) if entering => return true,
+            Some(_) => _ = open.insert(pointer, false),
+            None => {
+                open.insert(pointer, true);
+                pending.push((pointer, false));
+                pending.extend(heap.arguments(pointer).into_iter().map(|part| (part, true)));
+            }
+        }
+    }
+    false
+}
+
+fn term_variables(m: &mut Machine, a: &[Cell]) -> Outcome {
+    m.partial_list(a[1])?;
+    m.unify_list(a[1], &variables(&m.heap, a[0]))
+}
+
+/// Terms that were cyclic already may stay so.
+fn unify_with_occurs_check(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let was_cyclic = is_cyclic(&m.heap, a[0]) || is_cyclic(&m.heap, a[1]);
+    Ok(m.heap.unify(a[0], a[1]) && (was_cyclic || !is_cyclic(&m.heap, a[0])))
+}
+
+/// Unifying must leave the nodes of the specific term distinct, and of the types they had.
+fn subsumes_term(m: &mut Machine, general: Cell, specific: Cell) -> bool {
+    let heap = &mut m.heap;
+    let before: Vec<_> = nodes(heap, specific).map(|node| (node, heap.head(node))).collect();
+    let (mark, mut distinct) = (heap.mark(), Set::default());
+    let subsumes = heap.unify(general, specific)
+        && before.into_iter().all(|(node, old)| {
+            let (node, head) = heap.follow(node);
+            head.is_node() && head.to_type() == old.to_type() && distinct.insert(node)
+        });
+    heap.release(mark);
+    subsumes
+}
+
+fn are_variants(heap: &mut Heap, left: Cell, right: Cell) -> bool {
+    let mark = heap.mark();
+    let right = heap.copy(right);
+    let same = heap.subsumes(left, right) && heap.subsumes(right, left);
+    heap.release(mark);
+    same
+}
+
+fn numbervars(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let mut next = m.integer(a[1])?;
+    for variable in variables(&m.heap, a[0]) {
+        let number = m.heap.integer(next);
+        let name = m.heap.compound(atoms::NUMBERED, &[number]);
+        m.heap.unify(variable, name);
+        next = next.checked_add(1).ok_or_else(|| m.representation_error("max_integer"))?;
+    }
+    let end = m.heap.integer(next);
+    m.unify(a[2], end)
+}
+
+/// `'$free_variables'(Template, Quantified, Goal, Free)`, for `bagof/3`.
+fn free_variables(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let mut bound: Set<Cell> = nodes(&m.heap, a[0]).collect();
+    let (mut module, mut goal) = m.strip_module(atoms::USER, a[1]);
+    let mut seen = Set::default();
+    while let Some([quantified, inner]) = m.heap.split(goal, atoms::CARET)
+        && seen.insert(goal)
+    {
+        bound.extend(nodes(&m.heap, quantified));
+        (module, goal) = m.strip_module(module, inner);
+    }
+    let mut free = variables(&m.heap, goal);
+    free.retain(|variable| !bound.contains(variable));
+    let goal = m.heap.compound(atoms::COLON, &[Cell::atom(module), goal]);
+    Ok(m.heap.unify(a[2], goal) && m.unify_list(a[3], &free)?)
+}

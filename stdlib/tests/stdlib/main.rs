@@ -1,0 +1,4 @@
+//! The library and the machine, tested by goals and their answers.
+
+mod cases;
+mod session;
