@@ -66,6 +66,15 @@ impl Machine {
         Barrier { level: self.choices.stack.len() - 1 }
     }
 
+    /// Sets a barrier above which the goals that the host's unifications have woken are run. They
+    /// are used up by that.
+    pub fn barrier_for_woken(&mut self) -> Barrier {
+        let woken = std::mem::take(&mut self.heap.woken);
+        let barrier = self.barrier();
+        self.heap.woken = woken;
+        barrier
+    }
+
     /// Undoes all that happened since a barrier, and removes it. The continuation is what it was.
     #[inline]
     pub fn close(&mut self, barrier: Barrier) {

@@ -83,6 +83,12 @@ impl Machine {
         self.error("permission_error", &[Cell::named(action), Cell::named(kind), culprit])
     }
 
+    /// An error that is best told in words.
+    pub fn grammar_error(&mut self, message: &str) -> Raise {
+        let formal = self.heap.term("grammar_error", &[Cell::named(message)]);
+        Raise::Throw(self.error_term(formal, Cell::VARIABLE, Cell::VARIABLE))
+    }
+
     /// `Name/Arity`.
     pub fn indicator(&mut self, functor: Functor) -> Cell {
         self.heap

@@ -224,6 +224,14 @@ impl Machine {
         self.next = self.enter_unchecked(predicate);
     }
 
+    /// The next run tries one clause, by its number, on these arguments.
+    pub fn resolve_clause(&mut self, predicate: PredicateId, number: usize, arguments: &[Cell]) {
+        self.prepare();
+        self.set_arguments(arguments);
+        self.choices.level = self.choices.stack.len();
+        self.next = self.program.predicate(predicate).compiled[number].address;
+    }
+
     fn set_arguments(&mut self, arguments: &[Cell]) {
         self.reserve_registers(arguments.len());
         self.registers[..arguments.len()].copy_from_slice(arguments);

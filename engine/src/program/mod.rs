@@ -221,6 +221,10 @@ impl Program {
         }
     }
 
+    pub fn has_constraints(&self) -> bool {
+        !self.constraints.is_empty()
+    }
+
     /// The constraints stated on types, those of supertypes first.
     pub fn constraints(&self) -> Vec<(Type, PredicateId)> {
         let mut all: Vec<_> = self

@@ -183,6 +183,17 @@ impl Heap {
         self.boundary = mark.outer_boundary as usize;
     }
 
+    /// Whether unification has set off goals that the machine has yet to run.
+    #[inline]
+    pub fn has_woken(&self) -> bool {
+        !self.woken.is_empty()
+    }
+
+    /// Those goals, for a host that runs them more than once or puts them aside.
+    pub fn woken_mut(&mut self) -> &mut Vec<Cell> {
+        &mut self.woken
+    }
+
     /// A fresh copy of a frozen term.
     #[inline]
     pub fn thaw(&mut self, frozen: &Frozen) -> Cell {

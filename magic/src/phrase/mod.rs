@@ -1,5 +1,397 @@
 //! Phrase structure rules: clauses whose tabled literals cover spans of the input.
+//!
+//! The agenda goes right to left, and by growing span (Penn and Munteanu 2003). When an edge is
+//! taken from it, every edge to its right is in the table, so the edge is tried as the first
+//! daughter of each rule and the other daughters are looked up. No partial match is ever stored.
+//! [`closure`] has resolved the rules with the empty categories, so that no first daughter is empty.
+//!
+//! Rules and edges lie on the heap and are unified where they lie. An edge is copied twice: off the
+//! heap while its daughters are still bound, and back once they have been released.
+//!
+//! Invariant: between two applications of a rule, nothing on the heap is bound.
 
+mod apply;
+mod closure;
+mod descent;
+mod filter;
+mod forms;
 mod grammar;
+mod packing;
+mod prefixes;
+mod quick_check;
+mod readings;
+mod replay;
+mod slots;
+mod store;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use grimoire_engine::Map;
+use grimoire_engine::machine::{Exception, Limit};
+use grimoire_engine::source::Diagnostic;
+use grimoire_engine::term::{Cell, Mark, Restrictor};
 
 pub use grammar::{Body, Entry, Lexicon, Lookup, PhraseGrammar, Role, Rule, RuleId, WordList};
+
+use crate::forest::{Extent, Forest, Proofs};
+use crate::table::{EdgeId, Table};
+use crate::{Options, Parse, Root, RuleStats, Solver, Stats, Strategy};
+
+/// What an edge can be used for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    Phrase,
+    /// A word of the input, for rules that name it.
+    Terminal,
+    /// Lexical rules still apply. It owes the affix rules of an entry, from a position on.
+    Lexical {
+        entry: u32,
+        paid: u32,
+    },
+    /// The first daughters of some context-free rules: a node of their trie.
+    Prefix,
+    /// Packed into another edge, filtered out, or not an edge of the chart at all.
+    Unused,
+}
+
+#[derive(Clone, Copy)]
+struct Edge {
+    from: u32,
+    to: u32,
+    stage: Stage,
+    /// Its structure and its list of delayed goals, where they lie on the heap.
+    structure: Cell,
+    goals: Cell,
+    /// The edge that holds its derivations: itself, unless it is packed.
+    host: EdgeId,
+    has_goals: bool,
+    is_started: bool,
+    /// Where its quick-check vector and its set of slots are, counted in whole vectors and sets.
+    profile: u32,
+}
+
+/// What a derivation's label names.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Label {
+    Rule(RuleId),
+    Entry(usize),
+    Prefix,
+}
+
+impl Label {
+    #[inline]
+    fn pack(self) -> u32 {
+        match self {
+            Label::Rule(rule) => rule as u32 * 2,
+            Label::Entry(entry) => entry as u32 * 2 + 1,
+            Label::Prefix => u32::MAX,
+        }
+    }
+
+    #[inline]
+    fn unpack(label: u32) -> Label {
+        match label {
+            u32::MAX => Label::Prefix,
+            _ if label.is_multiple_of(2) => Label::Rule(label as usize / 2),
+            _ => Label::Entry(label as usize / 2),
+        }
+    }
+}
+
+pub(crate) struct Chart {
+    grammar: Arc<PhraseGrammar>,
+    options: Options,
+    is_top_down: bool,
+    /// Set if edges are restricted, packed by subsumption, and replayed.
+    restrictor: Option<Restrictor>,
+    deleted: Restrictor,
+    forms: Vec<forms::Form>,
+    slots: slots::Slots,
+    prefixes: prefixes::Prefixes,
+    filter: Option<filter::Filter>,
+    /// The unrestricted shape of each rule, on the heap, if there is a restrictor.
+    full_shapes: Vec<Cell>,
+    roots: Vec<Cell>,
+    empties: Vec<EdgeId>,
+    /// How far the table, the forest and the heap go without any sentence.
+    fixed: (usize, Extent, Option<Mark>),
+
+    table: Table,
+    forest: Forest,
+    edges: Vec<Edge>,
+    tokens: Vec<String>,
+    entries: Vec<Entry>,
+    /// The edges that are in the table but not yet back on the heap.
+    unplaced: Vec<EdgeId>,
+    /// The edges that start at the current position, by where they end.
+    agenda: Vec<Vec<EdgeId>>,
+    furthest: usize,
+    /// The edges that start at each finished position and can be daughters.
+    columns: Vec<Vec<EdgeId>>,
+    /// For a position and a slot, the range of `candidates` that passed the filters.
+    lookups: Map<(u32, u32), Range<u32>>,
+    candidates: Vec<apply::Candidate>,
+    /// What key daughters demand of their sisters: numbers of quick-check paths, with heads.
+    demands: Vec<(u32, Cell)>,
+    /// The daughters of the matches in progress.
+    premises: Vec<EdgeId>,
+    /// The lists of delayed goals that the current match has yet to take up.
+    goals: Vec<Cell>,
+    /// The edge whose derivations are the readings.
+    goal: EdgeId,
+    proofs: Proofs,
+    root: Option<Root>,
+    stats: Stats,
+    rule_stats: Vec<RuleStats>,
+    depth: usize,
+    ticks: u32,
+    block: Vec<Cell>,
+}
+
+impl Chart {
+    pub fn new(
+        solver: &mut Solver,
+        grammar: Arc<PhraseGrammar>,
+        options: &Options,
+        strategy: Strategy,
+    ) -> Result<Chart, Diagnostic> {
+        let signature = solver.machine.heap.signature();
+        let is_top_down = strategy == Strategy::TopDown;
+        let options = Options { packing: options.packing && !is_top_down, ..options.clone() };
+        let restrictor = grammar.packing_restrictor.as_ref().filter(|_| options.packing);
+        let mut chart = Chart {
+            is_top_down,
+            restrictor: restrictor.map(|features| Restrictor::new(signature, features)),
+            deleted: Restrictor::new(signature, &grammar.deleted_daughters),
+            forms: Vec::new(),
+            slots: slots::Slots::default(),
+            prefixes: prefixes::Prefixes::default(),
+            filter: None,
+            full_shapes: Vec::new(),
+            roots: Vec::new(),
+            empties: Vec::new(),
+            fixed: (0, Extent::default(), None),
+            table: Table::default(),
+            forest: Forest::default(),
+            edges: Vec::new(),
+            tokens: Vec::new(),
+            entries: Vec::new(),
+            unplaced: Vec::new(),
+            agenda: Vec::new(),
+            furthest: 0,
+            columns: Vec::new(),
+            lookups: Map::default(),
+            candidates: Vec::new(),
+            demands: Vec::new(),
+            premises: Vec::new(),
+            goals: Vec::new(),
+            goal: EdgeId(0),
+            proofs: Proofs::default(),
+            root: None,
+            stats: Stats::default(),
+            rule_stats: vec![RuleStats::default(); grammar.rules.len()],
+            depth: 0,
+            ticks: 0,
+            block: Vec::new(),
+            options,
+            grammar,
+        };
+        chart.close_rules(solver, strategy == Strategy::BottomUp && chart.options.packing)?;
+        let heap = &mut solver.machine.heap;
+        chart.roots = chart.grammar.roots.iter().map(|(_, root)| heap.thaw(root)).collect();
+        chart.make_slots(heap);
+        if matches!(strategy, Strategy::Selective | Strategy::Magic) {
+            chart.filter = filter::Filter::new(&mut chart, heap);
+        }
+        chart.fixed = (chart.table.len(), chart.forest.extent(), Some(heap.mark()));
+        Ok(chart)
+    }
+
+    pub fn rule_stats(&self) -> &[RuleStats] {
+        &self.rule_stats
+    }
+
+    pub fn parse(
+        &mut self,
+        solver: &mut Solver,
+        tokens: &[String],
+        root: Option<&Root>,
+        parse: &mut Parse,
+    ) -> Result<(), Exception> {
+        self.clear(solver, tokens);
+        self.root = root.cloned();
+        let lookup = self.grammar.lexicon.look_up(tokens, &mut solver.machine.heap);
+        (self.entries, parse.warnings) = (lookup.entries, lookup.warnings);
+        self.entries.sort_by_key(|entry| entry.from);
+        self.stats.entries = self.entries.len() as u64;
+        let mut is_covered = vec![false; tokens.len()];
+        self.entries.iter().for_each(|entry| is_covered[entry.from..entry.to].fill(true));
+        parse.unknown = (0..tokens.len()).filter(|&position| !is_covered[position]).collect();
+        self.goal = self.add_unused();
+
+        let mut outcome = Ok(());
+        if parse.unknown.is_empty() {
+            outcome = self.fill(solver).and_then(|()| self.find_readings(solver));
+        }
+        (parse.count, self.proofs) = self.forest.count(self.goal);
+        self.stats.bytes = (self.bytes() + solver.machine.heap.top() * size_of::<Cell>()) as u64;
+        parse.stats = self.stats.clone();
+        outcome
+    }
+
+    fn clear(&mut self, solver: &mut Solver, tokens: &[String]) {
+        let (edges, extent, mark) = self.fixed;
+        mark.into_iter().for_each(|mark| solver.machine.heap.undo(mark));
+        self.table.truncate(edges);
+        self.forest.truncate(extent);
+        self.edges.truncate(edges);
+        self.slots.clear(tokens.len());
+        self.prefixes.clear(tokens.len());
+        for lists in [&mut self.agenda, &mut self.columns] {
+            lists.iter_mut().for_each(Vec::clear);
+            lists.resize(tokens.len() + 1, Vec::new());
+        }
+        self.unplaced.clear();
+        self.lookups.clear();
+        self.candidates.clear();
+        self.demands.clear();
+        self.premises.clear();
+        self.rule_stats.fill(RuleStats::default());
+        (self.tokens, self.stats, self.depth) = (tokens.to_vec(), Stats::default(), 0);
+    }
+
+    /// Derives every edge, from the last position to the first.
+    fn fill(&mut self, solver: &mut Solver) -> Result<(), Exception> {
+        let mut entry = self.entries.len();
+        self.finish_column(self.tokens.len());
+        for from in (0..self.tokens.len()).rev() {
+            let first = self.entries[..entry].partition_point(|entry| entry.from < from);
+            self.table.close_groups();
+            (first..entry).for_each(|number| self.add_entry(&mut solver.machine.heap, number));
+            (entry, self.furthest) = (first, from);
+            self.place(&mut solver.machine.heap);
+            let mut to = from + 1;
+            while to <= self.furthest {
+                let mut next = 0;
+                while let Some(&edge) = self.agenda[to].get(next) {
+                    next += 1;
+                    self.start(solver, edge)?;
+                    self.place(&mut solver.machine.heap);
+                }
+                self.agenda[to].clear();
+                to += 1;
+            }
+            self.finish_column(from);
+        }
+        Ok(())
+    }
+
+    /// Tries an edge as the first daughter of every rule.
+    fn start(&mut self, solver: &mut Solver, id: EdgeId) -> Result<(), Exception> {
+        self.tick(solver)?;
+        let edge = &mut self.edges[id.index()];
+        edge.is_started = true;
+        let edge = *edge;
+        match edge.stage {
+            Stage::Unused => return Ok(()),
+            Stage::Prefix => {
+                self.extend_prefix(edge.structure.to_index(), id);
+                return Ok(());
+            }
+            _ if self.owed(edge.stage).is_empty() => self.columns[edge.from as usize].push(id),
+            _ => {}
+        }
+        if edge.structure.is_constant() {
+            self.start_prefixes(id);
+        }
+        self.start_forms(solver, id)
+    }
+
+    fn finish_column(&mut self, position: usize) {
+        self.slots.finish_column(
+            position,
+            self.columns[position]
+                .iter()
+                .chain(&self.empties)
+                .map(|edge| self.edges[edge.index()].profile),
+        );
+        self.prefixes.finish_column(
+            position,
+            self.columns[position]
+                .iter()
+                .chain(&self.empties)
+                .map(|&id| (self.edges[id.index()].structure, id)),
+        );
+        if let Some(mut filter) = self.filter.take() {
+            filter.predict(self, position);
+            self.filter = Some(filter);
+        }
+    }
+
+    /// The affix rules that an edge must still pass through.
+    fn owed(&self, stage: Stage) -> &[RuleId] {
+        match stage {
+            Stage::Lexical { entry, paid } => {
+                self.entries.get(entry as usize).map_or(&[], |entry| &entry.owed[paid as usize..])
+            }
+            _ => &[],
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        let lists = size_of_val(&self.edges[..])
+            + size_of_val(&self.candidates[..])
+            + size_of_val(&self.demands[..]);
+        self.table.bytes()
+            + self.forest.bytes()
+            + self.slots.bytes()
+            + self.prefixes.bytes()
+            + lists
+    }
+
+    /// Looks at the limits now and then.
+    #[inline]
+    fn tick(&mut self, solver: &mut Solver) -> Result<(), Exception> {
+        self.ticks += 1;
+        if self.ticks < 256 { Ok(()) } else { self.check_limits(solver) }
+    }
+
+    #[cold]
+    fn check_limits(&mut self, solver: &mut Solver) -> Result<(), Exception> {
+        self.ticks = 0;
+        let machine = &mut solver.machine;
+        machine.set_table_bytes(self.bytes());
+        let limit = if self.edges.len() > machine.limits.edges {
+            Limit::Edges
+        } else if self.depth > machine.limits.nesting {
+            Limit::Nesting
+        } else if let Some(limit) = machine.passed_limit() {
+            limit
+        } else {
+            return Ok(());
+        };
+        let busiest = self
+            .grammar
+            .rules
+            .iter()
+            .zip(&self.rule_stats)
+            .max_by_key(|(_, stats)| stats.derivations);
+        let busiest = busiest.filter(|(_, stats)| stats.derivations > 0);
+        let advice = match busiest {
+            _ if limit == Limit::Nesting => Some(
+                "the rules are left-recursive, which `--strategy top-down` cannot follow".into(),
+            ),
+            Some((rule, stats)) => Some(format!(
+                "the busiest rule was `{}`, which applied {} times",
+                rule.name, stats.derivations
+            )),
+            None => None,
+        };
+        let raise = machine.limit_error(limit, advice);
+        Err(Exception {
+            span: busiest.and_then(|(rule, _)| rule.span.clone()),
+            ..machine.exception(raise)
+        })
+    }
+}

@@ -1,0 +1,104 @@
+//! Coverage without spans: the multiset of input that an edge has used.
+//!
+//! A multiset is packed into one integer, a field for each distinct item with a guard bit on top.
+//! Adding two multisets and testing the sum against the input is then an addition and a mask.
+
+use grimoire_engine::Map;
+use grimoire_engine::term::{Atom, Cell, Heap, Terms, atoms};
+
+use crate::Phonology;
+
+pub type Bag = u128;
+
+/// The input, as an upper bound on what an edge may use.
+#[derive(Clone, Debug)]
+pub struct Bound {
+    /// The bag that holds just one of each item.
+    units: Map<Cell, Bag>,
+    length: usize,
+    /// Added to a bag, this carries into a guard bit wherever it has more than the input.
+    headroom: Bag,
+    guards: Bag,
+}
+
+impl Bound {
+    pub fn new(items: &[Cell]) -> Bound {
+        let mut sorted = items.to_vec();
+        sorted.sort_unstable();
+        let runs: Vec<_> = sorted.chunk_by(|left, right| left == right).collect();
+        // If the fields do not fit, items share them: that weakens the bound and loses nothing.
+        let width =
+            |field: &[&[Cell]]| field.iter().map(|run| run.len()).sum::<usize>().ilog2() + 2;
+        let fits = |&sharing: &usize| runs.chunks(sharing).map(width).sum::<u32>() < Bag::BITS;
+        let mut bound =
+            Bound { units: Map::default(), length: items.len(), headroom: 0, guards: 0 };
+        let mut shift = 0;
+        for field in
+            runs.chunks((0..usize::BITS).map(|power| 1 << power).find(fits).unwrap_or(usize::MAX))
+        {
+            let (count, guard) =
+                (field.iter().map(|run| run.len()).sum::<usize>(), 1 << (width(field) - 1));
+            bound.units.extend(field.iter().map(|run| (run[0], 1 << shift)));
+            bound.headroom |= (guard - 1 - count as Bag) << shift;
+            bound.guards |= guard << shift;
+            shift += width(field);
+        }
+        bound
+    }
+
+    pub fn items(&self) -> impl Iterator<Item = Cell> {
+        self.units.keys().copied()
+    }
+
+    /// The sum of two bags, unless it is more than the input.
+    #[inline]
+    pub fn add(&self, left: Bag, right: Bag) -> Option<Bag> {
+        ((left + right + self.headroom) & self.guards == 0).then_some(left + right)
+    }
+
+    /// The known words of a sign, unless it has more than the input.
+    pub fn measure(&self, phonology: &Phonology, heap: &Heap, sign: Cell) -> Option<Bag> {
+        let elements = phonology.elements(heap, sign, self.length + 1).0;
+        let mut words = elements.iter().filter_map(|&element| word(heap, element));
+        let bag = words.try_fold(0, |bag, word| self.add(bag, *self.units.get(&word)?))?;
+        (elements.len() <= self.length).then_some(bag)
+    }
+}
+
+/// The constant in `a_ Word`.
+fn word(heap: &Heap, element: Cell) -> Option<Cell> {
+    let [word] = heap.split(element, atoms::ATOMIC_TYPE)?;
+    Some(heap.head(word)).filter(|word| word.is_constant())
+}
+
+impl Phonology {
+    /// The known elements of a sign's list of words, and whether the list ends after them.
+    pub(crate) fn elements(&self, heap: &Heap, sign: Cell, most: usize) -> (Vec<Cell>, bool) {
+        let signature = heap.signature();
+        let Some(list) = signature.peek_at(heap, sign, &self.path) else {
+            return (Vec::new(), false);
+        };
+        let (elements, rest) = self.lists.prefix(signature, heap, list, most);
+        let rest = heap.head(rest);
+        (elements, rest.is_node() && signature.subsumes(self.lists.empty, rest.to_type()))
+    }
+
+    /// The words of a sign, if they are all known.
+    pub fn words(&self, heap: &Heap, sign: Cell) -> Option<Vec<Cell>> {
+        let (elements, ends) = self.elements(heap, sign, heap.top());
+        elements
+            .into_iter()
+            .map(|element| word(heap, element))
+            .collect::<Option<_>>()
+            .filter(|_| ends)
+    }
+}
+
+/// A token as a term: a number if it is written as one and `is_word` does not claim it as an atom.
+pub fn token_term(token: &str, is_word: impl Fn(Atom) -> bool) -> Cell {
+    let is_atom = Atom::existing(token).is_some_and(is_word);
+    let number = token.parse::<i32>().ok().filter(|number| {
+        number.to_string() == token && number.unsigned_abs() < Cell::MAX_INTEGER as u32
+    });
+    number.filter(|_| !is_atom).map_or_else(|| Cell::named(token), Cell::integer)
+}

@@ -1,0 +1,315 @@
+//! Which daughters of which rules an edge can be.
+//!
+//! A *slot* is one daughter of one form. For each quick-check path and each head seen there, the
+//! slots that agree with it are a bit set, and so are the slots that a rule's mother can fill (the
+//! rule filter). The slots of an edge are the intersection of a few such sets, so one edge is
+//! checked against all rules at once, a machine word at a time.
+
+use grimoire_engine::Map;
+use grimoire_engine::term::{Cell, Copying, Frozen, Heap, Terms};
+
+use super::quick_check::{self, Paths};
+use super::{Body, Chart, Label, Role, RuleId};
+use crate::table::EdgeId;
+
+/// The slot of a daughter about which nothing is known.
+pub(super) const ANY: u32 = 0;
+
+#[derive(Default)]
+pub(super) struct Slots {
+    pub paths: Paths,
+    /// Words in a set.
+    pub words: usize,
+    /// The form of each slot, and the daughter that it stands for, on the heap.
+    pub owners: Vec<(u32, Cell)>,
+    /// The quick-check vector of each slot.
+    wanted: Vec<Cell>,
+    /// The first slots of phrase rules and of lexical rules, and the slots that need no next one.
+    pub phrase_starts: Vec<u64>,
+    pub lexical_starts: Vec<u64>,
+    pub needs_no_more: Vec<u64>,
+    /// The shape of each rule that has a form, on the heap.
+    pub shapes: Map<RuleId, Cell>,
+    /// The sets made so far, and where each starts: by path and head, and by rule.
+    sets: Vec<u64>,
+    by_head: Map<(u32, Cell), Option<u32>>,
+    by_rule: Vec<Option<u32>>,
+    /// For each profile, a vector and a set. The first `fixed` are those of the empty categories.
+    vectors: Vec<Cell>,
+    fits: Vec<u64>,
+    fixed: usize,
+    /// For each position, the slots that some edge starting there can fill.
+    fillable: Vec<u64>,
+}
+
+#[inline]
+pub(super) fn has(set: &[u64], slot: u32) -> bool {
+    set[slot as usize / 64] >> (slot % 64) & 1 == 1
+}
+
+#[inline]
+pub(super) fn insert(set: &mut [u64], slot: u32) {
+    set[slot as usize / 64] |= 1 << (slot % 64);
+}
+
+/// The slots in one word of a set.
+#[inline]
+pub(super) fn members(position: usize, mut word: u64) -> impl Iterator<Item = u32> {
+    std::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros())?;
+        word &= word - 1;
+        Some(position as u32 * 64 + bit)
+    })
+}
+
+impl Slots {
+    pub fn has_lexical_rules(&self) -> bool {
+        self.lexical_starts.iter().any(|&word| word != 0)
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.vectors[..])
+            + size_of_val(&self.fits[..])
+            + size_of_val(&self.fillable[..])
+    }
+
+    pub fn clear(&mut self, tokens: usize) {
+        self.keep_profiles(self.fixed);
+        self.fillable.clear();
+        self.fillable.resize((tokens + 1) * self.words, 0);
+    }
+
+    pub fn profiles(&self) -> usize {
+        self.vectors.len() / self.paths.len()
+    }
+
+    pub fn keep_profiles(&mut self, count: usize) {
+        self.vectors.truncate(count * self.paths.len());
+        self.fits.truncate(count * self.words);
+    }
+
+    pub fn drop_last_profile(&mut self) {
+        self.keep_profiles(self.profiles() - 1);
+    }
+
+    #[inline]
+    pub fn fits(&self, profile: u32) -> &[u64] {
+        &self.fits[profile as usize * self.words..][..self.words]
+    }
+
+    #[inline]
+    pub fn vector(&self, profile: u32) -> &[Cell] {
+        &self.vectors[profile as usize * self.paths.len()..][..self.paths.len()]
+    }
+
+    #[inline]
+    pub fn fillable(&self, position: u32) -> &[u64] {
+        &self.fillable[position as usize * self.words..][..self.words]
+    }
+
+    pub fn finish_column(&mut self, position: usize, profiles: impl Iterator<Item = u32>) {
+        let fillable = &mut self.fillable[position * self.words..][..self.words];
+        for profile in profiles.take_while(|_| self.words > 0) {
+            fillable
+                .iter_mut()
+                .zip(&self.fits[profile as usize * self.words..])
+                .for_each(|(word, fits)| *word |= fits);
+        }
+    }
+
+    /// Appends what a daughter now demands at the quick-check paths, beyond what its slot does.
+    pub fn add_demands(
+        &mut self,
+        heap: &Heap,
+        slot: u32,
+        daughter: Cell,
+        demands: &mut Vec<(u32, Cell)>,
+    ) {
+        let start = self.vectors.len();
+        self.paths.extract(heap, daughter, &mut self.vectors);
+        let wanted = &self.wanted[slot as usize * self.paths.len()..];
+        let changed = (0..)
+            .zip(&self.vectors[start..])
+            .zip(wanted)
+            .filter(|((_, now), before)| now != before);
+        demands.extend(changed.map(|((path, &head), _)| (path, head)));
+        self.vectors.truncate(start);
+    }
+
+    /// Whether, by their vectors, the first edge may subsume the second, and the second the first.
+    #[inline]
+    pub fn compare(&self, heap: &mut Heap, left: u32, right: u32) -> (bool, bool) {
+        let (mut forward, mut backward) = (true, true);
+        for (&left, &right) in
+            self.vector(left).iter().zip(self.vector(right)).filter(|(left, right)| left != right)
+        {
+            forward = forward && heap.head_subsumes(left, right);
+            backward = backward && heap.head_subsumes(right, left);
+            if !forward && !backward {
+                break;
+            }
+        }
+        (forward, backward)
+    }
+
+    /// Adds the vector and the set of slots of a structure, and returns their number.
+    pub fn add_profile(&mut self, heap: &mut Heap, structure: Cell) -> u32 {
+        let (profile, start) = (self.profiles(), self.fits.len());
+        self.paths.extract(heap, structure, &mut self.vectors);
+        self.fits.resize(start + self.words, u64::MAX);
+        for path in 0..self.paths.len() {
+            let head = self.vectors[profile * self.paths.len() + path];
+            if !head.is_variable()
+                && let Some(set) = self.set_for_head(heap, path, head)
+            {
+                self.narrow(profile as u32, set);
+            }
+        }
+        profile as u32
+    }
+
+    #[inline]
+    fn narrow(&mut self, profile: u32, set: u32) {
+        let fits = &mut self.fits[profile as usize * self.words..][..self.words];
+        fits.iter_mut()
+            .zip(&self.sets[set as usize..])
+            .for_each(|(word, allowed)| *word &= allowed);
+    }
+
+    /// The set of the slots that agree with a head at a path, unless all do.
+    #[inline]
+    fn set_for_head(&mut self, heap: &mut Heap, path: usize, head: Cell) -> Option<u32> {
+        *self.by_head.entry((path as u32, head)).or_insert_with(|| {
+            let start = self.sets.len();
+            self.sets.resize(start + self.words, 0);
+            let mut agreeing = 0;
+            for (slot, &wanted) in
+                (0..).zip(self.wanted.iter().skip(path).step_by(self.paths.len()))
+            {
+                if heap.compatible(wanted, head) {
+                    insert(&mut self.sets[start..], slot);
+                    agreeing += 1;
+                }
+            }
+            if agreeing == self.owners.len() {
+                self.sets.truncate(start);
+            }
+            (agreeing < self.owners.len()).then_some(start as u32)
+        })
+    }
+}
+
+impl Chart {
+    /// Numbers the slots of the closed rules, and chooses the quick-check paths.
+    pub(super) fn make_slots(&mut self, heap: &mut Heap) {
+        let slots = &mut self.slots;
+        slots.owners.push((u32::MAX, heap.variable()));
+        let mut categories = Vec::new();
+        for (number, form) in (0..).zip(&mut self.forms) {
+            let rule = &self.grammar.rules[form.rule];
+            let shape = *slots.shapes.entry(form.rule).or_insert_with(|| {
+                if rule.body == Body::Shape { form.state } else { heap.thaw(&rule.shape) }
+            });
+            let daughters = match (rule.body, form.position) {
+                (Body::Shape, _) => heap.arguments(form.state).split_off(1),
+                (_, Some(position)) => heap.arguments(shape).split_off(1 + position),
+                (_, None) => vec![slots.owners[0].1],
+            };
+            form.first_slot = slots.owners.len() as u32;
+            slots.owners.extend(daughters.iter().map(|&daughter| (number, daughter)));
+            categories.extend(daughters.into_iter().chain([heap.argument(shape, 0)]));
+        }
+        let (signature, most) = (heap.signature().clone(), self.options.quick_check_paths);
+        let given = self
+            .grammar
+            .quick_check
+            .iter()
+            .take(most)
+            .map(|path| path.iter().map(|&feature| signature.feature(feature).slot).collect());
+        let paths = if self.grammar.quick_check.is_empty() {
+            quick_check::learn(heap, &categories, most)
+        } else {
+            given.collect()
+        };
+        slots.paths = Paths::new(&paths);
+        slots
+            .owners
+            .iter()
+            .for_each(|&(_, daughter)| slots.paths.extract(heap, daughter, &mut slots.wanted));
+
+        slots.words = if self.forms.is_empty() { 0 } else { slots.owners.len().div_ceil(64) };
+        [slots.phrase_starts, slots.lexical_starts, slots.needs_no_more] =
+            [(); 3].map(|()| vec![0; slots.words]);
+        slots.by_rule = vec![None; self.grammar.rules.len()];
+        for form in &self.forms {
+            let rule = &self.grammar.rules[form.rule];
+            insert(
+                if rule.role == Role::Phrase {
+                    &mut slots.phrase_starts
+                } else {
+                    &mut slots.lexical_starts
+                },
+                form.first_slot,
+            );
+            if form.daughters == 1
+                || matches!(rule.body, Body::Relation { fixed_daughters: false, .. })
+            {
+                insert(&mut slots.needs_no_more, form.first_slot);
+            }
+        }
+        for empty in self.empties.clone() {
+            self.edges[empty.index()].profile =
+                self.slots.add_profile(heap, self.edges[empty.index()].structure);
+        }
+        self.slots.fixed = self.slots.profiles();
+    }
+
+    /// Works out which slots a new edge can fill.
+    pub(super) fn add_profile(&mut self, heap: &mut Heap, id: EdgeId) {
+        let mut labels =
+            self.forest.derivations(id).map(|derivation| Label::unpack(derivation.label));
+        // A variant by another rule has the same structure, so the first rule's filter holds for it.
+        // An edge that hosts more specific ones is more general than they are, so it does for those.
+        let rule = labels.next().filter(|_| self.options.rule_filter);
+        drop(labels);
+        let allowed =
+            if let Some(Label::Rule(rule)) = rule { self.rule_filter(heap, rule) } else { None };
+        let profile = self.slots.add_profile(heap, self.edges[id.index()].structure);
+        allowed.into_iter().for_each(|set| self.slots.narrow(profile, set));
+        self.edges[id.index()].profile = profile;
+    }
+
+    /// The set of the slots that a rule's mother unifies with. Small rules are left to the quick check.
+    fn rule_filter(&mut self, heap: &mut Heap, rule: RuleId) -> Option<u32> {
+        if let Some(set) = self.slots.by_rule[rule] {
+            return Some(set);
+        }
+        let shape =
+            *self.slots.shapes.get(&rule).filter(|_| {
+                self.grammar.rules[rule].shape.cells().len() > super::forms::LARGE_SHAPE
+            })?;
+        let outer = heap.mark();
+        let how = Copying {
+            at_top: Some(&self.deleted),
+            everywhere: self.restrictor.as_ref(),
+            ..Copying::default()
+        };
+        let mother: Frozen =
+            heap.freeze_with(heap.argument(shape, 0), &how).expect("cycles are allowed");
+        let mother = heap.thaw(&mother);
+        let profile = self.slots.add_profile(heap, mother);
+        let mut set = self.slots.fits(profile).to_vec();
+        self.slots.drop_last_profile();
+        for (slot, &(_, daughter)) in (0..).zip(&self.slots.owners) {
+            let mark = heap.mark();
+            if has(&set, slot) && !heap.unify(mother, daughter) {
+                set[slot as usize / 64] &= !(1 << (slot % 64));
+            }
+            heap.release(mark);
+        }
+        heap.release(outer);
+        self.slots.by_rule[rule] = Some(self.slots.sets.len() as u32);
+        self.slots.sets.extend(set);
+        self.slots.by_rule[rule]
+    }
+}

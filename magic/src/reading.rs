@@ -1,0 +1,74 @@
+//! What a parse shows.
+
+use grimoire_engine::program::PredicateId;
+use grimoire_engine::term::{Atom, Frozen};
+
+use crate::Count;
+use crate::phrase::RuleId;
+
+/// One proof that the input is a sentence.
+#[derive(Clone, Debug)]
+pub struct Reading {
+    pub tree: Tree,
+    /// `'$tuple'(Structure, Goals)`: what was proved of the whole input, and the goals still delayed.
+    pub result: Frozen,
+    /// The grammar's root that it satisfied, if the grammar has named roots.
+    pub root: Option<Atom>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Tree {
+    pub kind: TreeKind,
+    /// The name of the rule, entry or relation, or the word.
+    pub name: Atom,
+    /// The tokens that it covers, where the grammar has spans.
+    pub span: Option<(usize, usize)>,
+    /// Its category or sign. A word has none.
+    pub structure: Option<Frozen>,
+    pub children: Vec<Tree>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TreeKind {
+    Rule(RuleId),
+    /// A lexical entry. Its children are its words.
+    Entry,
+    /// A goal that was proved, or a nonterminal of a definite clause grammar.
+    Goal(Option<PredicateId>),
+    Word,
+}
+
+impl Tree {
+    pub(crate) fn word(word: Atom, position: Option<usize>) -> Tree {
+        Tree {
+            kind: TreeKind::Word,
+            name: word,
+            span: position.map(|at| (at, at + 1)),
+            structure: None,
+            children: Vec::new(),
+        }
+    }
+}
+
+/// A tree can be as deep as the input is long.
+impl Drop for Tree {
+    fn drop(&mut self) {
+        let mut pending = std::mem::take(&mut self.children);
+        while let Some(mut tree) = pending.pop() {
+            pending.append(&mut tree.children);
+        }
+    }
+}
+
+/// An edge of the table after a parse.
+#[derive(Clone, Debug)]
+pub struct EdgeView {
+    /// How it was first derived, and the name of that rule, entry or relation.
+    pub kind: TreeKind,
+    pub name: Atom,
+    pub span: Option<(usize, usize)>,
+    pub structure: Frozen,
+    /// The affix rules that it still owes. Until it has none it cannot be a daughter.
+    pub owed: Vec<RuleId>,
+    pub derivations: Count,
+}

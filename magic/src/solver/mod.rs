@@ -1,0 +1,258 @@
+//! Semi-naive evaluation of a magic-compiled program (Minnen 1999, sections 2.3 and 3.4).
+//!
+//! A *magic fact* is a call pattern. Its clauses run top-down on the machine until they reach a
+//! tabled literal. That derives the literal's magic fact, and the rest of the clause is stored as a
+//! *consumer* of it. A clause that runs to its end gives an *edge*, with the goals still delayed.
+//! The agenda pairs each consumer with each edge of its fact exactly once.
+//!
+//! Each fact has its own edges, so a proof that two facts admit is still counted once.
+//!
+//! A call from outside, or from under a negation, cut or aggregation, starts an *evaluation* of its
+//! own and reads the edges as they are found. When an agenda runs empty its facts are complete, and
+//! all later calls share them. Calling a goal from within its own evaluation in this way is
+//! recursion through negation, and an error.
+//!
+//! For `reach(a, Y)` over `reach(X, Y) :- reach(X, Z), link(Z, Y)` and `reach(X, Y) :- link(X, Y)`:
+//! the seed runs the first clause, which stops at once as a consumer of the seed itself; the second
+//! gives the edge `b`; feeding `b` to the consumer runs `link(b, Y)` and gives `c`; and so on.
+
+mod agenda;
+mod answers;
+mod facts;
+mod input;
+mod reader;
+mod restrict;
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use grimoire_engine::Map;
+use grimoire_engine::machine::{Exception, Machine, Stop};
+use grimoire_engine::program::PredicateId;
+use grimoire_engine::term::{Cell, Frozen};
+
+use crate::coverage::{Bag, Bound};
+use crate::forest::Forest;
+use crate::magic::Plan;
+use crate::table::{EdgeId, Table};
+use crate::{Options, Phonology, RuleStats, Stats, Strategy};
+
+pub(crate) use answers::{premises, split_goals};
+
+/// The machine's note that lists the edges which the current proof has used, newest first.
+const PREMISES: usize = 0;
+
+type FactId = usize;
+
+struct Fact {
+    relation: PredicateId,
+    /// `'$tuple'(Arguments...)`, in [`Solver::patterns`].
+    pattern: EdgeId,
+    answers: Vec<EdgeId>,
+    /// The consumers that have had every answer so far.
+    idle: Vec<usize>,
+    is_complete: bool,
+    /// The largest pattern on the way here from the seed, and how often that record was broken.
+    peak: usize,
+    growth: usize,
+    parent: Option<FactId>,
+}
+
+/// The rest of a clause, waiting for the answers to one of its literals.
+struct Consumer {
+    supplier: FactId,
+    owner: FactId,
+    /// `'$tuple'(Supplier's answer, Owner's answer, Continuation, Delayed goals, Premises)`.
+    state: Frozen,
+    seen: usize,
+    demand: Demand,
+}
+
+/// What a literal asks of an answer, as far as that can be told without unifying.
+#[derive(Default)]
+struct Demand {
+    /// Paths of slots from the answer, with the head that the literal has there.
+    keys: Vec<(Box<[u8]>, Cell)>,
+    /// The words that the clause has used so far, if the answer's come on top of those.
+    used: Option<Bag>,
+}
+
+#[derive(Clone, Copy)]
+enum Task {
+    Generate(FactId),
+    Feed(usize),
+}
+
+/// What the facts of an evaluation take for granted. Facts are shared only within one scope.
+#[derive(Default)]
+struct Scope {
+    number: usize,
+    bound: Option<Bound>,
+    /// The length of the input list that entries refer to instead of copying it.
+    shared_list: usize,
+}
+
+struct Evaluation {
+    seed: FactId,
+    scope: Rc<Scope>,
+    /// The shared input list, where it lies on the heap just now.
+    list: Cell,
+    agenda: VecDeque<Task>,
+    facts: Map<EdgeId, FactId>,
+    /// The facts of parse relations, which may stand in for more specific ones.
+    general: Vec<FactId>,
+    work: u64,
+}
+
+pub struct Solver {
+    pub machine: Machine,
+    pub stats: Stats,
+    pub relation_stats: Map<PredicateId, RuleStats>,
+    plan: Plan,
+    phonology: Option<Phonology>,
+    restriction_depth: usize,
+    /// Whether derivations are kept, and so only variants are packed.
+    keeps_proofs: bool,
+    patterns: Table,
+    pub(crate) edges: Table,
+    pub(crate) forest: Forest,
+    /// The words of each edge, while there is a bound.
+    coverage: Vec<Bag>,
+    /// The fact that each edge answers.
+    owners: Vec<u32>,
+    facts: Vec<Fact>,
+    consumers: Vec<Consumer>,
+    consumer_bytes: usize,
+    complete: Map<(usize, EdgeId), FactId>,
+    database_version: u64,
+    outer_scope: Rc<Scope>,
+    scopes: usize,
+    /// The evaluations under way, outermost first.
+    active: Vec<Evaluation>,
+    /// Their seeds, by pattern.
+    waiting_seeds: Map<EdgeId, FactId>,
+    readers: Vec<reader::Reader>,
+    /// For each parse relation, its clauses by their first word.
+    lexicons: Map<PredicateId, input::ClausesByWord>,
+    block: Vec<Cell>,
+}
+
+impl Solver {
+    /// A solver that tables nothing until it is configured.
+    pub fn new(machine: Machine) -> Solver {
+        Solver {
+            machine,
+            stats: Stats::default(),
+            relation_stats: Map::default(),
+            plan: Plan::default(),
+            phonology: None,
+            restriction_depth: Options::default().restriction_depth,
+            keeps_proofs: false,
+            patterns: Table::default(),
+            edges: Table::default(),
+            forest: Forest::default(),
+            coverage: Vec::new(),
+            owners: Vec::new(),
+            facts: Vec::new(),
+            consumers: Vec::new(),
+            consumer_bytes: 0,
+            complete: Map::default(),
+            database_version: 0,
+            outer_scope: Rc::default(),
+            scopes: 0,
+            active: Vec::new(),
+            waiting_seeds: Map::default(),
+            readers: Vec::new(),
+            lexicons: Map::default(),
+            block: Vec::new(),
+        }
+    }
+
+    /// Tables what the program now declares. Call it again after the program changes.
+    pub fn configure(&mut self, strategy: Strategy) {
+        self.machine.prepare();
+        self.plan = Plan::new(self.machine.program(), strategy);
+        self.machine.set_tabled(
+            self.plan.relations().map(|(id, treatment)| (id, treatment.calls.clone())).collect(),
+        );
+        let is_unfiltered = self.plan.relations().any(|(_, treatment)| !treatment.is_filtered);
+        self.machine.set_tabled_first(is_unfiltered || self.phonology.is_some());
+        self.complete.clear();
+        self.lexicons.clear();
+    }
+
+    /// Lets the words of a goal bound its table. It takes effect with the next `configure`.
+    pub fn set_phonology(&mut self, phonology: Option<Phonology>, restriction_depth: usize) {
+        (self.phonology, self.restriction_depth) = (phonology, restriction_depth);
+    }
+
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// Empties the tables and the counters, and restarts the clock. No query may be open.
+    pub fn reset(&mut self) {
+        self.machine.reset();
+        self.patterns.truncate(0);
+        self.edges.truncate(0);
+        self.forest.truncate(Default::default());
+        self.coverage.clear();
+        self.owners.clear();
+        self.facts.clear();
+        self.consumers.clear();
+        self.complete.clear();
+        self.readers.clear();
+        self.relation_stats.clear();
+        (self.stats, self.consumer_bytes, self.keeps_proofs) = (Stats::default(), 0, false);
+        self.outer_scope = Rc::default();
+    }
+
+    /// Keeps derivations from now on, and bounds the edges of parse relations by these words.
+    pub(crate) fn begin_sentence(&mut self, words: Option<&[Cell]>) {
+        self.keeps_proofs = true;
+        self.outer_scope =
+            self.new_scope(words.filter(|_| self.phonology.is_some()).map(Bound::new), 0);
+    }
+
+    fn new_scope(&mut self, bound: Option<Bound>, shared_list: usize) -> Rc<Scope> {
+        self.scopes += 1;
+        Rc::new(Scope { number: self.scopes, bound, shared_list })
+    }
+
+    /// Counts memory that the caller keeps for this query against its limit.
+    pub(crate) fn hold(&mut self, bytes: usize) {
+        self.consumer_bytes += bytes;
+        self.machine.set_table_bytes(self.table_bytes());
+    }
+
+    pub fn table_bytes(&self) -> usize {
+        let lists = size_of_val(&self.facts[..])
+            + size_of_val(&self.consumers[..])
+            + size_of_val(&self.coverage[..]);
+        self.patterns.bytes()
+            + self.edges.bytes()
+            + self.forest.bytes()
+            + lists
+            + self.consumer_bytes
+            + 8 * self.edges.len()
+    }
+
+    /// [`Machine::run`], with tabled calls answered.
+    pub fn run(&mut self) -> Result<Stop, Exception> {
+        self.run_for(None)
+    }
+
+    /// Runs the machine. Within a task, `owner` is the fact at work, with its answer so far.
+    fn run_for(&mut self, owner: Option<(FactId, Cell)>) -> Result<Stop, Exception> {
+        loop {
+            let handled = match self.machine.run()? {
+                Stop::Tabled(relation) => self.call(relation, owner),
+                Stop::Retry(reader) => self.retry(reader as usize),
+                stop => return Ok(stop),
+            };
+            if let Err(exception) = handled {
+                self.machine.rethrow(exception)?;
+            }
+        }
+    }
+}

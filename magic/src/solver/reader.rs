@@ -1,0 +1,183 @@
+//! Calls that take their answers one at a time, by backtracking: those from outside any table, and
+//! those under a negation, a cut or an aggregation.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use grimoire_engine::machine::{Exception, Limit};
+use grimoire_engine::program::PredicateId;
+use grimoire_engine::term::{Cell, atoms};
+use grimoire_engine::{Map, with_stack};
+
+use super::{Evaluation, FactId, Scope, Solver};
+use crate::table::EdgeId;
+
+/// After finding an answer, an evaluation does as much work again as it has done, and at least this
+/// much. So a table that is nearly complete gets completed and is kept, even if the caller cuts.
+const LEAST_RUN_AHEAD: u64 = 200;
+
+pub(super) struct Reader {
+    fact: FactId,
+    next: usize,
+    /// The unfinished work that can give the fact more answers.
+    evaluation: Option<Box<Evaluation>>,
+    scope: Rc<Scope>,
+    /// Whether its answers are premises of the proof, as they are not under a negation.
+    is_premise: bool,
+    /// The depth of its choice point.
+    depth: usize,
+}
+
+impl Solver {
+    /// Answers the tabled call that the machine has stopped at.
+    pub(super) fn call(
+        &mut self,
+        relation: PredicateId,
+        owner: Option<(FactId, Cell)>,
+    ) -> Result<(), Exception> {
+        let arity = self.machine.program().predicate(relation).functor.arity();
+        let arguments = self.machine.arguments(arity).to_vec();
+        let prunes = (owner.is_some() || self.keeps_proofs) && self.machine.continuation_prunes();
+        if let Some(owner) = owner.filter(|_| !prunes) {
+            let call = self.call_term(&arguments);
+            self.consume(relation, call, owner);
+            return Ok(());
+        }
+        let version = self.machine.database.version();
+        if std::mem::replace(&mut self.database_version, version) != version {
+            self.complete.clear();
+        }
+        let (scope, list) = self.scope_for(relation, &arguments);
+        let (agenda, facts) = (VecDeque::new(), Map::default());
+        self.active.push(Evaluation {
+            seed: 0,
+            scope: Rc::clone(&scope),
+            list,
+            agenda,
+            facts,
+            general: Vec::new(),
+            work: 0,
+        });
+        let seeded = self.seed(relation, &arguments, owner.map(|(fact, _)| fact));
+        let evaluation =
+            self.active.pop().filter(|evaluation| !evaluation.agenda.is_empty()).map(Box::new);
+        let Some((fact, template)) = seeded? else { return Ok(()) };
+        self.deliver(
+            Reader { fact, next: 0, evaluation, scope, is_premise: !prunes, depth: 0 },
+            template,
+            list,
+        )
+    }
+
+    fn call_term(&mut self, arguments: &[Cell]) -> Cell {
+        if self.scope().shared_list == 0 {
+            return self.machine.heap.compound(atoms::TUPLE, arguments);
+        }
+        let arguments: Vec<_> =
+            arguments.iter().map(|&argument| self.shared_form(argument)).collect();
+        self.machine.heap.compound(atoms::TUPLE, &arguments)
+    }
+
+    /// The fact for a call that starts the newest evaluation, and the call's template.
+    fn seed(
+        &mut self,
+        relation: PredicateId,
+        arguments: &[Cell],
+        caller: Option<FactId>,
+    ) -> Result<Option<(FactId, Cell)>, Exception> {
+        let call = self.call_term(arguments);
+        let (pattern, is_generalised) = self.pattern_of(relation, call, None);
+        let fact = match self.known_fact(pattern) {
+            Some(fact) => fact,
+            None => {
+                self.check_stratified(pattern, caller)?;
+                let fact = self.add_fact(relation, pattern, None);
+                (self.evaluation().seed, self.facts[fact].parent) = (fact, caller);
+                fact
+            }
+        };
+        Ok(self.template_for(fact, call, is_generalised).map(|template| (fact, template)))
+    }
+
+    /// An error if a pattern is wanted whole while its own evaluation waits for the result.
+    fn check_stratified(
+        &mut self,
+        pattern: EdgeId,
+        caller: Option<FactId>,
+    ) -> Result<(), Exception> {
+        let raise = if let Some(&seed) = self.waiting_seeds.get(&pattern) {
+            let mut cycle: Vec<_> = std::iter::successors(caller, |&fact| {
+                self.facts[fact].parent.filter(|_| fact != seed)
+            })
+            .collect();
+            cycle.reverse();
+            let name = |fact: &FactId| {
+                self.machine.program().predicate(self.facts[*fact].relation).functor.to_string()
+            };
+            let mut names: Vec<_> = cycle.iter().map(name).collect();
+            names.dedup();
+            names.push(name(&seed));
+            let message = format!(
+                "the program is not stratified: the cycle {} runs through a negation, a cut or an aggregation",
+                names.join(" -> ")
+            );
+            self.machine.grammar_error(&message)
+        } else if self.active.len() > self.machine.limits.nesting {
+            self.machine.limit_error(Limit::Nesting, None)
+        } else {
+            return Ok(());
+        };
+        Err(self.machine.exception(raise))
+    }
+
+    pub(super) fn retry(&mut self, number: usize) -> Result<(), Exception> {
+        self.readers.truncate(number + 1);
+        let (template, list) = (self.machine.argument(0), self.machine.argument(1));
+        self.readers.pop().map_or(Ok(()), |reader| self.deliver(reader, template, list))
+    }
+
+    /// Sets the machine to go on with the reader's next answer, and to come back for more.
+    fn deliver(&mut self, mut reader: Reader, template: Cell, list: Cell) -> Result<(), Exception> {
+        if reader.next == self.facts[reader.fact].answers.len()
+            && let Some(evaluation) = reader.evaluation.take()
+        {
+            reader.evaluation = self.resume(evaluation, list, reader.next)?;
+        }
+        let answers = &self.facts[reader.fact].answers;
+        let Some(&edge) = answers.get(reader.next) else { return Ok(()) };
+        let (shared, premise) =
+            (reader.scope.range_of(list).start, reader.is_premise.then_some(false));
+        reader.next += 1;
+        if reader.next < answers.len() || reader.evaluation.is_some() {
+            reader.depth = self.machine.choice_depth();
+            while self.readers.pop_if(|cut| cut.depth >= reader.depth).is_some() {}
+            self.machine.push_retry(self.readers.len() as u32, &[template, list]);
+            self.readers.push(reader);
+        }
+        self.match_answer(template, edge, shared, premise);
+        Ok(())
+    }
+
+    /// Runs an evaluation until its seed has a new answer. Returns it if it is still unfinished.
+    fn resume(
+        &mut self,
+        mut evaluation: Box<Evaluation>,
+        list: Cell,
+        known: usize,
+    ) -> Result<Option<Box<Evaluation>>, Exception> {
+        evaluation.list = list;
+        let pattern = self.facts[evaluation.seed].pattern;
+        self.waiting_seeds.insert(pattern, evaluation.seed);
+        self.active.push(*evaluation);
+        *self.machine.tabling_depth() += 1;
+        let outcome = with_stack(|| {
+            self.advance(known, 0)?;
+            let work = self.evaluation().work;
+            self.advance(known, work + work.max(LEAST_RUN_AHEAD))
+        });
+        *self.machine.tabling_depth() -= 1;
+        self.waiting_seeds.remove(&pattern);
+        let evaluation = self.active.pop().filter(|evaluation| !evaluation.agenda.is_empty());
+        outcome.map(|()| evaluation.map(Box::new))
+    }
+}
