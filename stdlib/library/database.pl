@@ -2,7 +2,8 @@
 
 :- meta_predicate assert(:), asserta(:), assertz(:), assert(:, -), asserta(:, -), assertz(:, -),
     retract(:), retractall(:), abolish(:), abolish(:, +), dynamic(:), thread_local(:), clause(:, ?),
-    clause(:, ?, ?), strip_module(:, -, -).
+    clause(:, ?, ?), strip_module(:, -, -), current_predicate(:), current_predicate(?, :),
+    predicate_property(:, ?).
 
 retract(Clause) :-
     '$retractable'(Clause, Predicate, Head, Body),
@@ -34,3 +35,40 @@ erase(Reference) :-
 '$reference'(Reference, Predicate, Number) :-
     must_be(nonvar, Reference),
     ( Reference = '$ref'(Predicate, Number) -> true ; type_error(db_reference, Reference) ).
+
+current_predicate(Qualified) :-
+    '$qualifier'(Qualified, Outer, Indicator),
+    (   Indicator = Written/Arity, '$qualifier'(Outer:Written, Module, Name),
+        ( var(Name) ; atom(Name) ), ( var(Arity) ; integer(Arity) )
+    ->  '$predicates'(Module, Name, Arity, Found),
+        member(Module:Name/Arity, Found)
+    ;   type_error(predicate_indicator, Indicator)
+    ).
+
+current_predicate(Name, Qualified) :-
+    '$qualifier'(Qualified, Module, Head),
+    ( var(Head) -> true ; functor(Head, Name, Arity) ),
+    current_predicate(Module:Name/Arity),
+    functor(Head, Name, Arity).
+
+predicate_property(Qualified, Property) :-
+    '$qualifier'(Qualified, Module, Head),
+    ( nonvar(Head), nonvar(Module) -> true ; current_predicate(_, Module:Head) ),
+    '$properties'(Module, Head, Properties),
+    ( var(Property) -> member(Property, Properties) ; memberchk(Property, Properties) ).
+
+% As strip_module/3, but the module may be unbound.
+'$qualifier'(Qualified, Module, Term) :-
+    strip_module(Qualified, Known, Inner),
+    ( nonvar(Inner), Inner = Module:Term, var(Module) -> true ; Module = Known, Term = Inner ).
+
+current_module(Module) :-
+    findall(Home, system:current_predicate(Home:_/_), Homes),
+    sort([user, system|Homes], Modules),
+    member(Module, Modules).
+
+expand_term(Term, Expanded) :-
+    (   nonvar(Term), current_predicate(user:term_expansion/2), call(user:term_expansion(Term, Changed)) -> true
+    ;   Changed = Term
+    ),
+    ( subsumes_term((_ --> _), Changed) -> dcg_translate_rule(Changed, Expanded) ; Expanded = Changed ).

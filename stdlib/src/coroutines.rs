@@ -15,7 +15,6 @@ pub const BUILTINS: Table = &[
     ("?=", 2, |m, a| Ok(undecided(&mut m.heap, a[0], a[1]).is_none())),
     ("$wait", 2, wait),
     ("$delayed_goals", 2, delayed_goals),
-    ("$waiting_on", 2, |m, a| m.unify_list(a[1], &m.goals_waiting_on(a[0]))),
     ("attvar", 1, |m, a| Ok(!m.goals_waiting_on(a[0]).is_empty())),
 ];
 

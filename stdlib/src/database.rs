@@ -24,7 +24,6 @@ pub const BUILTINS: Table = &[
     ("$retractable", 4, retractable),
     ("$clauses", 3, clauses),
     ("$erase", 2, erase),
-    ("$dynamic_name", 3, dynamic_name),
 ];
 
 #[derive(Clone, Copy)]
@@ -257,12 +256,4 @@ fn numbered(m: &mut Machine, number: Cell) -> Result<Option<DynamicId>, Raise> {
 fn erase(m: &mut Machine, a: &[Cell]) -> Outcome {
     let (id, number) = (numbered(m, a[0])?, m.integer(a[1])?);
     Ok(id.is_some_and(|id| m.database.remove(id, number)))
-}
-
-/// `'$dynamic_name'(Predicate, Module, Name/Arity)`.
-fn dynamic_name(m: &mut Machine, a: &[Cell]) -> Outcome {
-    let Some(id) = numbered(m, a[0])? else { return Ok(false) };
-    let (module, functor) = m.database.name(id);
-    let indicator = m.indicator(functor);
-    Ok(m.heap.unify(a[1], Cell::atom(module)) && m.heap.unify(a[2], indicator))
 }

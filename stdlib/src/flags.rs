@@ -14,6 +14,9 @@ pub const BUILTINS: Table = &[
     ("op", 3, op),
     ("$operators", 4, operators),
     ("$set_syntax_flag", 2, set_syntax_flag),
+    ("$set_unknown_fails", 1, |m, a| {
+        m.boolean(a[0]).map(|fails| m.set_unknown_fails(fails)).map(|()| true)
+    }),
     ("$syntax_flags", 2, syntax_flags),
 ];
 

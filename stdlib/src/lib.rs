@@ -4,6 +4,7 @@
 //! are written in Prolog, in `library/`, over Rust helpers whose names start with `$`.
 
 mod arguments;
+mod characters;
 mod coroutines;
 mod database;
 mod dcg;
@@ -12,6 +13,8 @@ mod io;
 mod library;
 mod numbers;
 mod order;
+mod predicates;
+mod system;
 mod terms;
 mod text;
 mod variables;
@@ -27,14 +30,19 @@ pub use library::goal_arguments;
 type Table = &'static [(&'static str, usize, Builtin)];
 
 const TABLES: &[Table] = &[
+    characters::BUILTINS,
     coroutines::BUILTINS,
     database::BUILTINS,
     dcg::BUILTINS,
     flags::BUILTINS,
+    io::files::BUILTINS,
     io::format::BUILTINS,
+    io::input::BUILTINS,
     io::output::BUILTINS,
     numbers::BUILTINS,
     order::BUILTINS,
+    predicates::BUILTINS,
+    system::BUILTINS,
     terms::BUILTINS,
     text::BUILTINS,
     variables::BUILTINS,

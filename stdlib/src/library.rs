@@ -14,7 +14,8 @@ macro_rules! files {
 }
 
 const FILES: &[(&str, &str)] = files![
-    "control.pl" "database.pl" "lists.pl" "output.pl" "terms.pl" "protected.pl"
+    "apply.pl" "assoc.pl" "control.pl" "database.pl" "globals.pl" "lists.pl" "ordsets.pl"
+    "output.pl" "solutions.pl" "streams.pl" "system.pl" "terms.pl" "text.pl" "protected.pl"
 ];
 
 pub fn load(program: &mut Program) {

@@ -29,6 +29,7 @@ pub const BUILTINS: Table = &[
     ("setarg", 3, setarg),
     ("nb_setarg", 3, nb_setarg),
     ("$length", 4, length),
+    ("$partial_list", 1, |m, a| m.partial_list(a[0]).map(|()| true)),
     ("$memberchk", 3, memberchk),
     ("strip_module", 3, strip_module),
     ("throw", 1, throw),

@@ -51,6 +51,15 @@ pub enum Form {
     Chars,
 }
 
+/// The form that the library names `codes`, `chars` or `atom`.
+pub fn form(m: &mut Machine, name: Cell) -> Result<Form, Raise> {
+    Ok(match m.atom(name)?.name() {
+        "codes" => Form::Codes,
+        "chars" => Form::Chars,
+        _ => Form::Atom,
+    })
+}
+
 pub fn atomic_text(m: &mut Machine, term: Cell) -> Result<Text, Raise> {
     match m.heap.view(term) {
         View::Atom(atom) => Ok(atom.name().into()),

@@ -67,6 +67,7 @@ impl Machine {
                     }
                 })
             }
+            None if self.database.unknown_fails => Ok(Code::FAIL),
             None => Err(self.unknown_procedure(module, functor)),
         }
     }

@@ -250,6 +250,10 @@ impl Machine {
         };
         let arity = called.functor.arity() as u32;
         let link = match callee {
+            None if self.database.unknown_fails => {
+                let target = Target::Special(Special::Fail);
+                Link { target, id: predicate, arity, ..UNLINKED }
+            }
             None => return Err(self.unknown_procedure(called.module, called.functor)),
             Some(Callee::Dynamic(id)) => {
                 let checked =
@@ -293,6 +297,12 @@ impl Machine {
                 .collect()
         };
         Rc::clone(self.links.constraints.entry(of).or_insert_with(inherited))
+    }
+
+    /// Whether a call to an unknown predicate fails, as under the flag `unknown = fail`.
+    pub fn set_unknown_fails(&mut self, fails: bool) {
+        self.links.links.fill(UNLINKED);
+        self.database.unknown_fails = fails;
     }
 
     /// Makes a predicate dynamic, if it is not yet.

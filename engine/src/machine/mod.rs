@@ -57,7 +57,8 @@ pub enum Stop {
 /// The first cells of the heap are registers that backtracking restores.
 const SUSPENSIONS: Address = 0;
 const POSTPONED: Address = 1;
-const NOTES: Address = 2;
+const GLOBALS: Address = 2;
+const NOTES: Address = 3;
 /// How many such registers are the host's.
 pub const NOTE_COUNT: usize = 2;
 
@@ -182,7 +183,7 @@ impl Machine {
         let barrier = self.barrier();
         for register in 0..NOTES + NOTE_COUNT {
             let empty = if register == POSTPONED { closure::OFF } else { Cell::NIL };
-            if self.heap.cell(register) != empty {
+            if register != GLOBALS && self.heap.cell(register) != empty {
                 self.heap.set(register, empty);
             }
         }
@@ -285,6 +286,15 @@ impl Machine {
     #[inline]
     pub fn set_note(&mut self, number: usize, term: Cell) {
         self.heap.set(NOTES + number, term);
+    }
+
+    /// The library's term for `b_setval/2`, which backtracking restores. It starts as `[]`.
+    pub fn globals(&self) -> Cell {
+        self.heap.cell(GLOBALS)
+    }
+
+    pub fn set_globals(&mut self, term: Cell) {
+        self.heap.set(GLOBALS, term);
     }
 
     fn frames(&self) -> impl Iterator<Item = Address> {

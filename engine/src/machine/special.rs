@@ -34,6 +34,8 @@ specials! {
     EndClosure "$end_closure" 1 0
     Settle "$settle" 2 0
     SetPostponed "$set_postponed" 1 0
+    /// Stands in for an unknown predicate of any arity.
+    Fail "$fail" 0 0
 }
 
 /// The goals of the normal form, for when they are called rather than compiled.
@@ -91,6 +93,7 @@ impl Machine {
         let [first, second, third] = [0, 1, 2].map(|index| self.registers[index]);
         Ok(match special {
             Special::True => Code::PROCEED,
+            Special::Fail => Code::FAIL,
             Special::Call => {
                 let mut extra = [Cell::NIL; LONGEST_CALL];
                 extra[..arity].copy_from_slice(&self.registers[..arity]);

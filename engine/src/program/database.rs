@@ -38,6 +38,8 @@ pub struct Database {
     clauses_added: i64,
     cells: usize,
     version: u64,
+    /// A call to an unknown predicate fails, where it would be an error.
+    pub(crate) unknown_fails: bool,
 }
 
 /// The clauses that may match a goal, as they were when it was called.

@@ -16,7 +16,7 @@ mod tests;
 mod token;
 mod writer;
 
-pub use characters::quote_atom;
+pub use characters::{is_symbol, is_word, quote_atom, starts_variable};
 pub use listing::portray_clause;
 pub use literal::format_number;
 pub use operators::{Fixity, Operator, OperatorError, Operators};

@@ -1,7 +1,9 @@
 //! Streams, and reading and writing on them. Each worker has its own.
 
 mod feed;
+pub mod files;
 pub mod format;
+pub mod input;
 pub mod output;
 mod sink;
 mod streams;
@@ -9,6 +11,7 @@ mod streams;
 use grimoire_engine::machine::{Machine, Raise};
 
 use streams::Streams;
+pub use streams::explained;
 
 /// What the host decides about a worker's input and output. It is one of the machine's extensions.
 #[derive(Clone, Copy, Debug, Default)]

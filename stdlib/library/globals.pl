@@ -1,0 +1,66 @@
+% Global variables, counters and the recorded database. They are kept as dynamic clauses, so what
+% is set while a grammar loads reaches every worker.
+
+'$stored'(Kind, Key, Value) :- '$entry'(Kind, Key, Value, Entry), clause(system:Entry, true).
+
+'$store'(Kind, Key, Value) :-
+    '$entry'(Kind, Key, _, Old), retractall(system:Old),
+    '$entry'(Kind, Key, Value, New), assertz(system:New).
+
+'$entry'(global, Key, Value, '$global'(Key, Value)).
+'$entry'(counter, Key, Value, '$counter'(Key, Value)).
+'$entry'(flag, Key, Value, '$flag'(Key, Value)).
+
+nb_setval(Key, Value) :-
+    must_be(atom, Key),
+    '$store'(global, Key, Value),
+    ( '$box'(Key, Box) -> setarg(1, Box, unset) ; true ).
+
+b_setval(Key, Value) :-
+    must_be(atom, Key),
+    (   '$box'(Key, Box) -> setarg(1, Box, set(Value))
+    ;   '$globals'(Boxes), '$set_globals'([Key-box(set(Value))|Boxes])
+    ).
+
+'$box'(Key, Box) :- '$globals'(Boxes), memberchk(Key-Box, Boxes).
+
+nb_current(Key, Value) :- '$globals'(Boxes), member(Key-box(set(Value)), Boxes).
+nb_current(Key, Value) :- '$stored'(global, Key, Value), \+ '$box'(Key, box(set(_))).
+
+nb_getval(Key, Value) :-
+    must_be(atom, Key),
+    ( nb_current(Key, Found) -> Value = Found ; existence_error(variable, Key) ).
+
+b_getval(Key, Value) :- nb_getval(Key, Value).
+
+nb_delete(Key) :- nb_setval(Key, []), retractall(system:'$global'(Key, _)).
+
+bb_put(Key, Value) :- must_be(nonvar, Key), '$store'(global, Key, Value).
+bb_get(Key, Value) :- must_be(nonvar, Key), '$stored'(global, Key, Value).
+bb_delete(Key, Value) :- bb_get(Key, Value), retractall(system:'$global'(Key, _)).
+bb_update(Key, Old, New) :- bb_get(Key, Old), bb_put(Key, New).
+
+flag(Name, Old, Expression) :-
+    '$key'(Name, Key),
+    ( '$stored'(counter, Key, Value) -> Old = Value ; Old = 0 ),
+    ( atom(Expression) -> New = Expression ; New is Expression ),
+    '$store'(counter, Key, New).
+
+gensym(Base, Atom) :- atom_concat('$gensym ', Base, Key), flag(Key, Last, Last + 1), Next is Last + 1, atom_concat(Base, Next, Atom).
+
+reset_gensym(Base) :- atom_concat('$gensym ', Base, Key), flag(Key, _, 0).
+
+% Only the name and arity of a compound key count.
+'$key'(Term, Key) :- must_be(nonvar, Term), functor(Term, Name, Arity), functor(Key, Name, Arity).
+
+recorda(Key, Value) :- recorda(Key, Value, _).
+recordz(Key, Value) :- recordz(Key, Value, _).
+recorded(Key, Value) :- recorded(Key, Value, _).
+
+recorda(Name, Value, Reference) :- '$key'(Name, Key), asserta(system:'$record'(Key, Value), Reference).
+recordz(Name, Value, Reference) :- '$key'(Name, Key), assertz(system:'$record'(Key, Value), Reference).
+recorded(Key, Value, Reference) :- clause(system:'$record'(Key, Value), true, Reference).
+
+instance(Reference, Term) :-
+    clause(Head, Body, Reference),
+    ( Head = '$record'(_, Value) -> Term = Value ; Term = (Head :- Body) ).

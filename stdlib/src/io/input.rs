@@ -1,0 +1,191 @@
+//! Reading terms and characters.
+
+use std::io::Write;
+
+use grimoire_engine::machine::{Machine, Outcome, Raise};
+use grimoire_engine::source::{Diagnostic, Source};
+use grimoire_engine::syntax::{ReadTerm, Reader, is_complete, read_one};
+use grimoire_engine::term::{Atom, Cell, Terms, atoms};
+
+use super::streams::{
+    StreamId, directed, explained, input, io_error, optional_stream, stream_term, streams,
+};
+use crate::Table;
+use crate::arguments::{Arguments, Setting};
+use crate::text::{Form, any_text, character, character_term, unify_text};
+use crate::variables::variables;
+
+pub const BUILTINS: Table = &[
+    ("get_char", 1, |m, a| next_character(m, a, Form::Chars, Step::Take)),
+    ("get_char", 2, |m, a| next_character(m, a, Form::Chars, Step::Take)),
+    ("peek_char", 1, |m, a| next_character(m, a, Form::Chars, Step::Peek)),
+    ("peek_char", 2, |m, a| next_character(m, a, Form::Chars, Step::Peek)),
+    ("get_code", 1, get_code),
+    ("get_code", 2, get_code),
+    ("get0", 1, get_code),
+    ("get0", 2, get_code),
+    ("peek_code", 1, |m, a| next_character(m, a, Form::Codes, Step::Peek)),
+    ("peek_code", 2, |m, a| next_character(m, a, Form::Codes, Step::Peek)),
+    ("get_byte", 1, |m, a| next_byte(m, a, Step::Take)),
+    ("get_byte", 2, |m, a| next_byte(m, a, Step::Take)),
+    ("peek_byte", 1, |m, a| next_byte(m, a, Step::Peek)),
+    ("peek_byte", 2, |m, a| next_byte(m, a, Step::Peek)),
+    ("at_end_of_stream", 0, at_end_of_stream),
+    ("at_end_of_stream", 1, at_end_of_stream),
+    ("read_line_to_codes", 2, |m, a| read_line(m, a, Form::Codes)),
+    ("read_line_to_string", 2, |m, a| read_line(m, a, Form::Atom)),
+    ("read", 1, |m, a| read_term(m, &[a[0], Cell::NIL])),
+    ("read", 2, |m, a| read_term(m, &[a[0], a[1], Cell::NIL])),
+    ("read_term", 2, read_term),
+    ("read_term", 3, read_term),
+    ("read_term_from_atom", 3, read_from_text),
+];
+
+const END_OF_FILE: &str = "end_of_file";
+const END_CODE: Cell = Cell::integer(-1);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Step {
+    Take,
+    Peek,
+}
+
+fn fill(m: &mut Machine, id: StreamId, is_enough: fn(&str) -> bool) -> Result<(), Raise> {
+    let feed = streams(m).feed(id);
+    if !feed.interactive || is_enough(feed.rest()) {
+        return Ok(());
+    }
+    // The program may have written a prompt.
+    let filled = std::io::stdout().flush().and_then(|()| feed.fill(is_enough));
+    filled.map_err(|error| io_error(m, "read", id, &error))
+}
+
+/// Notes that the end was read. Reading it twice is an error under `eof_action(error)`.
+fn reach_end(m: &mut Machine, id: StreamId, step: Step) -> Result<(), Raise> {
+    let feed = streams(m).feed(id);
+    if feed.past_end && feed.strict_end {
+        let stream = stream_term(m, id);
+        return Err(m.permission_error("input", "past_end_of_stream", stream));
+    }
+    feed.past_end |= step == Step::Take;
+    Ok(())
+}
+
+fn get_code(m: &mut Machine, a: &[Cell]) -> Outcome {
+    next_character(m, a, Form::Codes, Step::Take)
+}
+
+fn next_character(m: &mut Machine, a: &[Cell], form: Form, step: Step) -> Outcome {
+    let (stream, a) = optional_stream(a, 1);
+    let id = input(m, stream, false)?;
+    let end = if form == Form::Codes { END_CODE } else { Cell::named(END_OF_FILE) };
+    if !m.is_variable(a[0]) && m.heap.head(a[0]) != end {
+        if form == Form::Chars {
+            character(m, a[0]).map_err(|_| m.type_error("in_character", a[0]))?;
+        } else if m.integer(a[0])? < 0 {
+            return Err(m.representation_error("in_character_code"));
+        }
+    }
+    fill(m, id, |rest| !rest.is_empty())?;
+    let feed = streams(m).feed(id);
+    let Some(next) = feed.rest().chars().next() else {
+        return reach_end(m, id, step).and_then(|()| m.unify(a[0], end));
+    };
+    feed.offset += if step == Step::Take { next.len_utf8() } else { 0 };
+    m.unify(a[0], character_term(next, form))
+}
+
+fn next_byte(m: &mut Machine, a: &[Cell], step: Step) -> Outcome {
+    let (stream, a) = optional_stream(a, 1);
+    let id = input(m, stream, true)?;
+    if !m.is_variable(a[0]) && !matches!(m.heap.integer_of(a[0]), Some(-1..=255)) {
+        return Err(m.type_error("in_byte", a[0]));
+    }
+    let feed = streams(m).feed(id);
+    let Some(&next) = feed.bytes.get(feed.offset) else {
+        return reach_end(m, id, step).and_then(|()| m.unify(a[0], END_CODE));
+    };
+    feed.offset += usize::from(step == Step::Take);
+    m.unify_count(a[0], next.into())
+}
+
+fn at_end_of_stream(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let id = directed(m, a.first().copied(), false, None)?;
+    fill(m, id, |rest| !rest.is_empty())?;
+    Ok(streams(m).feed(id).at_end())
+}
+
+fn read_line(m: &mut Machine, a: &[Cell], form: Form) -> Outcome {
+    let id = input(m, Some(a[0]), false)?;
+    fill(m, id, |rest| rest.contains('\n'))?;
+    let feed = streams(m).feed(id);
+    let Some(line) = feed.rest().split_inclusive('\n').next().map(str::to_owned) else {
+        return reach_end(m, id, Step::Take).and_then(|()| m.unify_atom(a[1], END_OF_FILE));
+    };
+    feed.offset += line.len();
+    unify_text(m, a[1], line.trim_end_matches('\n'), form)
+}
+
+fn read_term(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let (stream, a) = optional_stream(a, 2);
+    let (id, options) = (input(m, stream, false)?, read_options(m, a[1])?);
+    fill(m, id, is_complete)?;
+    let feed = streams(m).feed(id);
+    let mut reader = Reader::new(feed.text.clone());
+    reader.seek(feed.offset);
+    let read = reader.next_term(&mut m.heap, &m.syntax);
+    streams(m).feed(id).offset = reader.offset();
+    if read.is_none() {
+        reach_end(m, id, Step::Take)?;
+    }
+    let read = read.transpose().map_err(|error| syntax_error(m, &error))?;
+    deliver(m, read, a[0], &options)
+}
+
+fn read_from_text(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let text = if m.heap.head(a[0]) == Cell::NIL { "[]".into() } else { any_text(m, a[0])? };
+    let (source, options) = (Source::inline("<text>", &text), read_options(m, a[2])?);
+    let read = (!text.trim().is_empty()).then(|| read_one(&source, &mut m.heap, &m.syntax));
+    let read = read.transpose().map_err(|error| syntax_error(m, &error))?;
+    deliver(m, read, a[1], &options)
+}
+
+fn syntax_error(m: &mut Machine, error: &Diagnostic) -> Raise {
+    let message = Cell::named(error.message.trim_start_matches("syntax error: "));
+    let formal = m.error("syntax_error", &[message]);
+    error.span.as_ref().map_or(formal, |span| explained(m, formal, &format!("at {span}")))
+}
+
+fn read_options(m: &mut Machine, list: Cell) -> Result<Vec<Setting>, Raise> {
+    let mut options = m.options(list, "read_option")?;
+    let is_known =
+        |option: &Setting| matches!(option.name, "variables" | "variable_names" | "singletons");
+    if let Some(unknown) = options.iter().find(|option| m.syntax.strict_iso && !is_known(option)) {
+        return Err(m.domain_error("read_option", unknown.whole));
+    }
+    options.retain(is_known);
+    Ok(options)
+}
+
+/// Gives back the term that was read, or `end_of_file`, and what the options ask for.
+fn deliver(m: &mut Machine, read: Option<ReadTerm>, result: Cell, options: &[Setting]) -> Outcome {
+    let (term, names, singletons) = read.map_or_else(
+        || (Cell::named(END_OF_FILE), Vec::new(), Vec::new()),
+        |read| (read.term, read.variables, read.singletons),
+    );
+    for option in options {
+        let wanted =
+            |(name, _): &&(Atom, Cell)| option.name != "singletons" || singletons.contains(name);
+        let elements: Vec<_> = if option.name == "variables" {
+            variables(&m.heap, term)
+        } else {
+            let pair =
+                |&(name, variable)| m.heap.compound(atoms::EQUALS, &[Cell::atom(name), variable]);
+            names.iter().filter(wanted).map(pair).collect()
+        };
+        if !m.unify_list(option.value, &elements)? {
+            return Ok(false);
+        }
+    }
+    m.unify(result, term)
+}

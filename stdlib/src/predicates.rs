@@ -1,0 +1,84 @@
+//! Which predicates there are, and their properties.
+
+use grimoire_engine::machine::{Machine, Outcome};
+use grimoire_engine::program::Predicate;
+use grimoire_engine::term::{Atom, Cell, Functor, Terms, atoms};
+
+use crate::Table;
+use crate::arguments::Arguments;
+use crate::database::{Found, visible};
+
+pub const BUILTINS: Table = &[("$predicates", 4, predicates), ("$properties", 3, properties)];
+
+fn home(m: &Machine, found: Found) -> Atom {
+    match found {
+        Found::Static(id) => m.program().predicate(id).module,
+        Found::Dynamic(id) => m.database.name(id).0,
+    }
+}
+
+/// `'$predicates'(Module, Name, Arity, Found)`: a `Module:Name/Arity` for each of the program's own
+/// predicates that may match. A module that is given must see it; otherwise it is its home.
+fn predicates(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let (module, name) = (m.heap.atom_of(a[0]), m.heap.atom_of(a[1]));
+    let arity = m.heap.integer_of(a[2]).and_then(|arity| u8::try_from(arity).ok());
+    let mut found: Vec<(Atom, Functor)> = match (module, name, arity) {
+        (Some(module), Some(name), Some(arity)) => vec![(module, Functor::new(name, arity.into()))],
+        _ => {
+            let fixed = m.program().predicates().map(|(_, predicate)| predicate);
+            let fixed =
+                fixed.filter(|predicate| predicate.is_defined() && predicate.part_of.is_none());
+            let names = fixed.map(|predicate| (predicate.module, predicate.functor));
+            names.chain(m.database.predicates().map(|id| m.database.name(id))).collect()
+        }
+    };
+    found.retain(|&(defining, functor)| {
+        let reached =
+            || visible(m, module.unwrap_or(defining), functor).map(|found| home(m, found));
+        name.is_none_or(|name| name == functor.name())
+            && reached().is_some_and(|home| {
+                home != atoms::LIBRARY && (home == defining || Some(defining) == module)
+            })
+    });
+    let terms = found.into_iter().map(|(defining, functor)| {
+        let indicator = m.indicator(functor);
+        m.heap.compound(atoms::COLON, &[Cell::atom(module.unwrap_or(defining)), indicator])
+    });
+    let terms: Vec<_> = terms.collect();
+    m.unify_list(a[3], &terms)
+}
+
+/// `'$properties'(Module, Head, Properties)` fails if the module sees no such predicate.
+fn properties(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let (module, functor) = (m.atom(a[0])?, m.callable(a[1])?);
+    let Some(found) = visible(m, module, functor) else { return Ok(false) };
+    let (program, home) = (m.program().clone(), home(m, found));
+    let (mut words, clauses, predicate) = match found {
+        Found::Dynamic(id) => (vec!["dynamic"], m.database.clauses(id).count(), None),
+        Found::Static(id) => {
+            let predicate = program.predicate(id);
+            (static_properties(predicate), predicate.clauses.len(), Some(predicate))
+        }
+    };
+    words.extend(["defined", "visible"]);
+    let mut properties: Vec<_> = words.into_iter().map(Cell::named).collect();
+    if home != atoms::LIBRARY {
+        properties.push(Cell::named("interpreted"));
+        properties.push(m.heap.term("number_of_clauses", &[Cell::index(clauses)]));
+        properties
+            .extend((home != module).then(|| m.heap.term("imported_from", &[Cell::atom(home)])));
+    }
+    let span = predicate.and_then(|predicate| predicate.clauses.first()?.origin.span.as_ref());
+    let file = span.map(|span| Cell::named(&span.source.path.to_string_lossy()));
+    properties.extend(file.map(|file| m.heap.term("file", &[file])));
+    m.unify_list(a[2], &properties)
+}
+
+fn static_properties(predicate: &Predicate) -> Vec<&'static str> {
+    let mut words = vec!["static"];
+    if predicate.module == atoms::LIBRARY {
+        words.extend(["built_in", "system"]);
+    }
+    words.extend(predicate.control.tabled.then_some("tabled"));
+    words
+}

@@ -1,0 +1,108 @@
+//! Time, memory, messages and halting; and refusing what a grammar must never do.
+
+use std::sync::LazyLock;
+use std::time::{Instant, SystemTime};
+
+use grimoire_engine::machine::{Exception, Machine, Outcome, Raise};
+use grimoire_engine::term::{Cell, Number};
+
+use crate::Table;
+use crate::arguments::Arguments;
+use crate::io::explained;
+use crate::text::any_text;
+
+pub const BUILTINS: Table = &[
+    ("halt", 0, |m, _| halt(m, &[Cell::index(0)])),
+    ("halt", 1, halt),
+    ("abort", 0, |_, _| Err(Raise::Throw(Cell::named("$aborted")))),
+    ("statistics", 2, statistics),
+    ("get_time", 1, |m, a| {
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        m.unify_number(a[0], &Number::Float(now.as_secs_f64()))
+    }),
+    ("getenv", 2, |m, a| {
+        std::env::var(&*any_text(m, a[0])?).map_or(Ok(false), |value| m.unify_atom(a[1], &value))
+    }),
+    ("$error_text", 2, error_text),
+    ("$globals", 1, |m, a| m.unify(a[0], m.globals())),
+    ("$set_globals", 1, |m, a| {
+        m.set_globals(a[0]);
+        Ok(true)
+    }),
+    ("shell", 0, start_process),
+    ("shell", 1, start_process),
+    ("shell", 2, start_process),
+    ("system", 1, start_process),
+    ("system", 2, start_process),
+    ("unix", 1, start_process),
+    ("exec", 1, start_process),
+    ("exec", 3, start_process),
+    ("fork", 1, start_process),
+    ("popen", 3, start_process),
+    ("process_create", 2, start_process),
+    ("process_create", 3, start_process),
+    ("socket", 2, open_socket),
+    ("socket_client_open", 3, open_socket),
+    ("socket_server_open", 2, open_socket),
+    ("tcp_socket", 1, open_socket),
+    ("tcp_connect", 3, open_socket),
+    ("udp_socket", 1, open_socket),
+    ("http_open", 3, open_socket),
+];
+
+pub fn start_process(m: &mut Machine, a: &[Cell]) -> Outcome {
+    refuse(m, "start", "process", a)
+}
+
+fn open_socket(m: &mut Machine, a: &[Cell]) -> Outcome {
+    refuse(m, "open", "socket", a)
+}
+
+fn refuse(m: &mut Machine, action: &str, kind: &str, a: &[Cell]) -> Outcome {
+    let error =
+        m.permission_error(action, kind, a.first().copied().unwrap_or(Cell::named("shell")));
+    Err(explained(m, error, &format!("a grammar can never {action} a {kind}")))
+}
+
+fn halt(m: &mut Machine, a: &[Cell]) -> Outcome {
+    m.integer(a[0])?;
+    Err(Raise::Abort(m.heap.term("halt", a)))
+}
+
+fn error_text(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let exception = Exception { ball: m.heap.freeze(a[0]), is_abort: false, span: None };
+    m.unify_atom(a[1], &exception.to_diagnostic(m.program()).message)
+}
+
+/// The milliseconds that each timer showed when it was last read.
+#[derive(Default)]
+struct Laps {
+    runtime: usize,
+    walltime: usize,
+}
+
+fn statistics(m: &mut Machine, a: &[Cell]) -> Outcome {
+    static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
+    let seconds = crate::numbers::value(m, Cell::named("cputime"))?;
+    let key = m.atom(a[0])?.name();
+    let mut since_last = |now: usize, lap: fn(&mut Laps) -> &mut usize| {
+        [now, now.saturating_sub(std::mem::replace(lap(m.extension()), now))]
+    };
+    let pair = match (key, &seconds) {
+        ("cputime" | "process_cputime", _) => return m.unify_number(a[1], &seconds),
+        ("inferences", _) => return m.unify_count(a[1], m.calls() as usize),
+        ("globalused" | "heapused", _) => return m.unify_count(a[1], m.bytes_used()),
+        ("runtime", Number::Float(seconds)) => {
+            since_last((seconds * 1000.0) as usize, |laps| &mut laps.runtime)
+        }
+        ("walltime", _) => {
+            since_last(STARTED.elapsed().as_millis() as usize, |laps| &mut laps.walltime)
+        }
+        ("memory" | "core" | "global_stack", _) => {
+            [m.bytes_used(), m.limits.memory_bytes.saturating_sub(m.bytes_used())]
+        }
+        _ => return Err(m.domain_error("key", a[0])),
+    };
+    let pair = pair.map(|count| m.heap.integer(count as i64));
+    m.unify_list(a[1], &pair)
+}
