@@ -48,8 +48,11 @@ impl Writer<'_> {
 
     fn slots(&self, signature: &Signature, address: Address) -> Vec<Slot> {
         let features = &signature.info(self.terms.cell(address).to_type()).features;
-        let slot = |(&(feature, restriction), value)| Slot { feature, restriction, value };
-        features.iter().zip(self.terms.arguments(Cell::pointer(address))).map(slot).collect()
+        let slot = |&(feature, restriction)| {
+            let value = signature.peek(self.terms, Cell::pointer(address), feature)?;
+            Some(Slot { feature, restriction, value })
+        };
+        features.iter().filter_map(slot).collect()
     }
 
     /// Whether the signature alone says all that the slot does.

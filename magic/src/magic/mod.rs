@@ -7,6 +7,8 @@
 //! magic sets of Beeri and Ramakrishnan 1991): reaching a tabled literal derives its magic fact.
 //! The seed is made from the query at run time.
 
+mod listing;
 mod plan;
 
+pub use listing::{fact_listing, listing};
 pub use plan::{Plan, Treatment};

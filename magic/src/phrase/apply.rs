@@ -427,14 +427,16 @@ impl Chart {
             let (block, premises) =
                 (std::mem::take(&mut self.block), std::mem::take(&mut self.premises));
             let stage = self.stage_after(role, premises[matching.premises]);
-            self.store(
-                &block,
-                (matching.from, to),
-                stage,
-                goals != Cell::NIL,
-                Label::Rule(number),
-                &premises[matching.premises..],
-            );
+            if !self.is_repeated(number, &block, &premises[matching.premises..]) {
+                self.store(
+                    &block,
+                    (matching.from, to),
+                    stage,
+                    goals != Cell::NIL,
+                    Label::Rule(number),
+                    &premises[matching.premises..],
+                );
+            }
             (self.block, self.premises) = (block, premises);
         }
     }

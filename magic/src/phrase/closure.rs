@@ -146,6 +146,8 @@ impl Chart {
                 Resolvent::Form(state) => {
                     self.add_form(&mut solver.machine.heap, rule, skipped.to_vec(), &state)
                 }
+                Resolvent::Mother(mother, _) if self.is_repeated(rule, mother.cells(), skipped) => {
+                }
                 Resolvent::Mother(mother, has_goals) => {
                     self.store(
                         mother.cells(),

@@ -58,13 +58,14 @@ impl Chart {
             std::mem::take(heap.woken_mut()),
             self.candidates.len(),
         );
+        let twins = std::mem::take(&mut self.twins);
         self.depth += 1;
         let has_room = ((position + reserved) as usize) < self.tokens.len();
         let mut forms = (0..self.forms.len()).filter(|_| has_room);
         let outcome = with_stack(|| {
             forms.try_for_each(|form| self.expand(solver, form, &wanted, position, reserved))
         });
-        self.depth -= 1;
+        (self.depth, self.twins) = (self.depth - 1, twins);
         let derived = std::mem::replace(&mut self.unplaced, outer.0);
         (self.goals, *solver.machine.heap.woken_mut()) = (outer.1, outer.2);
         self.candidates.truncate(outer.3);

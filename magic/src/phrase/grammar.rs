@@ -55,6 +55,8 @@ pub struct Rule {
     pub key: usize,
     /// The rule may only build edges over the whole input.
     pub spanning_only: bool,
+    /// Rules with the same twin count once where they make the same mother of the same daughters.
+    pub twin_of: Option<RuleId>,
 }
 
 impl Rule {
@@ -68,6 +70,7 @@ impl Rule {
             role: Role::Phrase,
             key: 0,
             spanning_only: false,
+            twin_of: None,
         }
     }
 }

@@ -23,6 +23,7 @@ mod readings;
 mod replay;
 mod slots;
 mod store;
+mod twins;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -138,6 +139,7 @@ pub(crate) struct Chart {
     premises: Vec<EdgeId>,
     /// The lists of delayed goals that the current match has yet to take up.
     goals: Vec<Cell>,
+    twins: twins::Seen,
     /// The edge whose derivations are the readings.
     goal: EdgeId,
     proofs: Proofs,
@@ -186,6 +188,7 @@ impl Chart {
             demands: Vec::new(),
             premises: Vec::new(),
             goals: Vec::new(),
+            twins: twins::Seen::default(),
             goal: EdgeId(0),
             proofs: Proofs::default(),
             root: None,
@@ -257,6 +260,7 @@ impl Chart {
         self.candidates.clear();
         self.demands.clear();
         self.premises.clear();
+        self.twins.clear();
         self.rule_stats.fill(RuleStats::default());
         (self.tokens, self.stats, self.depth) = (tokens.to_vec(), Stats::default(), 0);
     }

@@ -1,0 +1,46 @@
+//! Counting once what twin rules derive alike. See [`super::Rule::twin_of`].
+
+use grimoire_engine::Set;
+use grimoire_engine::term::Cell;
+
+use super::{Chart, Label, RuleId};
+use crate::table::EdgeId;
+
+/// What twins have derived: the twin, the daughters and the mother.
+pub(super) type Seen = Set<(RuleId, Vec<u32>, Vec<Cell>)>;
+
+impl Chart {
+    /// Whether a twin of this rule has already made this mother of these daughters.
+    #[inline]
+    pub(super) fn is_repeated(
+        &mut self,
+        rule: RuleId,
+        mother: &[Cell],
+        daughters: &[EdgeId],
+    ) -> bool {
+        self.grammar.rules[rule].twin_of.is_some_and(|twin| {
+            let daughters = if self.is_top_down {
+                self.labels_below(daughters)
+            } else {
+                daughters.iter().map(|edge| edge.0).collect()
+            };
+            !self.twins.insert((twin, daughters, mother.to_vec()))
+        })
+    }
+
+    /// Top-down, each rule derives its own copy of a daughter, so that is known by its derivation.
+    fn labels_below(&self, daughters: &[EdgeId]) -> Vec<u32> {
+        let (mut labels, mut pending) = (Vec::new(), daughters.to_vec());
+        while let Some(edge) = pending.pop() {
+            let is_empty = self.edges[edge.index()].from == self.edges[edge.index()].to;
+            match self.forest.derivations(edge).next().filter(|_| !is_empty) {
+                Some(derivation) => {
+                    labels.push(derivation.label);
+                    pending.extend(derivation.premises);
+                }
+                None => labels.extend([Label::Prefix.pack(), edge.0]),
+            }
+        }
+        labels
+    }
+}
