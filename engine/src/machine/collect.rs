@@ -73,6 +73,7 @@ impl Machine {
         let mark = self.choices.stack[floor].mark;
         let old = (mark.top + 2 * mark.trail) as usize;
         if size(self) - old >= SMALLEST_COLLECTION {
+            self.forget_woken();
             self.tidy_trail(floor);
             let live = self.mark_live(floor, arity);
             self.slide(floor, arity, &live);

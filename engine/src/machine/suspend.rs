@@ -31,6 +31,18 @@ impl Machine {
         self.heap.set(SUSPENSIONS, all);
     }
 
+    /// Drops the suspensions that have woken from the list of all, if they are most of it. Those
+    /// behind one that still waits would otherwise never be collected.
+    pub(super) fn forget_woken(&mut self) {
+        let mut suspensions = self.heap.list_prefix(self.heap.cell(SUSPENSIONS)).0;
+        let count = suspensions.len();
+        suspensions.retain(|&suspension| self.waiting_goal(suspension).is_some());
+        if 2 * suspensions.len() < count {
+            let waiting = self.heap.list(&suspensions);
+            self.heap.set(SUSPENSIONS, waiting);
+        }
+    }
+
     fn waiting_goal(&self, suspension: Cell) -> Option<Cell> {
         let [done, goal] = self.heap.split(suspension, atoms::SUSPENSION)?;
         self.heap.head(done).is_variable().then_some(goal)
