@@ -37,7 +37,10 @@ setup_call_cleanup(Setup, Goal, Cleanup) :- once(Setup), call_cleanup(Goal, Clea
 call_cleanup(Goal, Cleanup) :-
     must_be(callable, Cleanup),
     State = state(due),
+    '$choice_depth'(Before),
     (   catch(Goal, Ball, system:('$clean_up'(State, Cleanup), throw(Ball))),
+        '$choice_depth'(After),
+        ( After =:= Before + 1 -> ! ; true ),
         '$clean_up'(State, Cleanup)
     ;   '$clean_up'(State, Cleanup),
         fail

@@ -8,7 +8,7 @@
 retract(Clause) :-
     '$retractable'(Clause, Predicate, Head, Body),
     '$clause'(Predicate, Head, Body, Number),
-    '$erase'(Predicate, Number).
+    ( '$erase'(Predicate, Number) -> true ; true ).
 
 abolish(Name, Arity) :- abolish(Name/Arity).
 

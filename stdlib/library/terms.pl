@@ -1,5 +1,9 @@
 % Terms, type checks and errors.
 
+% A clause, so that the goals which the unification wakes have their say.
+X \= X :- !, fail.
+_ \= _.
+
 arg(Number, Term, Argument) :- nonvar(Number), !, '$arg'(Number, Term, Argument).
 arg(Number, Term, Argument) :-
     must_be(compound, Term),

@@ -50,8 +50,8 @@ const CLASSES: &[(&str, Class)] = &[
     ("code", Weighted(|c| Some(c.into()))),
     ("upper", Paired(|c| c.is_uppercase().then(|| lower(c)))),
     ("lower", Paired(|c| c.is_lowercase().then(|| upper(c)))),
-    ("to_lower", Paired(|c| Some(lower(c)))),
-    ("to_upper", Paired(|c| Some(upper(c)))),
+    ("to_lower", Paired(|c| Some(upper(c)))),
+    ("to_upper", Paired(|c| Some(lower(c)))),
 ];
 
 fn is_visible(c: char) -> bool {
@@ -100,6 +100,14 @@ fn character_types(m: &mut Machine, a: &[Cell]) -> Outcome {
     };
     let known = if m.is_variable(a[0]) { None } else { Some(any_character(m, a[0])?) };
     let given = m.heap.arguments(a[1]).pop().filter(|&argument| !m.is_variable(argument));
+    // As in SWI-Prolog, the character is the lower case of a known argument of `to_lower`.
+    if let (Some(given), name @ ("to_lower" | "to_upper")) = (given, classes[0].0) {
+        let convert = if name == "to_lower" { lower } else { upper };
+        let converted = convert(any_character(m, given)?);
+        let character = known.map_or(character_term(converted, form), |_| a[0]);
+        let pair = m.heap.term("-", &[character, a[1]]);
+        return Ok(known.is_none_or(|known| known == converted) && m.unify_list(a[3], &[pair])?);
+    }
     let value = match (given, classes[0].1) {
         (Some(given), Paired(_)) => Some(any_character(m, given)? as i64),
         (given, _) => given.map(|given| m.integer(given)).transpose()?,

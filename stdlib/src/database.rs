@@ -7,7 +7,7 @@ use grimoire_engine::with_stack;
 
 use crate::Table;
 use crate::arguments::Arguments;
-use crate::terms::{MAX_ARITY, unifiable};
+use crate::terms::MAX_ARITY;
 use crate::variables::is_cyclic;
 
 pub const BUILTINS: Table = &[
@@ -224,6 +224,13 @@ fn clauses(m: &mut Machine, a: &[Cell]) -> Outcome {
         Some(Found::Static(id)) => static_clauses(m, id, head)?,
     };
     Ok(m.heap.unify(a[1], head) && m.heap.unify(a[2], source))
+}
+
+fn unifiable(m: &mut Machine, left: Cell, right: Cell) -> bool {
+    let mark = m.heap.mark();
+    let unified = m.heap.unify(left, right);
+    m.heap.release(mark);
+    unified
 }
 
 fn static_clauses(m: &mut Machine, id: PredicateId, goal: Cell) -> Result<Cell, Raise> {

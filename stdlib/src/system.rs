@@ -23,6 +23,7 @@ pub const BUILTINS: Table = &[
     ("getenv", 2, |m, a| {
         std::env::var(&*any_text(m, a[0])?).map_or(Ok(false), |value| m.unify_atom(a[1], &value))
     }),
+    ("$choice_depth", 1, |m, a| m.unify_count(a[0], m.choice_depth())),
     ("$error_text", 2, error_text),
     ("$globals", 1, |m, a| m.unify(a[0], m.globals())),
     ("$set_globals", 1, |m, a| {

@@ -20,7 +20,6 @@ pub const BUILTINS: Table = &[
     ("callable", 1, |m, a| Ok(m.heap.functor_of(a[0]).is_some())),
     ("is_list", 1, |m, a| Ok(m.heap.list_of(a[0]).is_some())),
     ("string", 1, |_, _| Ok(false)),
-    ("\\=", 2, |m, a| Ok(!unifiable(m, a[0], a[1]))),
     ("functor", 3, functor),
     ("$arg", 3, arg),
     ("=..", 2, univ),
@@ -57,13 +56,6 @@ fn is_atomic(head: Cell) -> bool {
 
 pub fn is_compound(head: Cell) -> bool {
     head.is_functor() && !head.to_functor().is_number()
-}
-
-pub fn unifiable(m: &mut Machine, left: Cell, right: Cell) -> bool {
-    let mark = m.heap.mark();
-    let unified = m.heap.unify(left, right);
-    m.heap.release(mark);
-    unified
 }
 
 fn functor(m: &mut Machine, a: &[Cell]) -> Outcome {

@@ -31,4 +31,4 @@ macro_rules! topics {
     )*};
 }
 
-topics!(control);
+topics!(control coroutines database grammar io lists solutions terms text);

@@ -1,4 +1,6 @@
 //! The library and the machine, tested by goals and their answers.
 
 mod cases;
+mod files;
+mod machine;
 mod session;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use grimoire_engine::machine::{Machine, Stop};
 use grimoire_engine::program::{Origin, Program};
 use grimoire_engine::source::Source;
-use grimoire_engine::syntax::{Reader, WriteOptions, read_one, write_term};
+use grimoire_engine::syntax::{ReadTerm, Reader, WriteOptions, read_one, write_term};
 use grimoire_engine::term::{Atom, Cell, Frozen, Terms, atoms};
 use grimoire_stdlib::{Output, Settings, install, take_output, translate_dcg};
 
@@ -34,11 +34,24 @@ impl Session {
         Session { machine }
     }
 
+    /// Whether a goal succeeds and leaves no choice point.
+    pub fn is_deterministic(&mut self, goal: &str) -> bool {
+        let goal = self.read(goal).term;
+        let barrier = self.machine.start(atoms::USER, goal);
+        let solved = matches!(self.machine.run(), Ok(Stop::Solved));
+        let exhausted = self.machine.is_exhausted(barrier);
+        self.machine.close(barrier);
+        solved && exhausted
+    }
+
+    fn read(&mut self, goal: &str) -> ReadTerm {
+        read_one(&Source::inline("goal", goal), &mut self.machine.heap, &self.machine.syntax)
+            .unwrap_or_else(|error| panic!("{error}"))
+    }
+
     /// The answers with ` ; ` between them, or `no`; then any error, and any output in quotes.
     pub fn ask(&mut self, goal: &str) -> String {
-        let machine = &mut self.machine;
-        let read = read_one(&Source::inline("goal", goal), &mut machine.heap, &machine.syntax);
-        let mut read = read.unwrap_or_else(|error| panic!("{error}"));
+        let (mut read, machine) = (self.read(goal), &mut self.machine);
         read.variables.retain(|(name, _)| !name.name().starts_with('_'));
         machine.reset();
         let (barrier, mut answers) = (machine.start(atoms::USER, read.term), Vec::new());
