@@ -1,6 +1,7 @@
 //! TDL, the notation of DELPH-IN's grammars, with the settings of ACE or PET.
 
 mod compile;
+mod derivation;
 mod description;
 mod expand;
 mod feeding;
@@ -28,6 +29,7 @@ use grimoire_engine::term::{Atom, Frozen, Heap};
 use grimoire_magic::phrase::{PhraseGrammar, Role, Rule};
 use serde::{Deserialize, Serialize};
 
+pub use derivation::Derivations;
 use labels::Labels;
 use lexicon::{Instance, TdlLexicon};
 use mrs::{Mrs, Semantics};
@@ -202,7 +204,7 @@ impl TdlGrammar {
         })
     }
 
-    /// `None` if the sign has no semantics where the settings say.
+    /// The MRS of a sign, such as the structure of a reading's tree. `None` if it has none.
     pub fn mrs(&self, sign: &Frozen, heap: &mut Heap) -> Option<Mrs> {
         self.compiled.semantics.extract(sign, heap)
     }

@@ -2,6 +2,7 @@
 
 mod errors;
 mod notation;
+mod parsing;
 mod semantics;
 mod words;
 
