@@ -1,0 +1,105 @@
+//! Working through a stream of tasks on several threads, with the results in the order of the tasks.
+//!
+//! A worker takes a task and queues a slot for its result in one step, so the slots are in input
+//! order. The queue is bounded, so memory does not grow with the input.
+
+use std::io::IsTerminal;
+use std::sync::Mutex;
+use std::thread;
+
+use crossbeam_channel::{Receiver, Sender, bounded};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::failure::Result;
+
+/// How far each worker may get ahead of one slow task.
+const RESULTS_PER_WORKER: usize = 64;
+/// The same as the main thread's, so that the number of jobs decides nothing.
+const STACK_BYTES: usize = 8 << 20;
+
+pub struct Batch {
+    /// With 1, the caller's thread does all the work.
+    pub jobs: usize,
+    /// Whether to show a progress bar if standard error is a terminal.
+    pub shows_progress: bool,
+}
+
+impl Batch {
+    /// Each thread calls `start` before its first task, and keeps what that returns for `work`.
+    /// An error from `start` or `deliver` ends the batch.
+    pub fn run<Task, Worker, Done: Send>(
+        &self,
+        mut tasks: impl Iterator<Item = Task> + Send,
+        start: impl Fn() -> Result<Worker> + Sync,
+        work: impl Fn(&mut Worker, Task) -> Done + Sync,
+        mut deliver: impl FnMut(Done) -> Result<()>,
+    ) -> Result<()> {
+        let total = tasks.size_hint().1;
+        let progress = self.progress(total);
+        let mut deliver = |done: Result<Done>| {
+            progress.inc(1);
+            progress.suspend(|| deliver(done?))
+        };
+        let perform = |worker: &mut Option<Worker>, task| match worker {
+            Some(worker) => Ok(work(worker, task)),
+            None => Ok(work(worker.insert(start()?), task)),
+        };
+        let jobs = self.jobs.min(total.unwrap_or(usize::MAX));
+        if jobs > 1 {
+            let tasks = Mutex::new(tasks.by_ref().fuse());
+            thread::scope(|scope| {
+                let (queue, slots) = bounded(jobs.saturating_mul(RESULTS_PER_WORKER).min(1 << 14));
+                for queue in std::iter::repeat_n(queue, jobs) {
+                    let (tasks, perform) = (&tasks, &perform);
+                    let builder = thread::Builder::new().stack_size(STACK_BYTES);
+                    if builder.spawn_scoped(scope, move || serve(tasks, &queue, perform)).is_err() {
+                        break;
+                    }
+                }
+                slots.into_iter().map_while(|slot| slot.recv().ok()).try_for_each(&mut deliver)
+            })?;
+            return finish_alone(tasks.into_inner().into_iter().flatten(), perform, deliver);
+        }
+        finish_alone(&mut tasks, perform, deliver)
+    }
+
+    fn progress(&self, total: Option<usize>) -> ProgressBar {
+        if !self.shows_progress || total == Some(1) || !std::io::stderr().is_terminal() {
+            return ProgressBar::hidden();
+        }
+        let (bar, template) = match total {
+            Some(total) => (ProgressBar::new(total as u64), "{wide_bar} {pos}/{len}, {eta} left"),
+            None => (ProgressBar::new_spinner(), "{spinner} {pos} done in {elapsed}"),
+        };
+        let style = ProgressStyle::with_template(template).expect("the templates are valid");
+        bar.with_style(style).with_finish(ProgressFinish::AndClear)
+    }
+}
+
+/// Does what no other thread has taken, which is everything if none could be started.
+fn finish_alone<Task, Worker, Done>(
+    mut tasks: impl Iterator<Item = Task>,
+    perform: impl Fn(&mut Option<Worker>, Task) -> Done,
+    mut deliver: impl FnMut(Done) -> Result<()>,
+) -> Result<()> {
+    let mut worker = None;
+    tasks.try_for_each(|task| deliver(perform(&mut worker, task)))
+}
+
+fn serve<Task, Worker, Done>(
+    tasks: &Mutex<impl Iterator<Item = Task>>,
+    queue: &Sender<Receiver<Done>>,
+    perform: impl Fn(&mut Option<Worker>, Task) -> Done,
+) {
+    let take = || {
+        let mut tasks = tasks.lock().ok()?;
+        let (task, (result, slot)) = (tasks.next()?, bounded(1));
+        queue.send(slot).ok().map(|()| (task, result))
+    };
+    let mut worker = None;
+    while let Some((task, result)) = take() {
+        if result.send(perform(&mut worker, task)).is_err() {
+            break;
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! The flags that several subcommands share.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use grimoire_engine::machine::Limits;
+use grimoire_formats::tdl::TdlOptions;
+use grimoire_magic::{Options, Strategy};
+use grimoire_stdlib::{Output, Settings};
+
+use crate::failure::{Result, report_all};
+use crate::load::{Loaded, Setup};
+
+/// A grammar, and how to run it.
+#[derive(Args)]
+pub struct GrammarFlags {
+    /// A .pl, .tdl, .cfg or .fcfg file, or a .grim image
+    #[arg(value_name = "GRAMMAR")]
+    pub path: PathBuf,
+    #[command(flatten)]
+    pub engine: EngineFlags,
+}
+
+/// Loads a grammar for the rest of the process, since freeing it would only take time, and reports
+/// its warnings.
+pub fn load(path: &Path, setup: &Setup) -> Result<&'static Loaded> {
+    let loaded = Box::leak(Box::new(Loaded::open(path, setup)?));
+    report_all(&loaded.warnings);
+    Ok(loaded)
+}
+
+#[derive(Args)]
+pub struct EngineFlags {
+    /// Which goals to table [default: bottom-up for phrase structure rules, else selective]
+    #[arg(long, value_parser = strategies())]
+    strategy: Option<Strategy>,
+    /// Let the grammar write and delete files
+    #[arg(long)]
+    allow_write: bool,
+    /// Drop entries by a TDL grammar's chart-dependencies, as PET does; this can lose readings
+    #[arg(long)]
+    chart_dependencies: bool,
+
+    /// Time for one sentence or query [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
+    max_time: Option<Duration>,
+    /// Memory for one sentence or query [default: 1024]
+    #[arg(long, value_name = "MB", help_heading = "Limits")]
+    max_memory: Option<usize>,
+    /// Edges in the table
+    #[arg(long, value_name = "N", default_value_t = Limits::default().edges, help_heading = "Limits")]
+    max_edges: usize,
+    /// Tables that wait for one another through negations, cuts or aggregations
+    #[arg(long, value_name = "N", default_value_t = Limits::default().nesting, help_heading = "Limits")]
+    max_nesting: usize,
+
+    /// Try edges as daughters even if no result of their rule can fit
+    #[arg(long, help_heading = SWITCHES)]
+    no_rule_filter: bool,
+    /// Unify without first comparing the paths that fail most often
+    #[arg(long, help_heading = SWITCHES)]
+    no_quick_check: bool,
+    /// How many paths the quick check compares
+    #[arg(long, value_name = "N", default_value_t = Options::default().quick_check_paths, help_heading = SWITCHES)]
+    quick_check_paths: usize,
+    /// Match daughters from left to right instead of the key daughter first
+    #[arg(long, help_heading = SWITCHES)]
+    no_key_driven: bool,
+    /// Copy each partial match
+    #[arg(long, help_heading = SWITCHES)]
+    no_hyper_active: bool,
+    /// Keep an edge for each derivation
+    #[arg(long, help_heading = SWITCHES)]
+    no_packing: bool,
+    /// Fill in nodes that say no more than their type
+    #[arg(long, help_heading = SWITCHES)]
+    no_unfilling: bool,
+    /// The depth at which magic facts are cut off
+    #[arg(long, value_name = "N", default_value_t = Options::default().restriction_depth, help_heading = SWITCHES)]
+    restriction_depth: usize,
+}
+
+const SWITCHES: &str = "Optimisations (none changes a reading)";
+
+fn strategies() -> impl TypedValueParser<Value = Strategy> {
+    PossibleValuesParser::new(Strategy::ALL.map(Strategy::name))
+        .try_map(|name| Strategy::named(&name).ok_or("there is no such strategy"))
+}
+
+fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or("expected a number of seconds, such as 2.5")
+}
+
+impl EngineFlags {
+    /// `output` is where the grammar's own printing goes.
+    pub fn setup(&self, output: Output) -> Setup {
+        let defaults = Limits::default();
+        let asked = self.max_memory.map(|megabytes| megabytes.saturating_mul(1 << 20));
+        let limits = Limits {
+            time: self.max_time.unwrap_or(defaults.time),
+            memory_bytes: asked.unwrap_or(defaults.memory_bytes),
+            edges: self.max_edges,
+            nesting: self.max_nesting,
+        };
+        let options = Options {
+            strategy: self.strategy,
+            limits,
+            rule_filter: !self.no_rule_filter,
+            quick_check_paths: if self.no_quick_check { 0 } else { self.quick_check_paths },
+            key_driven: !self.no_key_driven,
+            hyper_active: !self.no_hyper_active,
+            packing: !self.no_packing,
+            unfilling: !self.no_unfilling,
+            restriction_depth: self.restriction_depth,
+        };
+        Setup {
+            options,
+            settings: Settings { allow_write: self.allow_write, output },
+            tdl: TdlOptions { chart_dependencies: self.chart_dependencies },
+            without_trees: false,
+        }
+    }
+}
+
+/// How to parse many sentences.
+#[derive(Args)]
+pub struct BatchFlags {
+    /// The start symbol, or a description that the top of a parse must satisfy
+    #[arg(long)]
+    pub root: Option<String>,
+    /// How many sentences to parse at once [default: one for each core]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+}
+
+impl BatchFlags {
+    pub fn jobs(&self) -> usize {
+        self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+    }
+
+    pub fn root(&self, loaded: &Loaded) -> Result<Option<grimoire_magic::Root>> {
+        Ok(self.root.as_deref().map(|text| loaded.root(text)).transpose()?)
+    }
+}

@@ -1,0 +1,89 @@
+//! How a command ends, and how it reports on standard error.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use grimoire_engine::machine::Limit;
+use grimoire_engine::source::Diagnostic;
+
+/// The exit status. Of several outcomes, the greatest is reported.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Done = 0,
+    /// No answer, or a failed test.
+    No = 1,
+    /// Bad usage, a grammar that does not load, or an error that nothing caught.
+    Error = 2,
+    Limit = 3,
+}
+
+impl Status {
+    /// The status of a search that was cut short, by a limit or else by an error.
+    pub fn stopped_by(limit: Option<Limit>) -> Status {
+        if limit.is_some() { Status::Limit } else { Status::Error }
+    }
+}
+
+/// Why a command could not go on.
+#[derive(Debug)]
+pub enum Failure {
+    Diagnostics(Vec<Diagnostic>),
+    /// Results could not be written.
+    Output(io::Error),
+}
+
+pub type Result<T = Status> = std::result::Result<T, Failure>;
+
+impl Failure {
+    pub fn new(message: impl Into<String>) -> Failure {
+        Diagnostic::error(message).into()
+    }
+
+    pub fn report(&self) -> Status {
+        match self {
+            Failure::Diagnostics(diagnostics) => {
+                report_all(diagnostics);
+                Status::Error
+            }
+            // Whoever reads the results has all that they want.
+            Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => Status::Done,
+            Failure::Output(error) => {
+                report(Diagnostic::error(format!("cannot write the results: {error}")));
+                Status::Error
+            }
+        }
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Failure {
+        Failure::Diagnostics(vec![diagnostic])
+    }
+}
+
+impl From<Vec<Diagnostic>> for Failure {
+    fn from(diagnostics: Vec<Diagnostic>) -> Failure {
+        Failure::Diagnostics(diagnostics)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        Failure::Output(error)
+    }
+}
+
+/// Writes a message on standard error. If that fails, there is nowhere left to say so.
+pub fn report(message: impl Display) {
+    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+}
+
+pub fn report_all(diagnostics: &[Diagnostic]) {
+    diagnostics.iter().for_each(report);
+}
+
+/// `1 reading`, `2 readings`.
+pub fn counted(count: impl Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}

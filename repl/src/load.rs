@@ -1,0 +1,116 @@
+//! Loading a grammar of any notation, and setting workers up for it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use grimoire_engine::machine::Machine;
+use grimoire_engine::program::Program;
+use grimoire_engine::source::{Diagnostic, Files};
+use grimoire_formats::nltk::{self, NltkGrammar};
+use grimoire_formats::tdl::{self, TdlGrammar, TdlOptions};
+use grimoire_magic::{Grammar, Options, Parser, Root, Solver, Strategy};
+use grimoire_stdlib::Settings;
+
+/// All that the user decides about loading and running a grammar.
+#[derive(Clone, Debug, Default)]
+pub struct Setup {
+    pub options: Options,
+    pub settings: Settings,
+    pub tdl: TdlOptions,
+    /// No tree will be asked for, so loading need not prepare for one.
+    pub without_trees: bool,
+}
+
+#[derive(Clone)]
+pub struct Loaded {
+    pub path: PathBuf,
+    pub files: Files,
+    pub grammar: Grammar,
+    pub warnings: Vec<Diagnostic>,
+    pub nltk: Option<Arc<NltkGrammar>>,
+}
+
+impl Loaded {
+    /// On failure the warnings come with the errors.
+    pub fn open(path: &Path, setup: &Setup) -> Result<Loaded, Vec<Diagnostic>> {
+        Loaded::read(path, Files::default(), setup)
+    }
+
+    /// Reads source text, in the notation that the file's extension names.
+    pub fn read(path: &Path, mut files: Files, setup: &Setup) -> Result<Loaded, Vec<Diagnostic>> {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let mut nltk = None;
+        let (grammar, warnings) = match extension.as_str() {
+            "tdl" => from_tdl(tdl::load(path, &mut files, &setup.tdl)?),
+            "cfg" | "fcfg" => {
+                let read = nltk.insert(Arc::new(nltk::load(path, &mut files)?));
+                (read.grammar.clone(), read.warnings.clone())
+            }
+            _ => return Err(vec![Diagnostic::error("expected a .tdl, .cfg or .fcfg file")]),
+        };
+        Ok(Loaded { path: path.into(), files, grammar, warnings, nltk })
+    }
+
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    pub fn program(&self) -> &Arc<Program> {
+        &self.grammar().program
+    }
+
+    pub fn strategy(&self, setup: &Setup) -> Strategy {
+        setup.options.strategy.unwrap_or(self.grammar().default_strategy())
+    }
+
+    pub fn root(&self, text: &str) -> Result<Root, Diagnostic> {
+        match &self.nltk {
+            Some(nltk) => nltk.root(text),
+            None => Err(Diagnostic::error("only NLTK grammars take --root")),
+        }
+    }
+
+    fn machine(&self, setup: &Setup) -> Machine {
+        let mut machine = Machine::new(Arc::clone(self.program()));
+        *machine.extension::<Settings>() = setup.settings;
+        machine.limits = setup.options.limits;
+        machine
+    }
+
+    /// A worker for queries. It needs configuring before it tables anything.
+    pub fn solver(&self, setup: &Setup) -> Solver {
+        let mut solver = Solver::new(self.machine(setup));
+        solver.set_phonology(self.grammar().phonology.clone(), setup.options.restriction_depth);
+        solver
+    }
+
+    /// A worker for sentences.
+    pub fn parser(&self, setup: &Setup) -> Result<Parser, Diagnostic> {
+        let parser =
+            Parser::on(self.machine(setup), Arc::new(self.grammar().clone()), &setup.options)?;
+        if parser.can_parse() {
+            return Ok(parser);
+        }
+        Err(Diagnostic::error("this grammar does not say how to parse").with_help(
+            "give it phrase structure rules or `-->` rules, or declare `:- parse_goal(Words, Goal).`",
+        ))
+    }
+
+    /// The words that the grammar lists, in no order.
+    pub fn words(&self) -> Vec<&str> {
+        let Grammar { phrases, parse_goal, .. } = self.grammar();
+        match (phrases, parse_goal.as_ref().and_then(|goal| goal.vocabulary.as_ref())) {
+            (Some(phrases), _) => phrases.lexicon.words(),
+            (None, Some(vocabulary)) => vocabulary.iter().map(|word| word.name()).collect(),
+            (None, None) => Vec::new(),
+        }
+    }
+}
+
+fn from_tdl(tdl: TdlGrammar) -> (Grammar, Vec<Diagnostic>) {
+    let mut program = Program::default();
+    grimoire_magic::define_hooks(&mut program);
+    program.signature = tdl.signature;
+    let phrases = Some(Arc::new(tdl.phrases));
+    (Grammar { phrases, ..Grammar::new(Arc::new(program)) }, tdl.warnings)
+}

@@ -1,0 +1,5 @@
+//! The `grimoire` command.
+
+fn main() -> std::process::ExitCode {
+    grimoire::run_command_line()
+}
