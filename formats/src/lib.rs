@@ -1,4 +1,6 @@
 //! A reader for each grammar notation. Internal to Grimoire.
 
+pub mod ale;
 pub mod nltk;
+pub mod prolog;
 pub mod tdl;

@@ -17,6 +17,7 @@ mod predicates;
 mod system;
 mod terms;
 mod text;
+pub mod typed;
 mod variables;
 
 use grimoire_engine::program::{Builtin, Definition, Program};
@@ -45,6 +46,7 @@ const TABLES: &[Table] = &[
     system::BUILTINS,
     terms::BUILTINS,
     text::BUILTINS,
+    typed::BUILTINS,
     variables::BUILTINS,
 ];
 

@@ -15,7 +15,8 @@ macro_rules! files {
 
 const FILES: &[(&str, &str)] = files![
     "apply.pl" "assoc.pl" "control.pl" "database.pl" "globals.pl" "lists.pl" "ordsets.pl"
-    "output.pl" "solutions.pl" "streams.pl" "system.pl" "terms.pl" "text.pl" "protected.pl"
+    "output.pl" "solutions.pl" "streams.pl" "system.pl" "terms.pl" "text.pl" "typed.pl"
+    "protected.pl"
 ];
 
 pub fn load(program: &mut Program) {

@@ -67,7 +67,7 @@ pub(crate) fn compile_clause(program: &mut Program, id: PredicateId, number: usi
 }
 
 /// Whether a block is a Prolog term in which no compound is reached twice.
-pub(crate) fn is_tree(term: &Frozen) -> bool {
+pub fn is_tree(term: &Frozen) -> bool {
     let cells = term.cells();
     let references =
         cells.iter().filter(|cell| cell.is_pointer() && cells[cell.address()].is_functor());

@@ -17,6 +17,7 @@ mod purity;
 
 use std::sync::Arc;
 
+pub use crate::compile::is_tree;
 pub use database::{Cursor, Database, DynamicClause, DynamicId};
 pub use op::{Code, Comparison, Op};
 pub use path::{PathId, Paths, Step};

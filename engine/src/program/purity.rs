@@ -46,12 +46,7 @@ impl Program {
     }
 
     /// What a body calls, unless it is impure in itself.
-    pub(crate) fn pure_calls(
-        &self,
-        terms: &Frozen,
-        body: Cell,
-        module: Atom,
-    ) -> Option<Vec<PredicateId>> {
+    pub fn pure_calls(&self, terms: &Frozen, body: Cell, module: Atom) -> Option<Vec<PredicateId>> {
         let (mut callees, mut pending) = (Vec::new(), vec![(body, module)]);
         while let Some((goal, module)) = pending.pop() {
             let functor = terms.functor_of(goal)?;

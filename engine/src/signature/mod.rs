@@ -174,7 +174,7 @@ impl Signature {
         for (feature, restriction) in &mut self.types[of.index()].features {
             let slot = usize::from(self.features[feature.0 as usize].slot);
             let value = template.head(template.argument(Frozen::ROOT, slot));
-            if value.is_node() {
+            if value.is_node() && !value.is_variable() {
                 *restriction = value.to_type();
             }
         }

@@ -1,0 +1,310 @@
+//! The order in which a typed grammar is built.
+//!
+//! All clauses are added before any is run, since their purity decides how each is compiled.
+
+use std::sync::Arc;
+
+use grimoire_engine::program::{Origin, PredicateId};
+use grimoire_engine::source::{Diagnostic, Files, Span};
+use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
+use grimoire_magic::Solver;
+use grimoire_magic::phrase::PhraseGrammar;
+
+use super::description::Compiler;
+use super::language::{expected, name_of};
+use super::lexicon::PendingEntry;
+use super::rules::PendingRule;
+use super::signature::Declarations;
+use super::{Display, Kind, Language, Statement};
+use crate::prolog::{PrologGrammar, each_solution, tree};
+
+/// What Prolog clauses can ask about the signature.
+const SIGNATURE_HOOKS: [(&str, usize); 6] = [
+    ("type", 1),
+    ("sub_type", 2),
+    ("unify_type", 3),
+    ("feature", 1),
+    ("approp", 3),
+    ("introduce", 2),
+];
+
+/// What directives have set.
+pub struct Flags {
+    pub(super) lexical_rule_depth: u16,
+    /// TRALE has it on, and ALE off.
+    subtype_covering: Option<bool>,
+    hidden: Vec<Atom>,
+}
+
+impl Default for Flags {
+    fn default() -> Flags {
+        Flags { lexical_rule_depth: 2, subtype_covering: None, hidden: Vec::new() }
+    }
+}
+
+impl Flags {
+    /// Takes `ale_flag(Name, _, Value)`, `Name(Value)` or `Name`. Most flags mean nothing here.
+    pub(crate) fn set(&mut self, heap: &Heap, directive: Cell) -> Result<(), Diagnostic> {
+        let (name, value) = match heap.arguments(directive)[..] {
+            [name, _, value] => (name, value),
+            [value] => (directive, value),
+            _ => (directive, Cell::named("on")),
+        };
+        let is_on = heap.head(value) == Cell::named("on");
+        match heap.functor_of(name).map_or("", |functor| functor.name().name()) {
+            "lex_rule_depth" => {
+                let depth = heap.integer_of(value).and_then(|depth| depth.try_into().ok());
+                self.lexical_rule_depth = depth.ok_or_else(|| expected("a depth", heap, value))?;
+            }
+            "subtypecover" => self.subtype_covering = Some(is_on),
+            "no_write_feat" => self.hidden.extend(heap.atom_of(value)),
+            "subtest" if is_on => {
+                return Err(Diagnostic::warning(
+                    "`subtest` has no effect: every derivation is a reading",
+                ));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// What remains to be done once the control declarations are in force.
+pub struct Compiled {
+    language: Arc<Language>,
+    entries: Vec<PendingEntry>,
+    rules: Vec<PendingRule>,
+}
+
+pub struct Builder<'a> {
+    pub(super) solver: &'a mut Solver,
+    pub(super) report: &'a mut Vec<Diagnostic>,
+    pub(super) flags: &'a Flags,
+}
+
+pub(super) fn of_kind(statements: &[Statement], kind: Kind) -> impl Iterator<Item = &Statement> {
+    statements.iter().filter(move |statement| statement.kind == kind)
+}
+
+impl<'a> Builder<'a> {
+    pub(crate) fn new(
+        solver: &'a mut Solver,
+        report: &'a mut Vec<Diagnostic>,
+        flags: &'a Flags,
+    ) -> Self {
+        Builder { solver, report, flags }
+    }
+
+    /// Builds the signature and adds every clause to the program.
+    pub(crate) fn clauses(
+        &mut self,
+        statements: Vec<Statement>,
+        files: &mut Files,
+        parse_goal: Option<Statement>,
+        loaded: &mut PrologGrammar,
+    ) -> Option<Compiled> {
+        let statements = self.computed(statements, |kind| kind == Kind::Signature);
+        let (mut language, is_trale) = self.signature(&statements, files, loaded)?;
+        let statements = self.computed(statements, |kind| kind != Kind::Signature);
+        self.names(&statements, &mut language)?;
+        let covering = self.flags.subtype_covering.unwrap_or(is_trale);
+        self.constraints(&statements, &mut language, covering);
+        self.relations(&statements, &language);
+        let entries = self.lexicon_clauses(&statements, &language);
+        let rules = self.rule_clauses(&statements, &language);
+        loaded.grammar.parse_goal =
+            parse_goal.and_then(|goal| self.parse_goal(&goal, &statements, &language));
+        self.check_clauses();
+        loaded.display =
+            Display::new(self.solver.machine.heap.signature(), &statements, &self.flags.hidden);
+        loaded.semantics = of_kind(&statements, Kind::Semantics).find_map(Statement::name);
+        let language = Arc::new(language);
+        (loaded.language, loaded.statements) = (Some(Arc::clone(&language)), statements.into());
+        Some(Compiled { language, entries, rules })
+    }
+
+    /// Works out the lexicon, the rules and the test items.
+    pub(crate) fn solve(&mut self, compiled: Compiled, loaded: &mut PrologGrammar) {
+        let lexicon = self.lexicon(&compiled.entries, &loaded.statements);
+        let (rules, heads): (Vec<_>, _) = self.rules(compiled.rules).into_iter().unzip();
+        loaded.semantic_heads = heads;
+        let has_phrases = !rules.is_empty() || !compiled.entries.is_empty();
+        if let Some(tdl) = &loaded.tdl {
+            loaded.grammar.phrases = Some(Arc::new(tdl.phrases.clone()));
+        } else if has_phrases && (loaded.grammar.parse_goal.is_none() || !rules.is_empty()) {
+            loaded.grammar.phrases = Some(Arc::new(PhraseGrammar::new(rules, Arc::new(lexicon))));
+        }
+        loaded.tests = self.test_items(&compiled.language, loaded);
+    }
+
+    /// Replaces each Prolog clause for statements of the wanted kinds by its solutions.
+    fn computed(
+        &mut self,
+        statements: Vec<Statement>,
+        wanted: impl Fn(Kind) -> bool,
+    ) -> Vec<Statement> {
+        let mut all = Vec::new();
+        for statement in statements {
+            if !wanted(statement.kind) || statement.split::<2>(":-").is_none() {
+                all.push(statement);
+                continue;
+            }
+            let heap = &mut self.solver.machine.heap;
+            let source = heap.thaw(&statement.source);
+            let [head, body] = [0, 1].map(|index| heap.argument(heap.argument(source, 0), index));
+            let result = heap.compound(atoms::TUPLE, &[head, Cell::NIL]);
+            let mut is_cyclic = false;
+            let outcome =
+                each_solution(self.solver, (atoms::USER, body), &statement.span, |machine| {
+                    let source = tree(&mut machine.heap, result);
+                    is_cyclic = !grimoire_engine::program::is_tree(&source);
+                    all.extend(
+                        (!is_cyclic)
+                            .then(|| Statement { source: Arc::new(source), ..statement.clone() }),
+                    );
+                    !is_cyclic
+                });
+            self.report.extend(outcome.err());
+            self.report.extend(
+                is_cyclic
+                    .then(|| Diagnostic::error("this computes a cyclic term").at(&statement.span)),
+            );
+        }
+        all
+    }
+
+    /// Sets the program's signature. Also says whether it came from a file of TRALE's.
+    fn signature(
+        &mut self,
+        statements: &[Statement],
+        files: &mut Files,
+        loaded: &mut PrologGrammar,
+    ) -> Option<(Language, bool)> {
+        let (signature, language, is_trale) = match &loaded.tdl {
+            Some(tdl) => {
+                self.refuse_beside_tdl(statements)?;
+                (Arc::clone(&tdl.signature), Language::foreign(&tdl.signature), false)
+            }
+            None => {
+                let (declarations, is_trale) = self.declarations(statements, files)?;
+                loaded.hints = declarations.near_misses().collect();
+                let signature =
+                    declarations.build().map_err(|errors| self.report.extend(errors)).ok()?;
+                (Arc::clone(&signature), Language::native(&signature), is_trale)
+            }
+        };
+        self.solver.machine.heap.set_signature(Arc::clone(&signature));
+        let program = self.solver.machine.program_mut();
+        program.signature = signature;
+        for (name, arity) in SIGNATURE_HOOKS {
+            let own = Functor::named(&format!("$ale_{name}"), arity);
+            program.import(atoms::USER, Functor::named(name, arity), atoms::LIBRARY, own);
+        }
+        Some((language, is_trale))
+    }
+
+    fn refuse_beside_tdl(&mut self, statements: &[Statement]) -> Option<()> {
+        use Kind::{Constraint, Empty, Entry, ForAll, LexicalRule, Rule, Signature};
+        let refused = [Signature, Constraint, Entry, LexicalRule, Rule, Empty, ForAll];
+        let Some(statement) = statements.iter().find(|it| refused.contains(&it.kind)) else {
+            return Some(());
+        };
+        let error =
+            Diagnostic::error("the types, entries and rules of a TDL grammar are stated in TDL");
+        self.report.push(error.at(&statement.span));
+        None
+    }
+
+    fn declarations(
+        &mut self,
+        statements: &[Statement],
+        files: &mut Files,
+    ) -> Option<(Declarations, bool)> {
+        let (mut declarations, mut errors, mut from_file) =
+            (Declarations::new(), Vec::new(), false);
+        for statement in of_kind(statements, Kind::Signature) {
+            if let Some(faults) = statement.read_signature(&mut declarations, files) {
+                from_file = true;
+                errors.extend(faults);
+                continue;
+            }
+            let heap = &mut self.solver.machine.heap;
+            let source = heap.thaw(&statement.source);
+            let outcome = declarations.add(heap, heap.argument(source, 0), &statement.span);
+            errors.extend(outcome.err().map(|error| error.at(&statement.span)));
+        }
+        let usual = statements.first().map(|first| first.beside("signature"));
+        let is_missing =
+            of_kind(statements, Kind::Signature).all(|it| it.split::<1>("ext").is_some());
+        if let Some(path) = usual.filter(|path| is_missing && files.exists(path)) {
+            from_file = true;
+            errors.extend(declarations.read_file(&path, files));
+        }
+        let is_sound = errors.is_empty();
+        self.report.append(&mut errors);
+        is_sound.then_some((declarations, from_file))
+    }
+
+    /// Collects the macros and the functions.
+    fn names(&mut self, statements: &[Statement], language: &mut Language) -> Option<()> {
+        for statement in statements {
+            let outcome = match statement.kind {
+                Kind::Macro => language.add_macro(statement),
+                Kind::Function | Kind::FunctionDeclaration => language.add_function(statement),
+                _ => Ok(()),
+            };
+            self.report.extend(outcome.err().map(|error| error.at(&statement.span)));
+        }
+        let cycles = language.recursive_macros(statements);
+        let is_sound = cycles.is_empty();
+        self.report.extend(cycles);
+        is_sound.then_some(())
+    }
+
+    /// Compiles a statement from its arguments, and adds the helper clauses. A fault is reported.
+    pub(super) fn compile<T>(
+        &mut self,
+        language: &Language,
+        statement: &Statement,
+        compile: impl FnOnce(&mut Compiler, &[Cell]) -> Result<T, Diagnostic>,
+    ) -> Option<T> {
+        let heap = &mut self.solver.machine.heap;
+        let mark = heap.mark();
+        let source = heap.thaw(&statement.source);
+        let term = heap.argument(source, 0);
+        let arguments = heap.arguments(term);
+        let mut compiler = Compiler::new(language, heap, term, &statement.span);
+        let outcome = compile(&mut compiler, &arguments);
+        let (_, helpers) = compiler.finish();
+        heap.release(mark);
+        for (clause, origin) in helpers {
+            self.add(clause, origin);
+        }
+        outcome.map_err(|error| self.note(error.or_at(&statement.span))).ok()
+    }
+
+    /// A fault in a macro is reported once, however often the macro is used.
+    pub(super) fn note(&mut self, fault: Diagnostic) {
+        let place =
+            |span: &Option<Span>| span.as_ref().map(|span| (Arc::as_ptr(&span.source), span.start));
+        let is_same = |other: &Diagnostic| {
+            place(&other.span) == place(&fault.span) && other.message == fault.message
+        };
+        if !self.report.iter().any(is_same) {
+            self.report.push(fault);
+        }
+    }
+
+    pub(super) fn add(&mut self, clause: Frozen, origin: Origin) -> Option<PredicateId> {
+        let added = self.solver.machine.program_mut().add_clause(atoms::TYPED, clause, origin);
+        added.map_err(|error| self.note(error)).ok()
+    }
+}
+
+/// The name of a rule, which may be any term.
+pub(super) fn label(heap: &Heap, name: Cell) -> Atom {
+    use grimoire_engine::syntax::{Operators, WriteOptions, write_term};
+    let written =
+        || Atom::new(&write_term(heap, name, &WriteOptions::plain(Operators::standard())));
+    name_of(heap, name).unwrap_or_else(written)
+}

@@ -1,0 +1,170 @@
+//! Warnings about what loads but is probably a mistake.
+
+use std::sync::Arc;
+
+use grimoire_engine::Set;
+use grimoire_engine::program::{Clause, Program, goals_of};
+use grimoire_engine::source::Diagnostic;
+use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
+use grimoire_magic::phrase::PhraseGrammar;
+
+use super::{Compiler, Kind, clash};
+use crate::prolog::PrologGrammar;
+
+pub(crate) fn lint(loaded: &PrologGrammar) -> Vec<Diagnostic> {
+    let program = &loaded.grammar.program;
+    let mut heap = Heap::new(Arc::clone(&program.signature));
+    let mut warnings = loaded.hints.to_vec();
+    warnings.extend(undefined_calls(program));
+    warnings.extend(faulty_macros(loaded, &mut heap));
+    if let Some(phrases) =
+        loaded.grammar.phrases.as_ref().filter(|_| loaded.statements(Kind::Rule).next().is_some())
+    {
+        warnings.extend(idle_rules(phrases, &mut heap));
+    }
+    warnings.extend(loaded.singletons.iter().map(|(name, span)| {
+        let warning = Diagnostic::warning(format!("the variable `{name}` occurs only once"));
+        warning
+            .at(&span.narrowed_to(name.name()))
+            .with_help(format!("write `_{name}` if that is meant"))
+    }));
+    warnings
+}
+
+/// What a clause calls, as far as its text shows.
+fn calls(program: &Program, module: Atom, clause: &Clause) -> Vec<(Atom, Functor)> {
+    let (terms, mut found) = (&clause.term, Vec::new());
+    let mut pending = vec![(module, clause.head_and_body().1)];
+    while let Some((module, body)) = pending.pop() {
+        for goal in goals_of(terms, body) {
+            if let Some([name, inner]) = terms.split(goal, atoms::COLON) {
+                pending.extend(terms.atom_of(name).map(|module| (module, inner)));
+            } else if let Some([negated]) = terms.split(goal, atoms::NOT) {
+                pending.push((module, negated));
+            } else if let Some(functor) = terms.functor_of(goal) {
+                found.push((module, functor));
+                if functor.name().name() == grimoire_stdlib::typed::WHEN
+                    && program.resolve(module, functor).is_some()
+                {
+                    pending.extend(terms.arguments(goal).pop().map(|delayed| (module, delayed)));
+                }
+            }
+        }
+    }
+    found
+}
+
+/// Whether some clause may assert clauses of this name.
+fn may_be_asserted(program: &Program, functor: Functor) -> bool {
+    let is_asserted = |terms: &Frozen, address: usize| {
+        let cell = terms.cell(address);
+        cell.is_functor()
+            && cell.to_functor().name().name().starts_with("assert")
+            && terms.functor_of(terms.term_at(address + 1)) == Some(functor)
+    };
+    let mut clauses = program.predicates().flat_map(|(_, predicate)| &predicate.clauses);
+    clauses.any(|clause| (0..clause.term.cells().len()).any(|at| is_asserted(&clause.term, at)))
+}
+
+fn undefined_calls(program: &Program) -> Vec<Diagnostic> {
+    let is_defined = |(module, functor)| {
+        let is_dynamic = |(module, functor)| program.database.find(module, functor).is_some();
+        program.resolve(module, functor).is_some()
+            || program.scopes(module, functor).any(is_dynamic)
+    };
+    let (mut seen, mut warnings) = (Set::default(), Vec::new());
+    for (_, predicate) in program.predicates() {
+        for clause in &predicate.clauses {
+            let Some(span) = &clause.origin.span else { continue };
+            for (module, functor) in calls(program, predicate.module, clause) {
+                if seen.insert((module, functor))
+                    && !is_defined((module, functor))
+                    && !may_be_asserted(program, functor)
+                {
+                    warnings.push(
+                        undefined(program, module, functor)
+                            .at(&span.narrowed_to(functor.name().name())),
+                    );
+                }
+            }
+        }
+    }
+    warnings
+}
+
+fn undefined(program: &Program, module: Atom, functor: Functor) -> Diagnostic {
+    let is_typed = module == atoms::TYPED;
+    let kind = if is_typed { "relation" } else { "predicate" };
+    let warning = Diagnostic::warning(format!("the {kind} `{functor}` is not defined"));
+    let known = || {
+        let all = program.predicates().map(|(_, known)| known);
+        all.filter(|known| known.is_defined() && (known.module == atoms::TYPED) == is_typed)
+            .map(|known| known.functor)
+    };
+    match known().find(|known| known.name() == functor.name()) {
+        Some(other) => warning.with_help(format!("did you mean `{other}`?")),
+        None => warning.suggesting(functor.name().name(), known().map(|known| known.name().name())),
+    }
+}
+
+/// A macro is compiled only where it is used, so loading does not see the faults of an unused one.
+fn faulty_macros(loaded: &PrologGrammar, heap: &mut Heap) -> Vec<Diagnostic> {
+    let Some(language) = &loaded.language else { return Vec::new() };
+    let check = |statement: &super::Statement| {
+        let source = heap.thaw(&statement.source);
+        let body = heap.argument(heap.argument(source, 0), 1);
+        match Compiler::new(language, heap, body, &statement.span).described(body) {
+            // A parameter may stand for a feature or a macro.
+            Err(error) if error.message.ends_with("found a variable") => None,
+            Err(error) => Some(Diagnostic {
+                span: error.span,
+                help: error.help,
+                ..Diagnostic::warning(error.message)
+            }),
+            Ok((_, goal)) => clash(&loaded.grammar.program, heap, goal).map(|clash| {
+                Diagnostic::warning(format!("this macro is unsatisfiable: {clash}"))
+                    .at(&statement.span)
+            }),
+        }
+    };
+    loaded.statements(Kind::Macro).filter_map(check).collect()
+}
+
+/// Rules with a daughter that matches no entry and no mother of a rule that can apply.
+fn idle_rules(phrases: &PhraseGrammar, heap: &mut Heap) -> Vec<Diagnostic> {
+    let words: Vec<_> = phrases.lexicon.words().into_iter().map(String::from).collect();
+    let entries = phrases.lexicon.look_up(&words, heap).entries;
+    let mut categories: Vec<(&Frozen, bool)> =
+        entries.iter().map(|entry| (&*entry.structure, entry.has_goals)).collect();
+    let mut idle: Vec<_> = phrases.rules.iter().collect();
+    while let Some(at) =
+        idle.iter().position(|rule| unmatched(&rule.shape, &categories, heap).is_none())
+    {
+        categories.push((&idle.remove(at).shape, true));
+    }
+    let warn = |rule: &&grimoire_magic::phrase::Rule| {
+        let daughter = unmatched(&rule.shape, &categories, heap)?;
+        let message = format!(
+            "the rule `{}` can never apply: nothing can be its daughter {daughter}",
+            rule.name
+        );
+        Some(Diagnostic { span: rule.span.clone(), ..Diagnostic::warning(message) })
+    };
+    idle.iter().filter_map(warn).collect()
+}
+
+/// The first daughter, from 1, that no category matches. A category may be the first of a tuple.
+fn unmatched(shape: &Frozen, categories: &[(&Frozen, bool)], heap: &mut Heap) -> Option<usize> {
+    let mut matches = |daughter, &(category, in_tuple): &(&Frozen, bool)| {
+        let (mark, rule, whole): (_, Cell, Cell) =
+            (heap.mark(), heap.thaw(shape), heap.thaw(category));
+        let unifies = heap.unify(
+            heap.argument(rule, daughter),
+            if in_tuple { heap.argument(whole, 0) } else { whole },
+        );
+        heap.release(mark);
+        unifies
+    };
+    (1..shape.head(Frozen::ROOT).width())
+        .find(|&daughter| !categories.iter().rev().any(|it| matches(daughter, it)))
+}

@@ -1,0 +1,35 @@
+//! The typed language: ALE (Carpenter and Penn 2001) and its successor TRALE.
+//!
+//! The Prolog loader collects the statements. Here they become a signature, clauses in the engine's
+//! normal form, type constraints, a lexicon and phrase structure rules.
+
+mod builder;
+mod clauses;
+mod condition;
+mod constraints;
+mod definite;
+mod description;
+mod display;
+mod goals;
+mod language;
+mod lexicon;
+mod lint;
+mod macros;
+mod residue;
+mod rules;
+mod signature;
+mod signature_file;
+mod statement;
+mod test_items;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use builder::{Builder, Flags};
+pub(crate) use definite::clash;
+pub(crate) use description::Compiler;
+pub use display::Display;
+pub(crate) use goals::{clause, root};
+pub(crate) use language::{Language, feature_named, feature_path, no_lists, type_named};
+pub(crate) use lint::lint;
+pub use residue::source_goal;
+pub use statement::{Kind, Statement};
