@@ -46,7 +46,7 @@ flag(Name, Old, Expression) :-
     ( atom(Expression) -> New = Expression ; New is Expression ),
     '$store'(counter, Key, New).
 
-gensym(Base, Atom) :- atom_concat('$gensym ', Base, Key), flag(Key, Last, Last + 1), Next is Last + 1, atom_concat(Base, Next, Atom).
+gensym(Base, Atom) :- atom_concat('$gensym ', Base, Key), flag(Key, Last, Last + 1), Next is Last + 1, atomic_list_concat([Base, Next], Atom).
 
 reset_gensym(Base) :- atom_concat('$gensym ', Base, Key), flag(Key, _, 0).
 

@@ -27,6 +27,7 @@ memberchk(X, List) :-
     ( X = First -> true ; memberchk(X, Rest) ).
 
 nonmember(X, List) :- \+ memberchk(X, List).
+non_member(X, List) :- maplist(system:dif(X), List).
 
 reverse(List, Reversed) :- '$reverse'(List, [], Reversed, Reversed).
 
@@ -82,6 +83,7 @@ nextto(X, Y, [X, Y|_]).
 nextto(X, Y, [_|Rest]) :- nextto(X, Y, Rest).
 
 prefix(Part, Whole) :- append(Part, _, Whole).
+suffix(Part, Whole) :- append(_, Part, Whole).
 
 same_length([], []).
 same_length([_|Xs], [_|Ys]) :- same_length(Xs, Ys).

@@ -7,6 +7,13 @@ use num_traits::Signed;
 /// The cells that an element adds to a list.
 pub const LIST_CELLS: usize = 3;
 
+/// What an atom takes in the table of names, apart from its text.
+const BYTES_PER_ATOM: usize = 64;
+
+/// Atoms are never freed, so those that a worker has made count against its limit on memory.
+#[derive(Default)]
+struct AtomBytes(usize);
+
 pub trait Arguments {
     fn is_variable(&self, term: Cell) -> bool;
     fn atom(&mut self, term: Cell) -> Result<Atom, Raise>;
@@ -127,7 +134,12 @@ impl Arguments for Machine {
     }
 
     fn new_atom(&mut self, name: &str) -> Result<Cell, Raise> {
-        self.reserve(name.len())?;
+        if let Some(atom) = Atom::existing(name) {
+            return Ok(Cell::atom(atom));
+        }
+        let bytes = self.extension::<AtomBytes>().0 + name.len() + BYTES_PER_ATOM;
+        self.reserve(bytes / size_of::<Cell>())?;
+        self.extension::<AtomBytes>().0 = bytes;
         Ok(Cell::named(name))
     }
 

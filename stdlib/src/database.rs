@@ -19,6 +19,10 @@ pub const BUILTINS: Table = &[
     ("asserta", 2, |m, a| assert_with_reference(m, a, true)),
     ("retractall", 1, retractall),
     ("abolish", 1, abolish),
+    ("abolish_all_tables", 0, |m, _| {
+        m.database.outdate_tables();
+        Ok(true)
+    }),
     ("dynamic", 1, dynamic),
     ("thread_local", 1, dynamic),
     ("$retractable", 4, retractable),
@@ -240,7 +244,12 @@ fn static_clauses(m: &mut Machine, id: PredicateId, goal: Cell) -> Result<Cell, 
         return Err(static_error(m, "access", "private_procedure", predicate.functor));
     }
     let mut matching = Vec::new();
+    let given: Vec<_> = m.heap.arguments(goal).into_iter().map(|term| m.heap.head(term)).collect();
     for clause in &predicate.clauses {
+        let own = |index| clause.term.head(clause.term.argument(clause.head_and_body().0, index));
+        if !given.iter().enumerate().all(|(index, &head)| m.heap.compatible(head, own(index))) {
+            continue;
+        }
         let mark = m.heap.mark();
         let clause = m.heap.thaw(&clause.term);
         let [head, body] =

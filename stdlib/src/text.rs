@@ -72,6 +72,8 @@ pub fn atomic_text(m: &mut Machine, term: Cell) -> Result<Text, Raise> {
 pub fn any_text(m: &mut Machine, term: Cell) -> Result<Text, Raise> {
     if m.heap.head(term) == Cell::NIL || m.heap.split::<2>(term, atoms::DOT).is_some() {
         list_text(m, term).map(Text::from)
+    } else if let View::Number(number) = m.heap.view(term) {
+        Ok(format_number(&number).into())
     } else {
         atomic_text(m, term)
     }

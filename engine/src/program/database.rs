@@ -85,6 +85,11 @@ impl Database {
         self.version
     }
 
+    /// Makes every table of answers stale.
+    pub fn outdate_tables(&mut self) {
+        self.version += 1;
+    }
+
     pub(crate) fn observe(&mut self, id: DynamicId) {
         self.tables[id.0 as usize].observed = true;
     }

@@ -36,8 +36,10 @@ pub fn take_output(machine: &mut Machine) -> String {
     machine.extension::<Streams>().take_captured()
 }
 
-/// Sends on what any stream still holds back.
+/// Sends on what any stream still holds back. It is for after an answer or the end of a query, and
+/// also ends any `with_output_to/2` that an interrupt cut short.
 pub fn flush(machine: &mut Machine) -> std::io::Result<()> {
+    machine.extension::<Streams>().close_memory();
     machine.extension::<Streams>().flush()
 }
 

@@ -82,6 +82,7 @@ pub fn text_with_options(m: &mut Machine, term: Cell, options: Cell) -> Result<S
             ("quoted" | "ignore_ops" | "numbervars" | "max_depth" | "priority", ..) => {
                 return Err(m.domain_error("write_option", whole));
             }
+            ("portray", ..) => {}
             _ if m.syntax.strict_iso => return Err(m.domain_error("write_option", whole)),
             _ => {}
         }

@@ -89,6 +89,15 @@ impl Streams {
         self.sink(USER_OUTPUT).take_text()
     }
 
+    pub fn close_memory(&mut self) {
+        self.open.retain(|_, stream| {
+            !matches!(stream.direction, Direction::Output(Sink { target: Target::Memory(_), .. }))
+        });
+        if !self.open.contains_key(&self.output) {
+            self.output = USER_OUTPUT;
+        }
+    }
+
     pub fn flush(&mut self) -> io::Result<()> {
         self.open.values_mut().try_for_each(|stream| match &mut stream.direction {
             Direction::Output(sink) => sink.flush(),

@@ -1,5 +1,6 @@
 //! Runs the files in `cases/`. A line `?- Goal` is followed by a line with its answers, in the form
-//! that [`Session::ask`] gives. All other lines are the program.
+//! that [`Session::ask`] gives. All other lines are the program. The answers are SWI-Prolog's,
+//! apart from the wording of some errors and the differences that `docs/builtins.md` lists.
 
 use crate::session::Session;
 

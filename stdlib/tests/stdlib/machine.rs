@@ -61,6 +61,7 @@ fn what_cannot_fit_is_a_resource_error() {
     for goal in [
         "left(_)",
         "grow(a)",
+        "between(1, inf, N), atom_concat(made, N, _), fail",
         "length(_, 10000000000)",
         "functor(_, f, 16000000)",
         "tab(10000000000)",
@@ -124,6 +125,14 @@ fn what_a_directive_sets_reaches_other_workers() {
     let mut worker = Session { machine: Machine::new(loader.machine.snapshot()) };
     let goal = "nb_getval(v, A), recorded(k, B), flag(f, C, C), p(D), _ = (a of b)";
     assert_eq!(worker.ask(goal), "A = 1, B = 2, C = 3, D = 4");
+}
+
+#[test]
+fn output_comes_back_after_a_capture_is_cut_short() {
+    let mut session = Session::new("");
+    assert_eq!(session.ask("with_output_to(atom(_), halt)"), "throws halt(0)");
+    grimoire_stdlib::flush(&mut session.machine).unwrap();
+    assert_eq!(session.ask("write(a)"), r#"yes prints "a""#);
 }
 
 #[test]
