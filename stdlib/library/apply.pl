@@ -16,7 +16,9 @@ maplist(_, [], [], []).
 maplist(Goal, [A|As], [B|Bs], [C|Cs]) :- call(Goal, A, B, C), maplist(Goal, As, Bs, Cs).
 
 maplist(_, [], [], [], []).
-maplist(Goal, [A|As], [B|Bs], [C|Cs], [D|Ds]) :- call(Goal, A, B, C, D), maplist(Goal, As, Bs, Cs, Ds).
+maplist(Goal, [A|As], [B|Bs], [C|Cs], [D|Ds]) :-
+    call(Goal, A, B, C, D),
+    maplist(Goal, As, Bs, Cs, Ds).
 
 checklist(Goal, List) :- maplist(Goal, List).
 
@@ -47,7 +49,9 @@ foldl(_, [], Value, Value).
 foldl(Goal, [A|As], Start, End) :- call(Goal, A, Start, Next), foldl(Goal, As, Next, End).
 
 foldl(_, [], [], Value, Value).
-foldl(Goal, [A|As], [B|Bs], Start, End) :- call(Goal, A, B, Start, Next), foldl(Goal, As, Bs, Next, End).
+foldl(Goal, [A|As], [B|Bs], Start, End) :-
+    call(Goal, A, B, Start, Next),
+    foldl(Goal, As, Bs, Next, End).
 
 predsort(Compare, List, Sorted) :-
     length(List, Length),
@@ -85,7 +89,8 @@ predsort(Compare, List, Sorted) :-
     apply(Goal, Extra).
 
 pairs_keys_values([], [], []).
-pairs_keys_values([Key-Value|Pairs], [Key|Keys], [Value|Values]) :- pairs_keys_values(Pairs, Keys, Values).
+pairs_keys_values([Key-Value|Pairs], [Key|Keys], [Value|Values]) :-
+    pairs_keys_values(Pairs, Keys, Values).
 
 keys_and_values(Pairs, Keys, Values) :- pairs_keys_values(Pairs, Keys, Values).
 pairs_keys(Pairs, Keys) :- pairs_keys_values(Pairs, Keys, _).
@@ -96,7 +101,9 @@ transpose_pairs(Pairs, Transposed) :-
     pairs_keys_values(Flipped, Values, Keys),
     keysort(Flipped, Transposed).
 
-map_list_to_pairs(Goal, List, Pairs) :- maplist(Goal, List, Keys), pairs_keys_values(Pairs, Keys, List).
+map_list_to_pairs(Goal, List, Pairs) :-
+    maplist(Goal, List, Keys),
+    pairs_keys_values(Pairs, Keys, List).
 
 group_pairs_by_key([], []).
 group_pairs_by_key([Key-Value|Pairs], [Key-[Value|Values]|Groups]) :-

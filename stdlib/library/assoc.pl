@@ -14,7 +14,9 @@ get_assoc(Key, Tree, Value) :-
     ;   get_assoc(Key, Right, Value)
     ).
 
-get_assoc(Key, Tree, Old, Changed, New) :- get_assoc(Key, Tree, Old), put_assoc(Key, Tree, New, Changed).
+get_assoc(Key, Tree, Old, Changed, New) :-
+    get_assoc(Key, Tree, Old),
+    put_assoc(Key, Tree, New, Changed).
 
 put_assoc(Key, t, Value, t(Key, Value, 1, t, t)).
 put_assoc(Key, t(K, V, Height, Left, Right), Value, Tree) :-
@@ -89,8 +91,10 @@ assoc_to_values(Tree, Values) :- assoc_to_list(Tree, Pairs), pairs_values(Pairs,
 
 gen_assoc(Key, Tree, Value) :- assoc_to_list(Tree, Pairs), member(Key-Value, Pairs).
 
-min_assoc(t(K, V, _, Left, _), Key, Value) :- ( Left == t -> Key-Value = K-V ; min_assoc(Left, Key, Value) ).
-max_assoc(t(K, V, _, _, Right), Key, Value) :- ( Right == t -> Key-Value = K-V ; max_assoc(Right, Key, Value) ).
+min_assoc(t(K, V, _, Left, _), Key, Value) :-
+    ( Left == t -> Key-Value = K-V ; min_assoc(Left, Key, Value) ).
+max_assoc(t(K, V, _, _, Right), Key, Value) :-
+    ( Right == t -> Key-Value = K-V ; max_assoc(Right, Key, Value) ).
 
 map_assoc(Goal, Tree) :- assoc_to_values(Tree, Values), maplist(Goal, Values).
 

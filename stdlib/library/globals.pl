@@ -46,7 +46,11 @@ flag(Name, Old, Expression) :-
     ( atom(Expression) -> New = Expression ; New is Expression ),
     '$store'(counter, Key, New).
 
-gensym(Base, Atom) :- atom_concat('$gensym ', Base, Key), flag(Key, Last, Last + 1), Next is Last + 1, atomic_list_concat([Base, Next], Atom).
+gensym(Base, Atom) :-
+    atom_concat('$gensym ', Base, Key),
+    flag(Key, Last, Last + 1),
+    Next is Last + 1,
+    atomic_list_concat([Base, Next], Atom).
 
 reset_gensym(Base) :- atom_concat('$gensym ', Base, Key), flag(Key, _, 0).
 
@@ -57,8 +61,12 @@ recorda(Key, Value) :- recorda(Key, Value, _).
 recordz(Key, Value) :- recordz(Key, Value, _).
 recorded(Key, Value) :- recorded(Key, Value, _).
 
-recorda(Name, Value, Reference) :- '$key'(Name, Key), asserta(system:'$record'(Key, Value), Reference).
-recordz(Name, Value, Reference) :- '$key'(Name, Key), assertz(system:'$record'(Key, Value), Reference).
+recorda(Name, Value, Reference) :-
+    '$key'(Name, Key),
+    asserta(system:'$record'(Key, Value), Reference).
+recordz(Name, Value, Reference) :-
+    '$key'(Name, Key),
+    assertz(system:'$record'(Key, Value), Reference).
 recorded(Key, Value, Reference) :- clause(system:'$record'(Key, Value), true, Reference).
 
 instance(Reference, Term) :-

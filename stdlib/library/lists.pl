@@ -61,7 +61,9 @@ nth(Index, List, X) :- '$nth'(1, Index, List, X).
     '$drop'(Skipped, List, [X|_]).
 
 '$position'(_, X, X, Index, Index).
-'$position'([Next|Rest], _, X, Here, Index) :- There is Here + 1, '$position'(Rest, Next, X, There, Index).
+'$position'([Next|Rest], _, X, Here, Index) :-
+    There is Here + 1,
+    '$position'(Rest, Next, X, There, Index).
 
 '$drop'(0, List, Rest) :- !, Rest = List.
 '$drop'(Count, [_|List], Rest) :- Count > 0, Fewer is Count - 1, '$drop'(Fewer, List, Rest).
@@ -77,7 +79,8 @@ nth(Index, List, X, Rest) :- '$nth'(1, Index, List, X, Rest).
     Index is Base + Count.
 
 '$split_at'([], List, List, Rest, Rest).
-'$split_at'([X|Before], From, [X|List], After, [X|Rest]) :- '$split_at'(Before, From, List, After, Rest).
+'$split_at'([X|Before], From, [X|List], After, [X|Rest]) :-
+    '$split_at'(Before, From, List, After, Rest).
 
 nextto(X, Y, [X, Y|_]).
 nextto(X, Y, [_|Rest]) :- nextto(X, Y, Rest).
@@ -90,7 +93,9 @@ same_length([_|Xs], [_|Ys]) :- same_length(Xs, Ys).
 
 proper_length(List, Length) :- is_list(List), length(List, Length).
 
-permutation(Xs, Ys) :- ( is_list(Ys) -> same_length(Ys, Xs) ; same_length(Xs, Ys) ), '$permute'(Xs, Ys).
+permutation(Xs, Ys) :-
+    ( is_list(Ys) -> same_length(Ys, Xs) ; same_length(Xs, Ys) ),
+    '$permute'(Xs, Ys).
 
 '$permute'([], []).
 '$permute'([X|Xs], [Y|Ys]) :- '$select'(Xs, X, Y, Rest), '$permute'(Rest, Ys).
@@ -131,7 +136,9 @@ remove_dups(List, Set) :- list_to_set(List, Set).
 is_set(List) :- is_list(List), sort(List, Sorted), same_length(List, Sorted).
 
 substitute(_, [], _, []).
-substitute(Old, [X|Xs], New, [Y|Ys]) :- ( X == Old -> Y = New ; Y = X ), substitute(Old, Xs, New, Ys).
+substitute(Old, [X|Xs], New, [Y|Ys]) :-
+    ( X == Old -> Y = New ; Y = X ),
+    substitute(Old, Xs, New, Ys).
 
 flatten(Nested, Flat) :- '$flatten'(Nested, Found, []), Flat = Found.
 
@@ -160,5 +167,9 @@ min_member(Min, List) :- msort(List, [Min|_]).
 clumped([], []).
 clumped([X|Xs], [X-Count|Clumps]) :- '$clump'(Xs, X, 1, Count, Rest), clumped(Rest, Clumps).
 
-'$clump'([Y|Ys], X, Seen, Count, Rest) :- X == Y, !, More is Seen + 1, '$clump'(Ys, X, More, Count, Rest).
+'$clump'([Y|Ys], X, Seen, Count, Rest) :-
+    X == Y,
+    !,
+    More is Seen + 1,
+    '$clump'(Ys, X, More, Count, Rest).
 '$clump'(Rest, _, Count, Count, Rest).

@@ -5,7 +5,9 @@ is_ordset(Set) :- is_list(Set), sort(Set, Sorted), Sorted == Set.
 ord_empty([]).
 ord_seteq(Xs, Ys) :- Xs == Ys.
 
-ord_memberchk(X, [Y|Ys]) :- compare(Order, X, Y), ( Order = (=) -> true ; Order = (>), ord_memberchk(X, Ys) ).
+ord_memberchk(X, [Y|Ys]) :-
+    compare(Order, X, Y),
+    ( Order = (=) -> true ; Order = (>), ord_memberchk(X, Ys) ).
 ord_member(X, Set) :- ord_memberchk(X, Set).
 
 ord_union(Xs, Ys, Set) :- '$merge_sets'(Xs, Ys, keep(yes, yes, yes), Set).

@@ -20,7 +20,9 @@ bagof(Template, Quantified, Bag) :-
 
 % All keys take their variables from one list, so that variants become identical.
 '$align_keys'([], _).
-'$align_keys'([Key-_|Pairs], Variables) :- term_variables(Key, Variables, _), '$align_keys'(Pairs, Variables).
+'$align_keys'([Key-_|Pairs], Variables) :-
+    term_variables(Key, Variables, _),
+    '$align_keys'(Pairs, Variables).
 
 setof(Template, Goal, Set) :- '$partial_list'(Set), bagof(Template, Goal, Bag), sort(Bag, Set).
 
@@ -50,7 +52,10 @@ aggregate(Operation, Goal, Result) :-
 '$aggregation'(Operation, _, _) :- domain_error(aggregate_operation, Operation).
 
 % Values compare as numbers if all of them are expressions, and else in the standard order.
-'$extreme'(Order, Values, Best) :- '$evaluated'(Values, Keys), sort(0, Order, Keys, [First|_]), Best = First.
+'$extreme'(Order, Values, Best) :-
+    '$evaluated'(Values, Keys),
+    sort(0, Order, Keys, [First|_]),
+    Best = First.
 
 '$witnessed'(Order, Terms, Best) :-
     maplist(system:arg(1), Terms, Values),
@@ -63,7 +68,10 @@ aggregate(Operation, Goal, Result) :-
 '$evaluated'(Values, Keys) :-
     catch(system:maplist(system:(is), Keys, Values), error(type_error(_, _), _), Keys = Values).
 
-'$increment'(Counter, Count) :- Counter = count(Before), Count is Before + 1, nb_setarg(1, Counter, Count).
+'$increment'(Counter, Count) :-
+    Counter = count(Before),
+    Count is Before + 1,
+    nb_setarg(1, Counter, Count).
 
 limit(Most, Goal) :- Most > 0, call_nth(Goal, Count), ( Count >= Most -> ! ; true ).
 

@@ -1,6 +1,8 @@
 % Stream properties, and the input and output of Edinburgh Prolog.
 
-stream_property(Stream, Property) :- '$stream_properties'(Stream, Pairs), member(Stream-Property, Pairs).
+stream_property(Stream, Property) :-
+    '$stream_properties'(Stream, Pairs),
+    member(Stream-Property, Pairs).
 
 see(Source) :- '$edinburgh_stream'(Source, read, Stream), set_input(Stream).
 tell(Sink) :- '$edinburgh_stream'(Sink, write, Stream), set_output(Stream).
@@ -19,10 +21,17 @@ seen :- current_input(Stream), close(Stream).
 told :- current_output(Stream), close(Stream).
 
 get(Code) :- current_input(Stream), get(Stream, Code).
-get(Stream, Code) :- get_code(Stream, Next), ( Next >= 0, Next =< 32 -> get(Stream, Code) ; Code = Next ).
+get(Stream, Code) :-
+    get_code(Stream, Next),
+    ( Next >= 0, Next =< 32 -> get(Stream, Code) ; Code = Next ).
 
 skip(Char) :- current_input(Stream), skip(Stream, Char).
-skip(Stream, Char) :- ( atom(Char) -> char_code(Char, Code) ; Code is Char ), repeat, get_code(Stream, Next), ( Next =:= Code ; Next < 0 ), !.
+skip(Stream, Char) :-
+    ( atom(Char) -> char_code(Char, Code) ; Code is Char ),
+    repeat,
+    get_code(Stream, Next),
+    ( Next =:= Code ; Next < 0 ),
+    !.
 
 ttyget0(Code) :- get_code(user_input, Code).
 ttyget(Code) :- get(user_input, Code).

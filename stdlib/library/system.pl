@@ -30,7 +30,10 @@ set_prolog_flag(Flag, Value) :-
     must_be(nonvar, Value),
     ( '$set_flag'(Flag, Value) -> true ; domain_error(flag_value, Flag + Value) ).
 
-'$set_flag'(Flag, Value) :- ( Flag == double_quotes ; Flag == iso ), !, '$set_syntax_flag'(Flag, Value).
+'$set_flag'(Flag, Value) :-
+    ( Flag == double_quotes ; Flag == iso ),
+    !,
+    '$set_syntax_flag'(Flag, Value).
 '$set_flag'(occurs_check, Value) :- !, Value == false.
 '$set_flag'(unknown, Value) :- !,
     memberchk(Value-Fails, [error-false, trace-false, fail-true, warning-true]),
@@ -44,10 +47,14 @@ set_prolog_flag(Flag, Value) :-
 create_prolog_flag(Flag, Value, _) :- set_prolog_flag(Flag, Value).
 
 prolog_flag(Flag, Value) :- current_prolog_flag(Flag, Value).
-prolog_flag(Flag, Old, New) :- ignore(system:current_prolog_flag(Flag, Old)), ( var(New) -> true ; set_prolog_flag(Flag, New) ).
+prolog_flag(Flag, Old, New) :-
+    ignore(system:current_prolog_flag(Flag, Old)),
+    ( var(New) -> true ; set_prolog_flag(Flag, New) ).
 unknown(Old, New) :- prolog_flag(unknown, Old, New).
 
-current_op(Priority, Fixity, Name) :- '$operators'(Priority, Fixity, Name, All), member(op(Priority, Fixity, Name), All).
+current_op(Priority, Fixity, Name) :-
+    '$operators'(Priority, Fixity, Name, All),
+    member(op(Priority, Fixity, Name), All).
 
 time(Goal) :-
     statistics(inferences, Calls),
@@ -62,10 +69,17 @@ statistics :- '$report_time'(0, 0).
     format(user_error, '% ~D inferences, ~3f seconds~n', [Calls, cputime - SecondsBefore]).
 
 random(X) :- X is random_float.
-random(Low, High, X) :- ( integer(Low), integer(High) -> X is Low + random(High - Low) ; X is Low + (High - Low) * random_float ).
+random(Low, High, X) :-
+    ( integer(Low), integer(High) -> X is Low + random(High - Low) ; X is Low + (High - Low) * random_float ).
 random_between(Low, High, X) :- Low =< High, X is Low + random(High - Low + 1).
-random_member(X, List) :- length(List, Length), random_between(1, Length, Index), nth1(Index, List, X).
-random_permutation(List, Shuffled) :- map_list_to_pairs(system:'$random_key', List, Pairs), keysort(Pairs, Sorted), pairs_values(Sorted, Shuffled).
+random_member(X, List) :-
+    length(List, Length),
+    random_between(1, Length, Index),
+    nth1(Index, List, X).
+random_permutation(List, Shuffled) :-
+    map_list_to_pairs(system:'$random_key', List, Pairs),
+    keysort(Pairs, Sorted),
+    pairs_values(Sorted, Shuffled).
 
 '$random_key'(_, Key) :- random(Key).
 

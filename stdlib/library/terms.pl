@@ -21,10 +21,14 @@ compound_name_arguments(Term, Name, Arguments) :-
     ( var(Term) -> true ; must_be(compound, Term) ),
     Term =.. [Name|Arguments].
 
-copy_term(Term, Copy, Goals) :- '$delayed_goals'(Term, Delayed), copy_term(Term-Delayed, Copy-Goals).
+copy_term(Term, Copy, Goals) :-
+    '$delayed_goals'(Term, Delayed),
+    copy_term(Term-Delayed, Copy-Goals).
 copy_term_nat(Term, Copy) :- copy_term(Term, Copy).
 
-term_variables(Term, Variables, Tail) :- term_variables(Term, Found), append(Found, Tail, Variables).
+term_variables(Term, Variables, Tail) :-
+    term_variables(Term, Found),
+    append(Found, Tail, Variables).
 
 numbervars(Term) :- numbervars(Term, 0, _).
 

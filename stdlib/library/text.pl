@@ -50,7 +50,10 @@ normalize_space(Sink, Text) :- '$normalize_space'(Text, Atom), format(Sink, '~a'
 char_type(Char, Type) :- '$character_types'(Char, Type, chars, Pairs), member(Char-Type, Pairs).
 code_type(Code, Type) :- '$character_types'(Code, Type, codes, Pairs), member(Code-Type, Pairs).
 
-term_to_atom(Term, Text) :- var(Text), !, format(atom(Text), '~W', [Term, [quoted(true), numbervars(true)]]).
+term_to_atom(Term, Text) :-
+    var(Text),
+    !,
+    format(atom(Text), '~W', [Term, [quoted(true), numbervars(true)]]).
 term_to_atom(Term, Text) :- read_term_from_atom(Text, Term, []).
 
 term_string(Term, Text) :- term_to_atom(Term, Text).
