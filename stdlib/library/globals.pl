@@ -1,15 +1,15 @@
 % Global variables, counters and the recorded database. They are kept as dynamic clauses, so what
 % is set while a grammar loads reaches every worker.
 
-'$stored'(Kind, Key, Value) :- '$entry'(Kind, Key, Value, Entry), clause(system:Entry, true).
+'$stored'(Kind, Key, Value) :- '$variable'(Kind, Key, Value, Entry), clause(system:Entry, true).
 
 '$store'(Kind, Key, Value) :-
-    '$entry'(Kind, Key, _, Old), retractall(system:Old),
-    '$entry'(Kind, Key, Value, New), assertz(system:New).
+    '$variable'(Kind, Key, _, Old), retractall(system:Old),
+    '$variable'(Kind, Key, Value, New), assertz(system:New).
 
-'$entry'(global, Key, Value, '$global'(Key, Value)).
-'$entry'(counter, Key, Value, '$counter'(Key, Value)).
-'$entry'(flag, Key, Value, '$flag'(Key, Value)).
+'$variable'(global, Key, Value, '$global'(Key, Value)).
+'$variable'(counter, Key, Value, '$counter'(Key, Value)).
+'$variable'(flag, Key, Value, '$flag'(Key, Value)).
 
 nb_setval(Key, Value) :-
     must_be(atom, Key),

@@ -141,5 +141,8 @@ fn the_library_defines_all_that_it_calls() {
     let missing = program.predicates().filter(|(_, predicate)| {
         program.resolve(predicate.module, predicate.functor).is_none() && !predicate.is_defined()
     });
-    assert_eq!(missing.map(|(_, predicate)| predicate.functor).collect::<Vec<_>>(), []);
+    let mut missing: Vec<_> = missing.map(|(_, predicate)| predicate.functor.parts()).collect();
+    missing.sort_unstable();
+    // The loader of an ALE grammar defines these.
+    assert_eq!(missing, [("$entry", 3), ("$lexical_rule", 5)]);
 }
