@@ -73,8 +73,15 @@ pub fn for_grammar(loaded: &Loaded, path: Option<&Path>) -> Result<Vec<Item>, Ve
     Err(vec![error])
 }
 
-fn own_items(_: &Loaded) -> Vec<Item> {
-    Vec::new()
+fn own_items(loaded: &Loaded) -> Vec<Item> {
+    let item = |own: &grimoire_formats::prolog::TestItem| Item {
+        sentence: own.sentence.clone(),
+        tokens: Some(own.tokens.clone()),
+        root: Some(own.root.clone()),
+        expected: Expected::Exactly(own.readings.into()),
+        span: own.span.clone(),
+    };
+    loaded.prolog.tests.iter().map(item).collect()
 }
 
 /// Reads a file of items, or standard input for `-`.

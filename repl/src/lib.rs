@@ -6,6 +6,7 @@ mod failure;
 mod items;
 mod lines;
 mod load;
+mod search;
 mod sentence;
 
 #[doc(hidden)]

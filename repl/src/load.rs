@@ -5,9 +5,12 @@ use std::sync::Arc;
 
 use grimoire_engine::machine::Machine;
 use grimoire_engine::program::Program;
+use grimoire_engine::signature::Signature;
 use grimoire_engine::source::{Diagnostic, Files};
 use grimoire_formats::nltk::{self, NltkGrammar};
+use grimoire_formats::prolog::{self, LoadOptions, PrologGrammar};
 use grimoire_formats::tdl::{self, TdlGrammar, TdlOptions};
+use grimoire_magic::phrase::PhraseGrammar;
 use grimoire_magic::{Grammar, Options, Parser, Root, Solver, Strategy};
 use grimoire_stdlib::Settings;
 
@@ -25,8 +28,8 @@ pub struct Setup {
 pub struct Loaded {
     pub path: PathBuf,
     pub files: Files,
-    pub grammar: Grammar,
-    pub warnings: Vec<Diagnostic>,
+    /// Grammars of every notation take queries and declarations through this.
+    pub prolog: PrologGrammar,
     pub nltk: Option<Arc<NltkGrammar>>,
 }
 
@@ -40,19 +43,26 @@ impl Loaded {
     pub fn read(path: &Path, mut files: Files, setup: &Setup) -> Result<Loaded, Vec<Diagnostic>> {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let mut nltk = None;
-        let (grammar, warnings) = match extension.as_str() {
+        let prolog = match extension.as_str() {
             "tdl" => from_tdl(tdl::load(path, &mut files, &setup.tdl)?),
             "cfg" | "fcfg" => {
                 let read = nltk.insert(Arc::new(nltk::load(path, &mut files)?));
-                (read.grammar.clone(), read.warnings.clone())
+                let mut prolog =
+                    with_library(&read.grammar.program.signature, read.grammar.phrases.clone());
+                prolog.warnings.clone_from(&read.warnings);
+                prolog
             }
-            _ => return Err(vec![Diagnostic::error("expected a .tdl, .cfg or .fcfg file")]),
+            _ => {
+                let Setup { settings, without_trees, .. } = *setup;
+                let options = LoadOptions { limits: setup.options.limits, settings, without_trees };
+                prolog::load(path, &mut files, &options)?
+            }
         };
-        Ok(Loaded { path: path.into(), files, grammar, warnings, nltk })
+        Ok(Loaded { path: path.into(), files, prolog, nltk })
     }
 
     pub fn grammar(&self) -> &Grammar {
-        &self.grammar
+        &self.prolog.grammar
     }
 
     pub fn program(&self) -> &Arc<Program> {
@@ -66,7 +76,7 @@ impl Loaded {
     pub fn root(&self, text: &str) -> Result<Root, Diagnostic> {
         match &self.nltk {
             Some(nltk) => nltk.root(text),
-            None => Err(Diagnostic::error("only NLTK grammars take --root")),
+            None => self.prolog.root(text),
         }
     }
 
@@ -107,10 +117,16 @@ impl Loaded {
     }
 }
 
-fn from_tdl(tdl: TdlGrammar) -> (Grammar, Vec<Diagnostic>) {
-    let mut program = Program::default();
-    grimoire_magic::define_hooks(&mut program);
-    program.signature = tdl.signature;
-    let phrases = Some(Arc::new(tdl.phrases));
-    (Grammar { phrases, ..Grammar::new(Arc::new(program)) }, tdl.warnings)
+pub fn from_tdl(tdl: TdlGrammar) -> PrologGrammar {
+    let mut prolog = with_library(&tdl.signature, Some(Arc::new(tdl.phrases.clone())));
+    prolog.warnings.clone_from(&tdl.warnings);
+    prolog.tdl = Some(Arc::new(tdl));
+    prolog
+}
+
+fn with_library(signature: &Arc<Signature>, phrases: Option<Arc<PhraseGrammar>>) -> PrologGrammar {
+    let mut program = prolog::library();
+    program.signature = Arc::clone(signature);
+    program.compile();
+    PrologGrammar::from_grammar(Grammar { phrases, ..Grammar::new(Arc::new(program)) })
 }

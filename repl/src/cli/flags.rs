@@ -28,7 +28,7 @@ pub struct GrammarFlags {
 /// its warnings.
 pub fn load(path: &Path, setup: &Setup) -> Result<&'static Loaded> {
     let loaded = Box::leak(Box::new(Loaded::open(path, setup)?));
-    report_all(&loaded.warnings);
+    report_all(&loaded.prolog.warnings);
     Ok(loaded)
 }
 

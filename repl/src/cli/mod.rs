@@ -2,6 +2,7 @@
 
 mod flags;
 mod parse;
+mod query;
 mod test;
 
 use std::process::ExitCode;
@@ -22,6 +23,8 @@ struct CommandLine {
 enum Command {
     /// Parse sentences
     Parse(parse::Arguments),
+    /// Print the answers to a goal
+    Query(query::Arguments),
     /// Check that test items have the readings they should
     Test(test::Arguments),
 }
@@ -29,6 +32,7 @@ enum Command {
 fn run(command: Command) -> Result {
     match command {
         Command::Parse(arguments) => parse::run(arguments),
+        Command::Query(arguments) => query::run(arguments),
         Command::Test(arguments) => test::run(arguments),
     }
 }
