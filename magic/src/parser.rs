@@ -9,7 +9,7 @@ use grimoire_engine::term::Atom;
 
 use crate::phrase::Chart;
 use crate::proof::Proof;
-use crate::{Count, EdgeView, Grammar, Options, Reading, Root, RuleStats, Solver, Stats};
+use crate::{Count, EdgeView, Grammar, Options, Reading, Root, RuleStats, Solver, Stats, Strategy};
 
 /// Defines the predicates by which a rule's code asks the evaluator for something.
 pub fn define_hooks(program: &mut Program) {
@@ -52,7 +52,9 @@ impl Parser {
         machine.limits = options.limits;
         let mut solver = Solver::new(machine);
         solver.set_phonology(grammar.phonology.clone(), options.restriction_depth);
-        solver.configure(strategy);
+        // A table gives an answer once, but each proof of a rule's goal is a reading of its own.
+        let is_in_rules = strategy == Strategy::Magic && grammar.phrases.is_some();
+        solver.configure(if is_in_rules { Strategy::Selective } else { strategy });
         let chart = grammar
             .phrases
             .clone()
