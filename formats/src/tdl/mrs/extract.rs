@@ -150,17 +150,23 @@ impl Extractor<'_> {
         roles.sort_by_key(|&(feature, name)| (feature != label, !name.starts_with("ARG"), feature));
         let role = |(feature, name): (Feature, &str)| {
             let value = follow(self.heap, node, feature)?;
-            let is_constant = name == "CARG" || self.heap.head(value).is_atom();
-            let value = if is_constant {
-                Value::Constant(self.name(value))
-            } else {
-                Value::Variable(self.variable(value))
-            };
-            Some((name.to_owned(), value))
+            Some((name.to_owned(), self.value(name, value)))
         };
         let roles = roles.into_iter().filter_map(role).collect();
         let is_quoted = self.heap.head(predicate).is_atom();
         Some(Relation { predicate: self.name(predicate), is_quoted, roles })
+    }
+
+    fn value(&mut self, role: &str, node: Cell) -> Value {
+        if role == "CARG" {
+            return Value::Constant(self.name(node));
+        }
+        let id = self.variable(node);
+        // Readers of MRS allow a constant only in CARG, so elsewhere a variable carries it.
+        if self.heap.head(node).is_atom() {
+            self.mrs.variables[id].properties = vec![("STRING".into(), self.name(node))];
+        }
+        Value::Variable(id)
     }
 
     fn constraints(&mut self, content: Cell, [list, left, right]: &[Path; 3]) -> Vec<Constraint> {

@@ -37,6 +37,14 @@ fn quotes_in_constants_survive() {
 }
 
 #[test]
+fn a_string_outside_carg_is_carried_by_a_variable() {
+    let entry = r#"q := name & [ STEM < "q" >, KEY.NOTE "odd" ]."#;
+    let texts = Texts::garden().adding("types.tdl", "relation :+ [ NOTE string ].");
+    let mrs = mrs_of_entry(&texts.adding("lexicon.tdl", entry).load(), "q");
+    assert_contains(&mrs.to_string(), &["NOTE: u7 [ u STRING: odd ]"]);
+}
+
+#[test]
 fn isomorphism_ignores_only_names_and_order() {
     let original = "[ TOP: h0 RELS: < [ \"_a_rel\"<0:3> LBL: h1 ARG0: e2 [ e T: past ] ] \
         [ b LBL: h3 CARG: \"K\" ] > HCONS: < h0 qeq h1 > ICONS: < > ]";
