@@ -14,6 +14,7 @@ use crate::signature::{Feature, Signature};
 
 /// A canonical copy that grows past this is taken to be cyclic, or a graph too costly to unfold.
 const LARGEST_UNFOLDING: usize = 1 << 20;
+const VISIT_WIDTH: usize = u64::BITS as usize;
 
 /// Features whose values are left out of a copy (Shieber 1985).
 #[derive(Clone, Debug, Default)]
@@ -46,6 +47,8 @@ impl Restrictor {
 pub struct Copying<'a> {
     /// Copy a compound term each time it is reached, so that its sharing does not show.
     pub canonical: bool,
+    /// Put a shared unfilled node in whichever of its slots is quickest. Variants may then differ.
+    pub any_layout: bool,
     /// Fail on a cyclic feature structure.
     pub acyclic: bool,
     /// Left out at every depth.
@@ -64,14 +67,13 @@ enum Stopped {
     TooLarge,
 }
 
-/// A head whose arguments are being copied.
+/// Up to 64 arguments of a head that is being copied.
 #[derive(Clone, Copy)]
 struct Visit {
     from: u32,
-    end: u32,
     to: u32,
-    head: u32,
-    left_out: u64,
+    /// A bit for each argument that is still to be dealt with.
+    pending: u64,
 }
 
 #[derive(Default)]
@@ -131,40 +133,33 @@ impl Heap {
         let (cells, Copier { visits, overwritten, .. }) = (&mut self.cells[..], &mut self.copier);
         block.clear();
         block.push(Cell::VARIABLE);
-        let mut visit =
-            Visit { from: root as u32, end: root as u32 + 1, to: 0, head: 0, left_out: 0 };
+        let mut visit = Visit { from: root as u32, to: 0, pending: 1 };
         loop {
-            while visit.from < visit.end {
-                let (from, to, left_out) =
-                    (visit.from as usize, visit.to as usize, visit.left_out & 1 == 1);
-                visit = Visit {
-                    from: visit.from + 1,
-                    to: visit.to + 1,
-                    left_out: visit.left_out >> 1,
-                    ..visit
-                };
-                if left_out {
-                    continue;
-                }
-                let (pointer, head) = cells.follow(Cell::pointer(from));
+            while visit.pending != 0 {
+                let offset = visit.pending.trailing_zeros() as usize;
+                visit.pending &= visit.pending - 1;
+                let (to, (pointer, head)) = (
+                    visit.to as usize + offset,
+                    cells.follow(Cell::pointer(visit.from as usize + offset)),
+                );
                 let address = pointer.address();
-                if head.is_unfilled() {
+                if head.is_mark() {
+                    if block[head.to_index()].is_watched() {
+                        return Err(Stopped::Cyclic);
+                    }
+                    block[to] = Cell::pointer(head.to_index());
+                } else if head.is_unfilled() {
                     block[to] = head.unwatched();
                     cells[address] = Cell::mark(to);
                     overwritten.push((address as u32, head));
                 } else if head.is_constant() {
                     block[to] = head;
-                } else if head.is_mark() {
-                    if how.acyclic && block[head.to_index()].is_watched() {
-                        return Err(Stopped::Cyclic);
-                    }
-                    block[to] = Cell::pointer(head.to_index());
-                } else if how.external.contains(&address) {
+                } else if head.is_functor() && how.external.contains(&address) {
                     block[to] = Cell::mark(address - how.external.start);
                 } else {
                     let (at, width) = (block.len(), head.width());
                     block[to] = Cell::pointer(at);
-                    block.resize(at + 1 + width, Cell::VARIABLE);
+                    block.extend_from_slice(&cells[address..=address + width]);
                     let mut left_out = 0;
                     if head.is_node() {
                         // In the copy, the watched bit says that the node is on the current path.
@@ -172,8 +167,6 @@ impl Heap {
                         left_out = how.everywhere.map_or(0, |features| features.of(head));
                         left_out |=
                             how.at_top.filter(|_| to == 0).map_or(0, |features| features.of(head));
-                    } else {
-                        block[at] = head;
                     }
                     if head.is_node() || !how.canonical {
                         cells[address] = Cell::mark(at);
@@ -181,15 +174,29 @@ impl Heap {
                     } else if at > LARGEST_UNFOLDING {
                         return Err(Stopped::TooLarge);
                     }
-                    if how.acyclic || visit.from < visit.end {
+                    if how.acyclic || visit.pending != 0 {
                         visits.push(visit);
                     }
-                    let (from, to) = (address as u32 + 1, at as u32 + 1);
-                    visit = Visit { from, end: from + width as u32, to, head: at as u32, left_out };
+                    let (from, to) = (address + 1, at + 1);
+                    for start in (VISIT_WIDTH..width).step_by(VISIT_WIDTH).rev() {
+                        let pending = u64::MAX >> VISIT_WIDTH.saturating_sub(width - start);
+                        visits.push(Visit {
+                            from: (from + start) as u32,
+                            to: (to + start) as u32,
+                            pending,
+                        });
+                    }
+                    let slots = &mut block[to..to + width.min(VISIT_WIDTH)];
+                    let pending = if how.any_layout {
+                        claim_slots(&mut cells[from..], from, slots, to, left_out, overwritten)
+                    } else {
+                        unfinished_slots(slots, left_out)
+                    };
+                    visit = Visit { from: from as u32, to: to as u32, pending };
                 }
             }
-            if how.acyclic && block[visit.head as usize].is_node() {
-                block[visit.head as usize] = block[visit.head as usize].unwatched();
+            if how.acyclic && visit.to > 0 && block[visit.to as usize - 1].is_filled() {
+                block[visit.to as usize - 1] = block[visit.to as usize - 1].unwatched();
             }
             match visits.pop() {
                 Some(parent) => visit = parent,
@@ -197,4 +204,42 @@ impl Heap {
             }
         }
     }
+}
+
+/// Blanks the slots that are left out, and returns a bit for each other that is not a constant.
+#[inline(always)]
+fn unfinished_slots(slots: &mut [Cell], left_out: u64) -> u64 {
+    let mut pending = 0;
+    for (offset, slot) in slots.iter_mut().enumerate() {
+        let is_kept = left_out >> offset & 1 == 0;
+        pending |= u64::from(is_kept & !slot.is_constant()) << offset;
+        *slot = if is_kept { *slot } else { Cell::VARIABLE };
+    }
+    pending
+}
+
+/// Like `unfinished_slots`, but an unfilled node that lies in its slot is finished on the spot.
+/// Most slots are such, and this takes no branch for them.
+#[inline(always)]
+fn claim_slots(
+    originals: &mut [Cell],
+    from: Address,
+    slots: &mut [Cell],
+    to: usize,
+    left_out: u64,
+    overwritten: &mut Vec<(u32, Cell)>,
+) -> u64 {
+    let (mut pending, mut length) = (0, overwritten.len());
+    overwritten.resize(length + slots.len(), (0, Cell::NIL));
+    for (offset, (original, slot)) in originals.iter_mut().zip(slots).enumerate() {
+        let (cell, is_kept) = (*slot, left_out >> offset & 1 == 0);
+        let is_claimed = is_kept & cell.is_node();
+        pending |= u64::from(is_kept & !cell.is_node() & !cell.is_constant()) << offset;
+        *slot = std::hint::select_unpredictable(is_kept, cell, Cell::VARIABLE);
+        *original = std::hint::select_unpredictable(is_claimed, Cell::mark(to + offset), cell);
+        overwritten[length] = ((from + offset) as u32, cell);
+        length += usize::from(is_claimed);
+    }
+    overwritten.truncate(length);
+    pending
 }

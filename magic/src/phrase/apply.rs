@@ -44,19 +44,19 @@ impl Chart {
         let (is_lexical, owed) =
             (matches!(edge.stage, Stage::Lexical { .. }), self.owed(edge.stage).first().copied());
         let takes_phrase_rules = owed.is_none() && !self.is_top_down;
-        for position in 0..self.slots.words {
-            let (slots, fillable) = (&self.slots, self.slots.fillable(edge.to));
-            let starts = if takes_phrase_rules { slots.phrase_starts[position] } else { 0 }
-                | if is_lexical { slots.lexical_starts[position] } else { 0 };
-            let next_is_fillable =
-                fillable[position] >> 1 | fillable.get(position + 1).map_or(0, |word| word << 63);
-            let passed = starts & slots.fits(edge.profile)[position];
-            self.stats.filtered_tasks += u64::from((starts ^ passed).count_ones());
-            for slot in slots::members(
-                position,
-                passed & (slots.needs_no_more[position] | next_is_fillable),
-            ) {
-                let form = self.slots.owners[slot as usize].0 as usize;
+        let mut filtered = u64::from(takes_phrase_rules) * self.slots.phrase_forms
+            + u64::from(is_lexical) * self.slots.lexical_forms;
+        for index in self.slots.starts(edge.profile) {
+            let (slots, slot) = (&self.slots, self.slots.start(index));
+            if !if slots::has(&slots.phrase_starts, slot) { takes_phrase_rules } else { is_lexical }
+            {
+                continue;
+            }
+            filtered -= 1;
+            if slots::has(&slots.needs_no_more, slot)
+                || slots::has(slots.fillable(edge.to), slot + 1)
+            {
+                let form = slots.owners[slot as usize].0 as usize;
                 let rule = self.forms[form].rule;
                 let (role, spanning_only) =
                     (self.grammar.rules[rule].role, self.grammar.rules[rule].spanning_only);
@@ -66,9 +66,11 @@ impl Chart {
                 }
             }
         }
+        self.stats.filtered_tasks += filtered;
         Ok(())
     }
 
+    #[inline(never)]
     fn start_form(
         &mut self,
         solver: &mut Solver,

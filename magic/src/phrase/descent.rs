@@ -73,9 +73,11 @@ impl Chart {
         for &edge in &derived {
             self.stats.edges += 1;
             self.put_on_heap(&mut solver.machine.heap, edge);
-            self.edges[edge.index()].profile = self
-                .slots
-                .add_profile(&mut solver.machine.heap, self.edges[edge.index()].structure);
+            self.edges[edge.index()].profile = self.slots.profile(
+                &mut solver.machine.heap,
+                self.edges[edge.index()].structure,
+                None,
+            );
         }
         let found = self.columns[position as usize]
             .iter()

@@ -39,7 +39,7 @@ impl Filter {
             chart.forms.iter().filter(|form| chart.grammar.rules[form.rule].role == Role::Phrase)
         {
             let mother = heap.argument(chart.slots.shapes[&form.rule], 0);
-            let profile = chart.slots.add_profile(heap, mother);
+            let profile = chart.slots.profile(heap, mother, None);
             let group =
                 *numbers.entry(chart.slots.vector(profile).to_vec()).or_insert(filter.groups.len());
             if group == filter.groups.len() {
@@ -57,7 +57,6 @@ impl Filter {
                 }
             }
             filter.groups[group].push(form.first_slot + form.daughters - 1);
-            chart.slots.drop_last_profile();
         }
         Some(filter)
     }

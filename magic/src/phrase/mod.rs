@@ -64,11 +64,10 @@ struct Edge {
     /// Its structure and its list of delayed goals, where they lie on the heap.
     structure: Cell,
     goals: Cell,
-    /// The edge that holds its derivations: itself, unless it is packed.
-    host: EdgeId,
+
     has_goals: bool,
     is_started: bool,
-    /// Where its quick-check vector and its set of slots are, counted in whole vectors and sets.
+    /// Its quick-check vector and the slots that it can fill: see [`slots`].
     profile: u32,
 }
 

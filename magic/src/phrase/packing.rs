@@ -13,16 +13,8 @@ use super::{Chart, Stage};
 use crate::table::EdgeId;
 
 impl Chart {
-    #[inline]
-    pub(super) fn host_of(&self, mut edge: EdgeId) -> EdgeId {
-        while self.edges[edge.index()].host != edge {
-            edge = self.edges[edge.index()].host;
-        }
-        edge
-    }
-
     /// Whether one of these edges is `host`, or is derived from it.
-    pub(super) fn depends_on(&self, edges: &[EdgeId], host: EdgeId) -> bool {
+    fn depends_on(&self, edges: &[EdgeId], host: EdgeId) -> bool {
         let span = |edge: EdgeId| (self.edges[edge.index()].from, self.edges[edge.index()].to);
         edges.iter().any(|&edge| {
             edge == host || span(edge) == span(host) && self.is_derived_from(edge, host)
@@ -58,7 +50,7 @@ impl Chart {
                 && !self.is_derived_from(id, other)
             {
                 self.forest.merge(id, other);
-                self.edges[id.index()].host = other;
+
                 self.stats.packed += 1;
                 return true;
             }
@@ -67,8 +59,7 @@ impl Chart {
                 && heap.subsumes_under(new.structure, old.structure, restrictor)
             {
                 self.forest.merge(other, id);
-                (self.edges[other.index()].host, self.edges[other.index()].stage) =
-                    (id, Stage::Unused);
+                self.edges[other.index()].stage = Stage::Unused;
                 self.stats.packed += 1;
                 self.stats.edges -= 1;
             }

@@ -12,95 +12,88 @@ use grimoire_engine::term::{Cell, Heap, Terms};
 
 const DEEPEST_LEARNED_PATH: usize = 8;
 const MOST_NODES_PER_SHAPE: usize = 400;
-const MOST_STEPS: usize = 255;
 
-/// The paths as a tree: each step names an earlier one, and the first is the top.
+/// The paths as a tree of steps.
 #[derive(Default)]
 pub(super) struct Paths {
     steps: Vec<Step>,
     length: usize,
 }
 
+#[derive(Default)]
 struct Step {
-    parent: u8,
-    slot: u8,
+    slot: usize,
     /// Its place in a vector, if it ends a path.
-    place: Option<u8>,
-    has_children: bool,
+    place: Option<usize>,
+    next: Vec<Step>,
+}
+
+/// What a vector holds of a head: all nodes of one type look alike.
+#[inline]
+fn summary(head: Cell) -> Cell {
+    std::hint::select_unpredictable(head.is_node(), Cell::unfilled(head.to_type()), head)
 }
 
 impl Paths {
     pub fn new(paths: &[Vec<u8>]) -> Paths {
-        let mut steps = vec![Step { parent: 0, slot: 0, place: Some(0), has_children: true }];
-        let mut length = 1;
+        let (mut top, mut length) = (Step::default(), 1);
         for path in paths.iter().filter(|path| !path.is_empty()) {
-            if steps.len() + path.len() > MOST_STEPS {
-                break;
-            }
-            let end = path.iter().fold(0, |parent, &slot| {
-                steps[parent].has_children = true;
-                let known = steps
-                    .iter()
-                    .skip(1)
-                    .position(|step| (usize::from(step.parent), step.slot) == (parent, slot));
-                known.map_or_else(
-                    || {
-                        steps.push(Step {
-                            parent: parent as u8,
-                            slot,
-                            place: None,
-                            has_children: false,
-                        });
-                        steps.len() - 1
-                    },
-                    |index| index + 1,
-                )
+            let end = path.iter().map(|&slot| usize::from(slot)).fold(&mut top, |step, slot| {
+                let position =
+                    step.next.iter().position(|next| next.slot == slot).unwrap_or_else(|| {
+                        step.next.push(Step { slot, ..Step::default() });
+                        step.next.len() - 1
+                    });
+                &mut step.next[position]
             });
-            if steps[end].place.is_none() {
-                steps[end].place = Some(length as u8);
+            if end.place.is_none() {
+                end.place = Some(length);
                 length += 1;
             }
         }
-        Paths { steps, length }
+        Paths { steps: top.next, length }
     }
 
     pub fn len(&self) -> usize {
         self.length
     }
 
-    /// Appends the head at each path of a term. Below an unfilled node, its template is read.
+    /// Appends the head at each path of a term.
+    #[inline]
     pub fn extract(&self, heap: &Heap, term: Cell, vectors: &mut Vec<Cell>) {
         let start = vectors.len();
         vectors.resize(start + self.length, Cell::VARIABLE);
-        let signature: &Signature = heap.signature();
-        // For each step, the cells that it leads into, and its slots there.
-        let mut reached: Vec<(&[Cell], usize, usize)> = Vec::with_capacity(self.steps.len());
-        for (number, step) in self.steps.iter().enumerate() {
-            let (cells, first_slot, width) =
-                if number == 0 { (heap.cells(), 0, 1) } else { reached[usize::from(step.parent)] };
-            if usize::from(step.slot) >= width {
-                reached.push((cells, 0, 0));
-                continue;
-            }
-            let (pointer, head) = cells.follow(if number == 0 {
-                term
-            } else {
-                Cell::pointer(first_slot + usize::from(step.slot))
-            });
-            if let Some(place) = step.place {
-                vectors[start + usize::from(place)] =
-                    if head.is_node() { Cell::unfilled(head.to_type()) } else { head };
-            }
-            let template = if step.has_children && head.is_unfilled() {
-                signature.template(head.to_type())
-            } else {
-                None
-            };
-            reached.push(
-                template.map_or((cells, pointer.address() + 1, head.width()), |template| {
-                    (template.cells(), 2, template.cell(1).slots())
-                }),
-            );
+        let (pointer, head) = heap.follow(term);
+        vectors[start] = summary(head);
+        read_slots(
+            &self.steps,
+            heap.signature(),
+            heap.cells(),
+            (pointer.address(), head),
+            &mut vectors[start..],
+        );
+    }
+}
+
+/// Takes the steps below a head. Below an unfilled node, its template is read.
+fn read_slots(
+    steps: &[Step],
+    signature: &Signature,
+    cells: &[Cell],
+    (address, head): (usize, Cell),
+    vector: &mut [Cell],
+) {
+    let template = if head.is_unfilled() { signature.template(head.to_type()) } else { None };
+    let (cells, address, head) =
+        template.map_or((cells, address, head), |template| (template.cells(), 1, template.cell(1)));
+    let width = head.width();
+    for step in steps.iter().filter(|step| step.slot < width) {
+        let (pointer, head) = cells.follow(Cell::pointer(address + 1 + step.slot));
+        if let Some(place) = step.place {
+            vector[place] = summary(head);
+        }
+        if !step.next.is_empty() {
+            read_slots(&step.next, signature, cells, (pointer.address(), head), vector);
         }
     }
 }
@@ -115,11 +108,9 @@ pub(super) fn learn(heap: &mut Heap, categories: &[Cell], most: usize) -> Vec<Ve
         for _ in 0..MOST_NODES_PER_SHAPE {
             let Some((term, path)) = pending.pop_front() else { break };
             let ((pointer, head), depth) = (heap.follow(term), paths[path].2);
-            *heads[path]
-                .entry(if head.is_node() { Cell::unfilled(head.to_type()) } else { head })
-                .or_default() += 1;
+            *heads[path].entry(summary(head)).or_default() += 1;
             for slot in
-                (0..head.width().min(MOST_STEPS) as u8).filter(|_| depth < DEEPEST_LEARNED_PATH)
+                (0..head.width().min(u8::MAX.into()) as u8).filter(|_| depth < DEEPEST_LEARNED_PATH)
             {
                 let inner = heap.argument(pointer, slot.into());
                 if !heap.head(inner).is_variable() {

@@ -122,6 +122,7 @@ impl Chart {
         mother: Cell,
     ) -> Result<(), Exception> {
         let how = Copying {
+            any_layout: true,
             acyclic: self.grammar.acyclic,
             at_top: Some(&self.deleted),
             ..Copying::default()
@@ -136,8 +137,7 @@ impl Chart {
             replay.built.push((instance, self.block.clone()));
         }
         if replay.is_top {
-            let structure = solver.machine.heap.thaw_cells(&self.block);
-            self.test_root(solver, instance, structure, Cell::NIL)?;
+            self.test_root(solver, instance, mother, Cell::NIL)?;
         }
         Ok(())
     }

@@ -5,12 +5,17 @@
 //! rule filter). The slots of an edge are the intersection of a few such sets, so one edge is
 //! checked against all rules at once, a machine word at a time.
 
+use std::ops::Range;
+
 use grimoire_engine::Map;
 use grimoire_engine::term::{Cell, Copying, Frozen, Heap, Terms};
 
 use super::quick_check::{self, Paths};
 use super::{Body, Chart, Label, Role, RuleId};
-use crate::table::EdgeId;
+use crate::table::{EdgeId, Table};
+
+/// Between sentences, profiles are forgotten once they take this much.
+const MOST_PROFILE_BYTES: usize = 8 << 20;
 
 /// The slot of a daughter about which nothing is known.
 pub(super) const ANY: u32 = 0;
@@ -28,16 +33,24 @@ pub(super) struct Slots {
     pub phrase_starts: Vec<u64>,
     pub lexical_starts: Vec<u64>,
     pub needs_no_more: Vec<u64>,
+    /// How many forms there are of phrase rules and of lexical rules.
+    pub phrase_forms: u64,
+    pub lexical_forms: u64,
     /// The shape of each rule that has a form, on the heap.
     pub shapes: Map<RuleId, Cell>,
     /// The sets made so far, and where each starts: by path and head, and by rule.
     sets: Vec<u64>,
     by_head: Map<(u32, Cell), Option<u32>>,
     by_rule: Vec<Option<u32>>,
-    /// For each profile, a vector and a set. The first `fixed` are those of the empty categories.
-    vectors: Vec<Cell>,
+    /// A *profile* is a vector with a rule's filter. Edges share them, also across sentences.
+    vectors: Table,
+    /// For each profile, its set, and the first slots in it as a range of `starts`.
     fits: Vec<u64>,
+    start_ranges: Vec<Range<u32>>,
+    starts: Vec<u32>,
+    /// How many profiles the empty categories need.
     fixed: usize,
+    vector: Vec<Cell>,
     /// For each position, the slots that some edge starting there can fill.
     fillable: Vec<u64>,
 }
@@ -63,33 +76,33 @@ pub(super) fn members(position: usize, mut word: u64) -> impl Iterator<Item = u3
 }
 
 impl Slots {
-    pub fn has_lexical_rules(&self) -> bool {
-        self.lexical_starts.iter().any(|&word| word != 0)
-    }
-
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.vectors[..])
+        self.vectors.bytes()
             + size_of_val(&self.fits[..])
+            + size_of_val(&self.starts[..])
             + size_of_val(&self.fillable[..])
     }
 
     pub fn clear(&mut self, tokens: usize) {
-        self.keep_profiles(self.fixed);
         self.fillable.clear();
+        if self.bytes() > MOST_PROFILE_BYTES {
+            self.vectors.truncate(self.fixed);
+            self.fits.truncate(self.fixed * self.words);
+            self.start_ranges.truncate(self.fixed);
+            self.starts.truncate(self.start_ranges.last().map_or(0, |last| last.end as usize));
+        }
         self.fillable.resize((tokens + 1) * self.words, 0);
     }
 
-    pub fn profiles(&self) -> usize {
-        self.vectors.len() / self.paths.len()
+    /// Where in [`Slots::start`] to find the first slots that a profile fits.
+    #[inline]
+    pub fn starts(&self, profile: u32) -> Range<u32> {
+        self.start_ranges.get(profile as usize).cloned().unwrap_or_default()
     }
 
-    pub fn keep_profiles(&mut self, count: usize) {
-        self.vectors.truncate(count * self.paths.len());
-        self.fits.truncate(count * self.words);
-    }
-
-    pub fn drop_last_profile(&mut self) {
-        self.keep_profiles(self.profiles() - 1);
+    #[inline]
+    pub fn start(&self, index: u32) -> u32 {
+        self.starts[index as usize]
     }
 
     #[inline]
@@ -99,7 +112,7 @@ impl Slots {
 
     #[inline]
     pub fn vector(&self, profile: u32) -> &[Cell] {
-        &self.vectors[profile as usize * self.paths.len()..][..self.paths.len()]
+        self.vectors.block(EdgeId(profile))
     }
 
     #[inline]
@@ -109,7 +122,10 @@ impl Slots {
 
     pub fn finish_column(&mut self, position: usize, profiles: impl Iterator<Item = u32>) {
         let fillable = &mut self.fillable[position * self.words..][..self.words];
-        for profile in profiles.take_while(|_| self.words > 0) {
+        let mut profiles: Vec<_> = profiles.take_while(|_| self.words > 0).collect();
+        profiles.sort_unstable();
+        profiles.dedup();
+        for profile in profiles {
             fillable
                 .iter_mut()
                 .zip(&self.fits[profile as usize * self.words..])
@@ -125,15 +141,12 @@ impl Slots {
         daughter: Cell,
         demands: &mut Vec<(u32, Cell)>,
     ) {
-        let start = self.vectors.len();
-        self.paths.extract(heap, daughter, &mut self.vectors);
+        self.vector.clear();
+        self.paths.extract(heap, daughter, &mut self.vector);
         let wanted = &self.wanted[slot as usize * self.paths.len()..];
-        let changed = (0..)
-            .zip(&self.vectors[start..])
-            .zip(wanted)
-            .filter(|((_, now), before)| now != before);
+        let changed =
+            (0..).zip(&self.vector).zip(wanted).filter(|((_, now), before)| now != before);
         demands.extend(changed.map(|((path, &head), _)| (path, head)));
-        self.vectors.truncate(start);
     }
 
     /// Whether, by their vectors, the first edge may subsume the second, and the second the first.
@@ -152,28 +165,42 @@ impl Slots {
         (forward, backward)
     }
 
-    /// Adds the vector and the set of slots of a structure, and returns their number.
-    pub fn add_profile(&mut self, heap: &mut Heap, structure: Cell) -> u32 {
-        let (profile, start) = (self.profiles(), self.fits.len());
-        self.paths.extract(heap, structure, &mut self.vectors);
-        self.fits.resize(start + self.words, u64::MAX);
-        for path in 0..self.paths.len() {
-            let head = self.vectors[profile * self.paths.len() + path];
-            if !head.is_variable()
-                && let Some(set) = self.set_for_head(heap, path, head)
-            {
-                self.narrow(profile as u32, set);
-            }
+    /// The profile of a structure that can fill only the slots of a set.
+    pub fn profile(&mut self, heap: &mut Heap, structure: Cell, allowed: Option<u32>) -> u32 {
+        self.vector.clear();
+        self.paths.extract(heap, structure, &mut self.vector);
+        let (EdgeId(profile), is_new) =
+            self.vectors.intern(allowed.map_or(u64::MAX, u64::from), &self.vector);
+        if is_new {
+            self.add_fits(heap, allowed);
         }
-        profile as u32
+        profile
     }
 
-    #[inline]
-    fn narrow(&mut self, profile: u32, set: u32) {
-        let fits = &mut self.fits[profile as usize * self.words..][..self.words];
-        fits.iter_mut()
-            .zip(&self.sets[set as usize..])
-            .for_each(|(word, allowed)| *word &= allowed);
+    fn add_fits(&mut self, heap: &mut Heap, allowed: Option<u32>) {
+        let start = self.fits.len();
+        self.fits.resize(start + self.words, u64::MAX);
+        for path in 0..=self.paths.len() {
+            let set = match self.vector.get(path) {
+                Some(&Cell::VARIABLE) => None,
+                Some(&head) => self.set_for_head(heap, path, head),
+                None => allowed,
+            };
+            if let Some(set) = set {
+                self.fits[start..]
+                    .iter_mut()
+                    .zip(&self.sets[set as usize..])
+                    .for_each(|(word, allowed)| *word &= allowed);
+            }
+        }
+        let first = self.starts.len() as u32;
+        for (position, fits) in self.fits[start..].iter().enumerate() {
+            self.starts.extend(members(
+                position,
+                fits & (self.phrase_starts[position] | self.lexical_starts[position]),
+            ));
+        }
+        self.start_ranges.push(first..self.starts.len() as u32);
     }
 
     /// The set of the slots that agree with a head at a path, unless all do.
@@ -251,6 +278,11 @@ impl Chart {
                 },
                 form.first_slot,
             );
+            *if rule.role == Role::Phrase {
+                &mut slots.phrase_forms
+            } else {
+                &mut slots.lexical_forms
+            } += 1;
             if form.daughters == 1
                 || matches!(rule.body, Body::Relation { fixed_daughters: false, .. })
             {
@@ -259,9 +291,9 @@ impl Chart {
         }
         for empty in self.empties.clone() {
             self.edges[empty.index()].profile =
-                self.slots.add_profile(heap, self.edges[empty.index()].structure);
+                self.slots.profile(heap, self.edges[empty.index()].structure, None);
         }
-        self.slots.fixed = self.slots.profiles();
+        self.slots.fixed = self.slots.vectors.len();
     }
 
     /// Works out which slots a new edge can fill.
@@ -274,9 +306,8 @@ impl Chart {
         drop(labels);
         let allowed =
             if let Some(Label::Rule(rule)) = rule { self.rule_filter(heap, rule) } else { None };
-        let profile = self.slots.add_profile(heap, self.edges[id.index()].structure);
-        allowed.into_iter().for_each(|set| self.slots.narrow(profile, set));
-        self.edges[id.index()].profile = profile;
+        self.edges[id.index()].profile =
+            self.slots.profile(heap, self.edges[id.index()].structure, allowed);
     }
 
     /// The set of the slots that a rule's mother unifies with. Small rules are left to the quick check.
@@ -297,9 +328,9 @@ impl Chart {
         let mother: Frozen =
             heap.freeze_with(heap.argument(shape, 0), &how).expect("cycles are allowed");
         let mother = heap.thaw(&mother);
-        let profile = self.slots.add_profile(heap, mother);
+        let profile = self.slots.profile(heap, mother, None);
         let mut set = self.slots.fits(profile).to_vec();
-        self.slots.drop_last_profile();
+
         for (slot, &(_, daughter)) in (0..).zip(&self.slots.owners) {
             let mark = heap.mark();
             if has(&set, slot) && !heap.unify(mother, daughter) {

@@ -35,6 +35,7 @@ impl Chart {
         let everywhere = self.restrictor.as_ref().filter(|_| restricted);
         let how = Copying {
             canonical: true,
+            any_layout: self.restrictor.is_some(),
             acyclic: self.grammar.acyclic,
             everywhere,
             at_top: Some(&self.deleted),
@@ -56,20 +57,14 @@ impl Chart {
         label: Label,
         premises: &[EdgeId],
     ) -> EdgeId {
-        // Under a restrictor, lexical edges are kept whole and apart, so that replay can start there.
-        let packs = self.options.packing
-            && (self.restrictor.is_none()
-                || stage == Stage::Phrase && !matches!(label, Label::Entry(_)));
+        // Under a restrictor, edges are packed later, by subsumption.
+        let packs = self.options.packing && self.restrictor.is_none();
         let group = stage.number() << 25 | u64::from(to) << 1 | u64::from(has_goals);
-        let (mut id, is_new) =
+        let (id, is_new) =
             if packs { self.table.intern(group, block) } else { (self.table.add(block), true) };
         if !is_new {
-            id = self.host_of(id);
-            if self.restrictor.is_none() || !self.depends_on(premises, id) {
-                self.stats.packed += 1;
-                return self.derive(id, label, premises);
-            }
-            id = self.table.add(block);
+            self.stats.packed += 1;
+            return self.derive(id, label, premises);
         }
         self.edges.push(Edge {
             from,
@@ -77,7 +72,6 @@ impl Chart {
             stage,
             structure: block[0],
             goals: Cell::NIL,
-            host: id,
             has_goals,
             is_started: false,
             profile: 0,
@@ -97,26 +91,25 @@ impl Chart {
 
     /// A node of the forest that is not in the chart.
     pub(super) fn add_unused(&mut self) -> EdgeId {
-        let (host, stage) = (self.table.add(&[]), Stage::Unused);
+        let (id, stage) = (self.table.add(&[]), Stage::Unused);
         self.edges.push(Edge {
             from: 0,
             to: 0,
             stage,
             structure: Cell::NIL,
             goals: Cell::NIL,
-            host,
             has_goals: false,
             is_started: true,
             profile: 0,
         });
-        host
+        id
     }
 
     pub(super) fn add_entry(&mut self, heap: &mut Heap, number: usize) {
         let entry = &self.entries[number];
         let stage = match entry.owed[..] {
             _ if entry.terminal => Stage::Terminal,
-            [] if self.slots.has_lexical_rules() || self.restrictor.is_some() => SETTLED,
+            [] if self.slots.lexical_forms > 0 || self.restrictor.is_some() => SETTLED,
             [] => Stage::Phrase,
             _ => Stage::Lexical { entry: number as u32, paid: 0 },
         };
@@ -199,7 +192,6 @@ impl Chart {
             self.stats.edges += 1;
             heap.keep(mark);
         } else {
-            self.slots.drop_last_profile();
             heap.release(mark);
         }
         is_admitted
