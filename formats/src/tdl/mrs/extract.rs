@@ -162,9 +162,13 @@ impl Extractor<'_> {
             return Value::Constant(self.name(node));
         }
         let id = self.variable(node);
-        // Readers of MRS allow a constant only in CARG, so elsewhere a variable carries it.
+        // Readers of MRS allow a constant only in CARG, so elsewhere a variable carries its words.
         if self.heap.head(node).is_atom() {
-            self.mrs.variables[id].properties = vec![("STRING".into(), self.name(node))];
+            let name = self.name(node);
+            let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+            let symbol = words.collect::<Vec<_>>().join("_");
+            let property = (!symbol.is_empty()).then(|| ("STRING".into(), symbol));
+            self.mrs.variables[id].properties = Vec::from_iter(property);
         }
         Value::Variable(id)
     }

@@ -38,10 +38,10 @@ fn quotes_in_constants_survive() {
 
 #[test]
 fn a_string_outside_carg_is_carried_by_a_variable() {
-    let entry = r#"q := name & [ STEM < "q" >, KEY.NOTE "odd" ]."#;
+    let entry = r#"q := name & [ STEM < "q" >, KEY.NOTE "_odd_r rel" ]."#;
     let texts = Texts::garden().adding("types.tdl", "relation :+ [ NOTE string ].");
     let mrs = mrs_of_entry(&texts.adding("lexicon.tdl", entry).load(), "q");
-    assert_contains(&mrs.to_string(), &["NOTE: u7 [ u STRING: odd ]"]);
+    assert_contains(&mrs.to_string(), &["NOTE: u7 [ u STRING: odd_r_rel ]"]);
 }
 
 #[test]
