@@ -30,6 +30,8 @@ pub enum Failure {
     Diagnostics(Vec<Diagnostic>),
     /// Results could not be written.
     Output(io::Error),
+    /// The user or the grammar asked to end with this status.
+    Halted(u8),
 }
 
 pub type Result<T = Status> = std::result::Result<T, Failure>;
@@ -39,18 +41,22 @@ impl Failure {
         Diagnostic::error(message).into()
     }
 
-    pub fn report(&self) -> Status {
+    /// Says what happened, and returns the exit status.
+    pub fn report(&self) -> u8 {
         match self {
             Failure::Diagnostics(diagnostics) => {
                 report_all(diagnostics);
-                Status::Error
+                Status::Error as u8
             }
             // Whoever reads the results has all that they want.
-            Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => Status::Done,
+            Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                Status::Done as u8
+            }
             Failure::Output(error) => {
                 report(Diagnostic::error(format!("cannot write the results: {error}")));
-                Status::Error
+                Status::Error as u8
             }
+            Failure::Halted(status) => *status,
         }
     }
 }

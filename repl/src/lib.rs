@@ -1,13 +1,46 @@
-//! Grimoire: a logic-programming engine for grammars.
+//! Grimoire: a logic-programming engine with tabling, for grammars in Prolog, ALE, TRALE, TDL and
+//! NLTK notation.
+//!
+//! ```
+//! use grimoire::Grammar;
+//!
+//! let rules = "
+//!     :- table sum//1.
+//!     sum(A + B) --> sum(A), [plus], sum(B).
+//!     sum(1) --> [one].";
+//! let grammar = Grammar::from_text("sums.pl", rules)?;
+//!
+//! let mut parse = grammar.parse("one plus one plus one")?;
+//! assert_eq!(parse.count(), Some(2));
+//! for reading in parse.readings() {
+//!     println!("{reading}");
+//! }
+//!
+//! for answer in grammar.query("phrase(sum(Tree), [one, plus, one])")? {
+//!     assert_eq!(answer?.get("Tree").as_deref(), Some("1+1"));
+//! }
+//! # Ok::<(), grimoire::Error>(())
+//! ```
 
+#![warn(missing_docs)]
+
+mod api;
 mod batch;
 mod cli;
 mod failure;
+mod image;
 mod items;
 mod lines;
+mod listing;
 mod load;
+mod memory;
+mod readings;
 mod search;
 mod sentence;
+mod session;
+mod view;
+mod work;
 
+pub use api::{Answer, Answers, Error, Grammar, Parse, Reading, Strategy};
 #[doc(hidden)]
-pub use cli::main as run_command_line;
+pub use {cli::main as run_command_line, memory::Allocator};

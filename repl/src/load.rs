@@ -14,6 +14,8 @@ use grimoire_magic::phrase::PhraseGrammar;
 use grimoire_magic::{Grammar, Options, Parser, Root, Solver, Strategy};
 use grimoire_stdlib::Settings;
 
+use crate::image;
+
 /// All that the user decides about loading and running a grammar.
 #[derive(Clone, Debug, Default)]
 pub struct Setup {
@@ -26,8 +28,10 @@ pub struct Setup {
 
 #[derive(Clone)]
 pub struct Loaded {
+    /// The source that was read first, which is among `files`.
     pub path: PathBuf,
     pub files: Files,
+    pub tdl_options: TdlOptions,
     /// Grammars of every notation take queries and declarations through this.
     pub prolog: PrologGrammar,
     pub nltk: Option<Arc<NltkGrammar>>,
@@ -36,7 +40,16 @@ pub struct Loaded {
 impl Loaded {
     /// On failure the warnings come with the errors.
     pub fn open(path: &Path, setup: &Setup) -> Result<Loaded, Vec<Diagnostic>> {
+        if has_extension(path, image::EXTENSION) {
+            return image::open(path, setup);
+        }
         Loaded::read(path, Files::default(), setup)
+    }
+
+    /// A grammar that came from no file.
+    pub fn of(prolog: PrologGrammar) -> Loaded {
+        let (path, files, tdl_options) = Default::default();
+        Loaded { path, files, tdl_options, prolog, nltk: None }
     }
 
     /// Reads source text, in the notation that the file's extension names.
@@ -58,7 +71,7 @@ impl Loaded {
                 prolog::load(path, &mut files, &options)?
             }
         };
-        Ok(Loaded { path: path.into(), files, prolog, nltk })
+        Ok(Loaded { path: path.into(), files, tdl_options: setup.tdl, prolog, nltk })
     }
 
     pub fn grammar(&self) -> &Grammar {
@@ -115,6 +128,10 @@ impl Loaded {
             (None, None) => Vec::new(),
         }
     }
+}
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
 pub fn from_tdl(tdl: TdlGrammar) -> PrologGrammar {

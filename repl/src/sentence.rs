@@ -7,6 +7,7 @@ use grimoire_magic::{Parse, Parser, Root};
 
 use crate::failure::Status;
 use crate::load::Loaded;
+use crate::work::Work;
 
 /// Only so many unknown words of a sentence are warned of, one by one.
 const MOST_UNKNOWN_WORDS: usize = 10;
@@ -45,6 +46,10 @@ impl Parsed {
 
     pub fn status(&self) -> Status {
         if self.is_complete() { Status::Done } else { Status::stopped_by(self.parse.limit) }
+    }
+
+    pub fn work(&self) -> Work {
+        Work { time: self.time, stats: self.parse.stats.clone() }
     }
 
     /// Each unknown word once, in order.

@@ -24,7 +24,7 @@ use grimoire_engine::program::{Builtin, Definition, Program};
 
 pub use database::assert_clause;
 pub use dcg::translate_dcg;
-pub use io::{Output, Settings, flush, take_output, write_output};
+pub use io::{Output, Settings, flush, take_open_line, take_output, write_output};
 pub use library::goal_arguments;
 
 /// The name, arity and code of each predicate of a topic.

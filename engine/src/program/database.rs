@@ -85,6 +85,12 @@ impl Database {
         self.version
     }
 
+    /// Whether a clone of this database has been changed since it was made.
+    pub fn is_changed_in(&self, clone: &Database) -> bool {
+        let state = |of: &Database| (of.tables.len(), of.clauses_added, of.cells, of.unknown_fails);
+        state(self) != state(clone)
+    }
+
     /// Makes every table of answers stale.
     pub fn outdate_tables(&mut self) {
         self.version += 1;

@@ -13,6 +13,7 @@ use grimoire_stdlib::{Output, Settings};
 
 use crate::failure::{Result, report_all};
 use crate::load::{Loaded, Setup};
+use crate::memory;
 
 /// A grammar, and how to run it.
 #[derive(Args)]
@@ -47,7 +48,7 @@ pub struct EngineFlags {
     /// Time for one sentence or query [default: 60]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
     max_time: Option<Duration>,
-    /// Memory for one sentence or query [default: 1024]
+    /// Memory for one sentence or query [default: 1024, or less under `ulimit -v`]
     #[arg(long, value_name = "MB", help_heading = "Limits")]
     max_memory: Option<usize>,
     /// Edges in the table
@@ -102,7 +103,7 @@ impl EngineFlags {
         let asked = self.max_memory.map(|megabytes| megabytes.saturating_mul(1 << 20));
         let limits = Limits {
             time: self.max_time.unwrap_or(defaults.time),
-            memory_bytes: asked.unwrap_or(defaults.memory_bytes),
+            memory_bytes: asked.unwrap_or_else(memory::default_limit),
             edges: self.max_edges,
             nesting: self.max_nesting,
         };
@@ -139,7 +140,7 @@ pub struct BatchFlags {
 
 impl BatchFlags {
     pub fn jobs(&self) -> usize {
-        self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+        self.jobs.map_or_else(memory::default_jobs, NonZeroUsize::get)
     }
 
     pub fn root(&self, loaded: &Loaded) -> Result<Option<grimoire_magic::Root>> {

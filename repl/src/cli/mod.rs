@@ -1,22 +1,37 @@
 //! The command line. Each subcommand has a file, with its `Arguments` and its `run`.
 
+mod check;
+mod compile;
+mod examples;
 mod flags;
+mod listing;
+mod manual;
 mod parse;
 mod query;
 mod test;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use grimoire_stdlib::Output;
 
 use crate::failure::Result;
 
+const STATUSES: &str = "Exit status: 0 done, 1 no answer or a failed test, 2 bad usage or an error, 3 a limit was reached.";
+
 /// A logic-programming engine with tabling, for people who write grammars.
+///
+/// Without a command, it starts the REPL, which also reads piped input.
 #[derive(Parser)]
-#[command(name = "grimoire", version)]
+#[command(name = "grimoire", version, args_conflicts_with_subcommands = true, after_help = STATUSES)]
 struct CommandLine {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
+    /// The grammar to load in the REPL
+    grammar: Option<PathBuf>,
+    #[command(flatten)]
+    engine: flags::EngineFlags,
 }
 
 #[derive(Subcommand)]
@@ -27,6 +42,18 @@ enum Command {
     Query(query::Arguments),
     /// Check that test items have the readings they should
     Test(test::Arguments),
+    /// Report all errors in a grammar, and what is probably a mistake
+    Check(check::Arguments),
+    /// Print a grammar's clauses and rules
+    Listing(listing::Arguments),
+    /// Write a grammar and all its files into one image
+    Compile(compile::Arguments),
+    /// Write out the example grammars
+    Examples(examples::Arguments),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
 }
 
 fn run(command: Command) -> Result {
@@ -34,11 +61,22 @@ fn run(command: Command) -> Result {
         Command::Parse(arguments) => parse::run(arguments),
         Command::Query(arguments) => query::run(arguments),
         Command::Test(arguments) => test::run(arguments),
+        Command::Check(arguments) => check::run(arguments),
+        Command::Listing(arguments) => listing::run(arguments),
+        Command::Compile(arguments) => compile::run(arguments),
+        Command::Examples(arguments) => examples::run(arguments),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man => manual::page(),
     }
 }
 
 /// Runs the `grimoire` command on the arguments of the process.
 pub fn main() -> ExitCode {
-    let status = run(CommandLine::parse().command).unwrap_or_else(|failure| failure.report());
-    ExitCode::from(status as u8)
+    crate::memory::report_lack_of_stack();
+    let CommandLine { command, grammar, engine } = CommandLine::parse();
+    let outcome = match command {
+        Some(command) => run(command),
+        None => crate::session::run(grammar, engine.setup(Output::Stdout)),
+    };
+    ExitCode::from(outcome.map_or_else(|failure| failure.report(), |status| status as u8))
 }

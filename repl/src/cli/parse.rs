@@ -4,23 +4,22 @@ use std::io::{IsTerminal, Write};
 use std::mem::ManuallyDrop;
 
 use grimoire_engine::source::Diagnostic;
+use grimoire_magic::{Parser, Root};
 use grimoire_stdlib::Output;
 
 use super::flags::{self, BatchFlags, GrammarFlags};
 use crate::batch::Batch;
-use crate::failure::{Result, Status, report, report_all};
+use crate::failure::{Failure, Result, Status, report, report_all};
 use crate::lines;
-use crate::load::Setup;
+use crate::load::{Loaded, Setup};
+use crate::readings::{Format, Showing, Shown};
 use crate::sentence::Parsed;
+use crate::view::Viewer;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Print only `readings<TAB>sentence` for each sentence
-    #[arg(long)]
-    count: bool,
-    /// Report the work done on standard error
-    #[arg(long)]
-    stats: bool,
+    #[command(flatten)]
+    showing: Showing,
     #[command(flatten)]
     batch: BatchFlags,
     #[command(flatten)]
@@ -32,30 +31,55 @@ pub struct Arguments {
 
 type Sentences<'a> = Box<dyn Iterator<Item = std::result::Result<String, Diagnostic>> + Send + 'a>;
 
-pub fn run(arguments: Arguments) -> Result {
-    let Arguments { count, stats, batch, grammar, sentences } = &arguments;
-    let setup = Setup { without_trees: *count, ..grammar.engine.setup(Output::Stderr) };
+struct Worker<'a> {
+    loaded: &'a Loaded,
+    parser: Parser,
+    viewer: Viewer,
+}
+
+impl Worker<'_> {
+    fn parse(&mut self, sentence: &str, root: Option<&Root>, showing: &Showing) -> (Parsed, Shown) {
+        let parsed = Parsed::new(&mut self.parser, &sentence.replace(['\r', '\n'], " "), root);
+        let mut shown = showing.show(&parsed, &mut self.parser, &mut self.viewer);
+        shown.diagnostics.splice(..0, parsed.diagnostics(self.loaded));
+        (parsed, shown)
+    }
+}
+
+pub fn run(Arguments { showing, batch, grammar, sentences }: Arguments) -> Result {
+    let setup = Setup { without_trees: showing.count, ..grammar.engine.setup(Output::Stderr) };
     let loaded = flags::load(&grammar.path, &setup)?;
+    if showing.format == Format::Mrs && loaded.prolog.tdl.is_none() {
+        return Err(Failure::new("only a TDL grammar has MRS semantics"));
+    }
     let root = batch.root(loaded)?;
     let is_typed_in = sentences.is_empty() && std::io::stdin().is_terminal();
-    let input: Sentences = if sentences.is_empty() {
-        Box::new(lines::standard_input())
-    } else {
-        Box::new(sentences.iter().cloned().map(Ok))
+    let input: Sentences = match sentences.len() {
+        0 => Box::new(lines::standard_input()),
+        _ => Box::new(sentences.iter().cloned().map(Ok)),
     };
+    let (is_batch, is_json) = (sentences.len() != 1, showing.format == Format::Json);
+    let separator = if is_batch && !is_json && !showing.count { "\n" } else { "" };
     let (mut out, mut status) = (std::io::stdout().lock(), Status::Done);
     Batch { jobs: batch.jobs(), shows_progress: !is_typed_in }.run(
         input,
-        || Ok(ManuallyDrop::new(loaded.parser(&setup)?)),
-        |parser, sentence| sentence.map(|sentence| Parsed::new(parser, &sentence, root.as_ref())),
-        |parsed| {
-            let parsed = parsed?;
-            report_all(&parsed.diagnostics(loaded));
-            writeln!(out, "{}\t{}", parsed.count(), parsed.sentence)?;
-            if *stats {
-                report(format!("{:?} {:?}", parsed.time, parsed.parse.stats));
+        || {
+            let parser = loaded.parser(&setup)?;
+            Ok(ManuallyDrop::new(Worker { loaded, parser, viewer: Viewer::new(loaded) }))
+        },
+        |worker, sentence| {
+            sentence.map(|sentence| worker.parse(&sentence, root.as_ref(), &showing))
+        },
+        |done| {
+            let (parsed, shown) = done?;
+            report_all(&shown.diagnostics);
+            out.write_all((shown.text + separator).as_bytes())?;
+            if showing.stats && !is_json {
+                report(parsed.work());
             }
-            status = status.max(parsed.status());
+            let is_refused = !is_batch && parsed.parse.count.saturated() == 0;
+            status =
+                status.max(shown.status).max(if is_refused { Status::No } else { Status::Done });
             Ok(())
         },
     )?;

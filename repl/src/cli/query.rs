@@ -1,15 +1,18 @@
 //! `grimoire query`.
 
-use std::io::Write;
+use std::io::{Write, stdout};
 use std::mem::ManuallyDrop;
+use std::time::Instant;
 
-use grimoire_engine::source::Source;
+use grimoire_engine::machine::Exception;
 use grimoire_stdlib::Output;
 
 use super::flags::{self, GrammarFlags};
-use crate::failure::{Result, Status, report};
+use crate::failure::{Failure, Result, Status, counted, report};
 use crate::load::Setup;
 use crate::search::Search;
+use crate::view::{Picture, Viewer, json};
+use crate::work::Work;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,7 +22,10 @@ pub struct Arguments {
     /// Stop after this many answers
     #[arg(long, value_name = "N")]
     limit: Option<u64>,
-    /// Report the work done on standard error
+    /// How to print the answers
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Report the work done, on standard error or in the JSON
     #[arg(long)]
     stats: bool,
     #[command(flatten)]
@@ -28,30 +34,107 @@ pub struct Arguments {
     goal: String,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// Terms and attribute-value matrices
+    #[default]
+    Text,
+    /// One object with all the answers
+    Json,
+}
+
+/// How a search ended.
+struct Ending {
+    found: u64,
+    stopped: Option<Exception>,
+    /// `--limit` ended it with choices left.
+    may_have_more: bool,
+    work: Work,
+}
+
 pub fn run(arguments: Arguments) -> Result {
-    let setup = Setup { without_trees: true, ..arguments.grammar.engine.setup(Output::Stdout) };
+    let is_json = arguments.format == Format::Json;
+    let output = if is_json { Output::Stderr } else { Output::Stdout };
+    let setup = Setup { without_trees: true, ..arguments.grammar.engine.setup(output) };
     let loaded = flags::load(&arguments.grammar.path, &setup)?;
-    let goal = Source::inline("<query>", &arguments.goal);
-    let mut search = ManuallyDrop::new(Search::start(loaded, &setup, &goal)?);
-    let (mut found, mut stopped) = (0, None);
-    while arguments.limit.is_none_or(|limit| found < limit) {
-        match search.advance() {
-            Ok(true) => found += 1,
-            Ok(false) => break,
-            Err(exception) => stopped = Some(exception),
-        }
+    let mut search = ManuallyDrop::new(Search::start(loaded, &setup, &arguments.goal)?);
+    if is_json {
+        stdout().write_all(if arguments.count { b"{" } else { b"{\"answers\":[" })?;
+    }
+    let ending = answer(&arguments, &mut search, &mut Viewer::new(loaded))?;
+    let halted = ending.stopped.as_ref().and_then(Exception::halt_status);
+    match halted {
+        _ if is_json => end_json(&arguments, &search, &ending)?,
+        Some(_) => {}
+        None => end_text(&arguments, &mut search, &ending)?,
     }
     grimoire_stdlib::flush(&mut search.solver.machine)?;
-    writeln!(std::io::stdout(), "{}{found}", if stopped.is_some() { ">=" } else { "" })?;
-    if arguments.stats {
-        report(format!("{:?}", search.stats()));
-    }
-    Ok(match stopped {
-        Some(exception) => {
-            report(exception.to_diagnostic(search.solver.machine.program()));
-            Status::stopped_by(exception.limit())
+    stdout().flush()?;
+    match (halted, ending.stopped) {
+        (Some(status), _) => Err(Failure::Halted(status as u8)),
+        (None, Some(exception)) => {
+            report(search.explain(&exception));
+            Ok(Status::stopped_by(exception.limit()))
         }
-        None if found == 0 => Status::No,
-        None => Status::Done,
-    })
+        (None, None) if ending.found == 0 && !ending.may_have_more => Ok(Status::No),
+        (None, None) => Ok(Status::Done),
+    }
+}
+
+/// Prints each answer as soon as it is found.
+fn answer(arguments: &Arguments, search: &mut Search, viewer: &mut Viewer) -> Result<Ending> {
+    let (started, mut found) = (Instant::now(), 0);
+    let outcome = loop {
+        if arguments.limit == Some(found) {
+            break Ok(found == 0 || search.may_have_more());
+        }
+        match search.advance() {
+            Ok(true) => found += 1,
+            ended => break ended,
+        }
+        if !arguments.count {
+            let answer = search.answer(viewer);
+            let text = written(&answer, arguments.format, found == 1);
+            let line_end = if arguments.format == Format::Text { search.line_end() } else { "" };
+            stdout().write_all(format!("{line_end}{text}").as_bytes())?;
+        }
+    };
+    let work = Work { time: started.elapsed(), stats: search.stats() };
+    Ok(Ending { found, may_have_more: matches!(outcome, Ok(true)), stopped: outcome.err(), work })
+}
+
+fn written(answer: &Picture, format: Format, is_first: bool) -> String {
+    match format {
+        Format::Text => format!("{answer}\n"),
+        Format::Json => format!("{}\n{}", if is_first { "" } else { "," }, json::to_string(answer)),
+    }
+}
+
+fn end_text(arguments: &Arguments, search: &mut Search, ending: &Ending) -> Result<()> {
+    let count = format!("{}{}", if ending.stopped.is_some() { ">=" } else { "" }, ending.found);
+    let last_line = if arguments.count { count } else { counted(count, "answer") };
+    writeln!(stdout(), "{}{last_line}", search.line_end())?;
+    if ending.may_have_more {
+        report("note: stopped at --limit; there may be more answers");
+    }
+    if arguments.stats {
+        report(&ending.work);
+    }
+    Ok(())
+}
+
+fn end_json(arguments: &Arguments, search: &Search, ending: &Ending) -> Result<()> {
+    let mut out = stdout().lock();
+    let is_complete = ending.stopped.is_none() && !ending.may_have_more;
+    let stopped = ending.stopped.as_ref().map(|exception| search.explain(exception).message);
+    let (opening, stopped) = (if arguments.count { "" } else { "]," }, json::to_string(&stopped));
+    write!(
+        out,
+        "{opening}\"count\":{},\"complete\":{is_complete},\"stopped\":{stopped}",
+        ending.found
+    )?;
+    if arguments.stats {
+        write!(out, ",\"stats\":{}", json::to_string(&json::stats(&ending.work.stats)))?;
+    }
+    Ok(writeln!(out, "}}")?)
 }

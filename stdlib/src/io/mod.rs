@@ -36,6 +36,11 @@ pub fn take_output(machine: &mut Machine) -> String {
     machine.extension::<Streams>().take_captured()
 }
 
+/// Whether `user_output` stands in the middle of a line. The caller is to end that line.
+pub fn take_open_line(machine: &mut Machine) -> bool {
+    std::mem::take(&mut machine.extension::<Streams>().sink(streams::USER_OUTPUT).column) > 0
+}
+
 /// Sends on what any stream still holds back. It is for after an answer or the end of a query, and
 /// also ends any `with_output_to/2` that an interrupt cut short.
 pub fn flush(machine: &mut Machine) -> std::io::Result<()> {

@@ -1,0 +1,27 @@
+//! `grimoire compile`.
+
+use std::path::PathBuf;
+
+use grimoire_stdlib::Output;
+
+use super::flags::{self, GrammarFlags};
+use crate::failure::{Failure, Result, Status};
+use crate::image;
+use crate::load::has_extension;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The image to write
+    #[arg(long, short, value_name = "FILE.grim")]
+    output: PathBuf,
+    #[command(flatten)]
+    grammar: GrammarFlags,
+}
+
+pub fn run(Arguments { output, grammar }: Arguments) -> Result {
+    if !has_extension(&output, image::EXTENSION) {
+        return Err(Failure::new(format!("an image's name must end in .{}", image::EXTENSION)));
+    }
+    image::write(flags::load(&grammar.path, &grammar.engine.setup(Output::Stderr))?, &output)?;
+    Ok(Status::Done)
+}

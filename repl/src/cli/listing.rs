@@ -1,0 +1,33 @@
+//! `grimoire listing`.
+
+use std::io::Write;
+
+use grimoire_stdlib::Output;
+
+use super::flags::{self, GrammarFlags};
+use crate::failure::{Result, Status};
+use crate::listing;
+use crate::load::Setup;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Print the magic variants and magic rules of the relations that the strategy tables
+    #[arg(long, conflicts_with = "name")]
+    magic: bool,
+    #[command(flatten)]
+    grammar: GrammarFlags,
+    /// Only the relation, rule, macro or word of this name
+    name: Option<String>,
+}
+
+pub fn run(Arguments { magic, grammar, name }: Arguments) -> Result {
+    let setup = Setup { without_trees: true, ..grammar.engine.setup(Output::Stderr) };
+    let loaded = flags::load(&grammar.path, &setup)?;
+    let text = if magic {
+        listing::magic(loaded, &setup)
+    } else {
+        listing::clauses(loaded, name.as_deref())?
+    };
+    std::io::stdout().write_all(text.as_bytes())?;
+    Ok(Status::Done)
+}

@@ -1,0 +1,202 @@
+//! A grammar's clauses and rules, in source syntax.
+
+use std::sync::Arc;
+
+use grimoire_engine::program::Clause;
+use grimoire_engine::source::Diagnostic;
+use grimoire_engine::syntax::{Fixity, Operators, WriteOptions, portray_clause};
+use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
+use grimoire_formats::ale::Kind;
+use grimoire_magic::phrase::Rule;
+
+use crate::load::{Loaded, Setup};
+
+/// The typed statements, in the order that they are listed in.
+const KINDS: [Kind; 11] = [
+    Kind::Signature,
+    Kind::Macro,
+    Kind::FunctionDeclaration,
+    Kind::Function,
+    Kind::Constraint,
+    Kind::Clause,
+    Kind::Rule,
+    Kind::Empty,
+    Kind::LexicalRule,
+    Kind::Entry,
+    Kind::ForAll,
+];
+
+/// The whole grammar, or what has one name, which may be given as `name/arity`.
+pub fn clauses(loaded: &Loaded, name: Option<&str>) -> Result<String, Diagnostic> {
+    let syntax = loaded.prolog.syntax();
+    let mut lister = Lister {
+        loaded,
+        name,
+        operators: syntax.operators,
+        names: Vec::new(),
+        text: String::new(),
+    };
+    if name.is_none() {
+        lister.text.extend(loaded.prolog.declarations().iter().map(|text| format!(":- {text}.\n")));
+    }
+    lister.statements();
+    lister.predicates();
+    lister.dynamic_predicates();
+    lister.productions();
+    lister.tdl_rules();
+    match name {
+        Some(name) if lister.text.is_empty() => {
+            let error = Diagnostic::error(format!("nothing is called `{name}`"));
+            Err(error.suggesting(name, lister.names))
+        }
+        _ => Ok(lister.text),
+    }
+}
+
+/// What magic compilation makes of the relations that the strategy tables.
+pub fn magic(loaded: &Loaded, setup: &Setup) -> String {
+    let (mut solver, strategy) = (loaded.solver(setup), loaded.strategy(setup));
+    solver.configure(strategy);
+    match grimoire_magic::magic::listing(solver.machine.program(), solver.plan()) {
+        listing if listing.is_empty() => {
+            format!("% The {} strategy tables no relation.\n", strategy.name())
+        }
+        listing => listing,
+    }
+}
+
+struct Lister<'a> {
+    loaded: &'a Loaded,
+    name: Option<&'a str>,
+    operators: Operators,
+    /// The names that were passed over, for a suggestion.
+    names: Vec<&'a str>,
+    text: String,
+}
+
+impl<'a> Lister<'a> {
+    fn wants(&mut self, name: &'a str, arity: usize) -> bool {
+        let Some(wanted) = self.name else { return true };
+        self.names.push(name);
+        wanted.strip_prefix(name).is_some_and(|rest| {
+            rest.is_empty()
+                || rest == format!("/{arity}")
+                || rest == format!("//{}", arity.wrapping_sub(2))
+        })
+    }
+
+    fn wants_predicate(&mut self, module: Atom, functor: Functor) -> bool {
+        let (name, arity) = functor.parts();
+        let is_users = module != atoms::LIBRARY && module != atoms::TYPED && !name.starts_with('$');
+        is_users && !module.name().starts_with('$') && self.wants(name, arity)
+    }
+
+    fn write(&mut self, terms: &impl Terms, clause: Cell, names: &[(Atom, Cell)]) {
+        let signature = &self.loaded.program().signature;
+        let options = WriteOptions::listing(&self.operators).with_signature(signature);
+        self.text += &portray_clause(terms, clause, &options.with_names(names));
+    }
+
+    /// `'$tuple'(Clause, Names)`.
+    fn write_source(&mut self, source: &Frozen) {
+        let pair = |pair| {
+            let [name, variable] = source.split(pair, atoms::EQUALS)?;
+            Some((source.atom_of(name)?, variable))
+        };
+        let names = source.list_prefix(source.argument(Frozen::ROOT, 1)).0;
+        let names: Vec<_> = names.into_iter().filter_map(pair).collect();
+        self.write(source, source.argument(Frozen::ROOT, 0), &names);
+    }
+
+    fn end_paragraph(&mut self) {
+        if !self.text.is_empty() && !self.text.ends_with("\n\n") {
+            self.text.push('\n');
+        }
+    }
+
+    fn statements(&mut self) {
+        for kind in KINDS {
+            for (number, statement) in self.loaded.prolog.statements(kind).enumerate() {
+                let subject =
+                    statement.source.functor_of(statement.source.argument(statement.term(), 0));
+                let (name, arity) = subject.map_or(("", 0), Functor::parts);
+                if self.wants(name, arity) {
+                    if number == 0 {
+                        self.end_paragraph();
+                    }
+                    self.write_source(&statement.source);
+                }
+            }
+        }
+    }
+
+    fn predicates(&mut self) {
+        for (_, predicate) in self.loaded.program().predicates() {
+            if !predicate.clauses.is_empty()
+                && self.wants_predicate(predicate.module, predicate.functor)
+            {
+                self.end_paragraph();
+                predicate.clauses.iter().for_each(|clause| self.clause(clause));
+            }
+        }
+    }
+
+    fn clause(&mut self, clause: &Clause) {
+        match &clause.origin.source {
+            Some(source) => self.write_source(source),
+            None => self.write(&clause.term, Frozen::ROOT, &[]),
+        }
+    }
+
+    fn dynamic_predicates(&mut self) {
+        let database = &self.loaded.program().database;
+        for id in database.predicates() {
+            let (module, functor) = database.name(id);
+            if self.wants_predicate(module, functor) {
+                self.end_paragraph();
+                let name = grimoire_engine::syntax::quote_atom(functor.name().name());
+                self.text += &format!(":- dynamic({name}/{}).\n", functor.arity());
+                database
+                    .clauses(id)
+                    .for_each(|(_, clause)| self.write(&*clause, Frozen::ROOT, &[]));
+            }
+        }
+    }
+
+    /// NLTK's productions are the lines of their file.
+    fn productions(&mut self) {
+        let sources = self.loaded.files.sources().filter(|_| self.loaded.nltk.is_some());
+        let lines = sources.flat_map(|source| source.text.lines()).map(str::trim);
+        for line in lines.filter(|line| !line.is_empty() && !line.starts_with('#')) {
+            if self.wants(line.split([' ', '\t', '[', '/']).next().unwrap_or(line), 0) {
+                self.text.extend([line, "\n"]);
+            }
+        }
+    }
+
+    fn tdl_rules(&mut self) {
+        let Some(tdl) = &self.loaded.prolog.tdl else { return };
+        let _ = self.operators.define(1125, Fixity::Xfx, Atom::new("===>"));
+        let mut heap = Heap::new(Arc::clone(&tdl.signature));
+        for rule in &tdl.phrases.rules {
+            if self.wants(rule.name.name(), 0) {
+                let mark = heap.mark();
+                let clause = rule_clause(&mut heap, rule);
+                self.end_paragraph();
+                self.write(&heap, clause, &[]);
+                heap.release(mark);
+            }
+        }
+    }
+}
+
+/// `Name rule Mother ===> cat> Daughter, ...`.
+fn rule_clause(heap: &mut Heap, rule: &Rule) -> Cell {
+    let shape = heap.thaw(&rule.shape);
+    let parts = heap.arguments(shape);
+    let daughter = |&daughter: &Cell| heap.term(">", &[Cell::named("cat"), daughter]);
+    let daughters: Vec<_> = parts[1..].iter().map(daughter).collect();
+    let body = heap.chain(atoms::COMMA, &daughters, atoms::TRUE);
+    let rewriting = heap.term("===>", &[parts[0], body]);
+    heap.term("rule", &[Cell::atom(rule.name), rewriting])
+}

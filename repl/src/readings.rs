@@ -1,0 +1,185 @@
+//! The readings of a sentence, in each output format.
+
+use std::time::Instant;
+
+use grimoire_engine::source::Diagnostic;
+use grimoire_formats::tdl::Derivations;
+use grimoire_magic::{Count, Parser, Reading};
+use serde::Serialize;
+
+use crate::failure::{Status, counted};
+use crate::sentence::Parsed;
+use crate::view::{Picture, TreeView, Viewer, json};
+
+/// How many readings are shown if no limit is given, as text or if there is no end of them.
+const USUAL_LIMIT: u64 = 10;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// Trees and attribute-value matrices
+    #[default]
+    Text,
+    /// An object on one line for each sentence
+    Json,
+    /// A derivation in the [incr tsdb()] notation on one line for each reading
+    Derivation,
+    /// A SimpleMRS for each reading of a TDL grammar
+    Mrs,
+}
+
+/// What to print of each sentence.
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct Showing {
+    /// Print only `readings<TAB>sentence` for each sentence
+    #[arg(long)]
+    pub count: bool,
+    /// Show at most this many readings of a sentence [default: 10 as text, otherwise all]
+    #[arg(long, value_name = "N")]
+    pub limit: Option<u64>,
+    /// How to print the readings
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+    /// Show the structure at every node of a tree
+    #[arg(long)]
+    pub structures: bool,
+    /// Report the work done, on standard error or in the JSON
+    #[arg(long)]
+    pub stats: bool,
+}
+
+/// All that is printed for one sentence.
+pub struct Shown {
+    pub text: String,
+    pub diagnostics: Vec<Diagnostic>,
+    pub status: Status,
+}
+
+#[derive(Serialize)]
+struct ReadingObject {
+    tree: TreeView,
+    result: Picture,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mrs: Option<String>,
+}
+
+impl Showing {
+    /// `parser` must be the one that has just made `parsed`.
+    pub fn show(&self, parsed: &Parsed, parser: &mut Parser, viewer: &mut Viewer) -> Shown {
+        let mut shown =
+            Shown { text: String::new(), diagnostics: Vec::new(), status: parsed.status() };
+        let readings = self.readings(parsed, parser, viewer, &mut shown);
+        shown.text = match self.format {
+            Format::Json => self.object(parsed, &readings, shown.status == Status::Done),
+            _ if self.count => format!("{}\t{}\n", parsed.count(), parsed.sentence),
+            Format::Text => {
+                let mut heading =
+                    format!("{}: {}", parsed.sentence, counted(parsed.count(), "reading"));
+                if (readings.len() as u64) < parsed.parse.count.saturated() {
+                    heading += &format!(", {} shown (see --limit)", readings.len());
+                }
+                format!(
+                    "{heading}\n{}",
+                    readings.iter().flat_map(|text| ["\n", text]).collect::<String>()
+                )
+            }
+            Format::Derivation | Format::Mrs => readings.concat(),
+        };
+        shown
+    }
+
+    fn most(&self, count: &Count) -> u64 {
+        let is_abridged = self.format == Format::Text || *count == Count::Infinite;
+        let limit = self.limit.or(is_abridged.then_some(USUAL_LIMIT)).unwrap_or(u64::MAX);
+        if self.count { 0 } else { limit.min(count.saturated()) }
+    }
+
+    /// Unpacking has the limits on time and memory to itself, since a forest can hold any number.
+    fn readings(
+        &self,
+        parsed: &Parsed,
+        parser: &mut Parser,
+        viewer: &mut Viewer,
+        shown: &mut Shown,
+    ) -> Vec<String> {
+        let (limits, started) = (parser.solver.machine.limits, Instant::now());
+        let (mut texts, mut bytes, mut derivations) = (Vec::new(), 0, Derivations::default());
+        for number in 0..self.most(&parsed.parse.count) {
+            if started.elapsed() > limits.time || bytes > limits.memory_bytes / 4 {
+                let message =
+                    format!("a limit was reached after showing {}", counted(number, "reading"));
+                let help = "ask for fewer with --limit, or raise --max-time and --max-memory";
+                shown.diagnostics.push(Diagnostic::error(message).with_help(help));
+                shown.status = Status::Limit;
+                break;
+            }
+            let Some(reading) = parser.reading(number) else { break };
+            match self.reading(&reading, viewer, &mut derivations) {
+                Some(text) => {
+                    bytes += text.len();
+                    texts.push(text);
+                }
+                None => shown
+                    .diagnostics
+                    .push(Diagnostic::warning(format!("reading {} has no MRS", number + 1))),
+            }
+        }
+        texts
+    }
+
+    fn reading(
+        &self,
+        reading: &Reading,
+        viewer: &mut Viewer,
+        derivations: &mut Derivations,
+    ) -> Option<String> {
+        let mrs = |viewer: &mut Viewer| viewer.mrs(reading.tree.structure.as_ref()?);
+        Some(match self.format {
+            Format::Text => as_text(reading, viewer, self.structures),
+            Format::Json => json::to_string(&ReadingObject {
+                tree: viewer.tree(&reading.tree, self.structures),
+                result: viewer.result(&reading.result),
+                mrs: mrs(viewer),
+            }),
+            Format::Derivation => derivations.write(&reading.tree) + "\n",
+            Format::Mrs => mrs(viewer)? + "\n",
+        })
+    }
+
+    fn object(&self, parsed: &Parsed, readings: &[String], is_complete: bool) -> String {
+        let stopped = parsed.parse.stopped.as_ref().map(|stopped| &stopped.message);
+        let mut members = vec![
+            ("sentence", json::to_string(&parsed.sentence)),
+            ("tokens", json::to_string(&parsed.tokens)),
+            ("count", json::count(&parsed.parse.count).to_string()),
+            ("complete", is_complete.to_string()),
+            ("stopped", json::to_string(&stopped)),
+            ("unknown", json::to_string(&parsed.unknown_words())),
+        ];
+        members.extend((!self.count).then(|| ("readings", format!("[{}]", readings.join(",")))));
+        members.extend(
+            self.stats.then(|| ("stats", json::to_string(&json::stats(&parsed.parse.stats)))),
+        );
+        let members: Vec<_> =
+            members.iter().map(|(key, json)| format!("\"{key}\":{json}")).collect();
+        format!("{{{}}}\n", members.join(","))
+    }
+}
+
+/// The tree, and then what was proved, unless the grammar's own labels stand for that.
+pub fn as_text(reading: &Reading, viewer: &mut Viewer, with_structures: bool) -> String {
+    let tree = viewer.tree(&reading.tree, with_structures);
+    let mut text = tree.to_string();
+    if with_structures || !viewer.has_own_labels() {
+        let result = viewer.result(&reading.result).to_string();
+        if tree.nodes[0].label != result.trim_end() {
+            text += &result;
+        }
+    }
+    for node in &tree.nodes[1..] {
+        if let Some(structure) = &node.structure {
+            let span = node.span.map_or(String::new(), |(from, to)| format!(" {from}-{to}"));
+            text += &format!("{node}{span}:\n{structure}");
+        }
+    }
+    text
+}

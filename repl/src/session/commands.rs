@@ -1,0 +1,136 @@
+//! The commands that start with a colon. To add one, add a row to [`COMMANDS`].
+
+use std::path::Path;
+
+use grimoire_engine::source::Diagnostic;
+use grimoire_magic::Strategy;
+
+use super::{Session, ale, inspect, print, print_line};
+use crate::failure::{Failure, Result};
+use crate::listing;
+
+pub struct Command {
+    pub name: &'static str,
+    /// In brackets if it may be left out. Its name also says what to complete.
+    pub argument: &'static str,
+    help: &'static str,
+    run: fn(&mut Session, &str) -> Result<()>,
+}
+
+const fn command(
+    name: &'static str,
+    argument: &'static str,
+    help: &'static str,
+    run: fn(&mut Session, &str) -> Result<()>,
+) -> Command {
+    Command { name, argument, help, run }
+}
+
+#[rustfmt::skip]
+pub const COMMANDS: &[Command] = &[
+    command("help", "", "Show this", help),
+    command("load", "FILE", "Load a grammar in place of the present one", load),
+    command("reload", "", "Load the grammar again; if that fails, the old one stays", reload),
+    command("parse", "WORDS", "Parse a sentence", parse),
+    command("root", "[DESCRIPTION]", "Set the start symbol, or go back to the grammar's own", root),
+    command("strategy", "[STRATEGY]", "Show or set the strategy", strategy),
+    command("declarations", "", "List the parse types, tables, delays and indexes", declarations),
+    command("withdraw", "DECLARATION", "Take back a declaration", withdraw),
+    command("stats", "", "Show the work done for the last query or sentence", inspect::stats),
+    command("table", "", "Show the table after the last query or sentence", inspect::table),
+    command("listing", "[NAME]", "List clauses and rules", list),
+    command("magic", "", "List the magic-compiled program", magic),
+    command("type", "TYPE", "Show a type's relatives and its most general structure", inspect::of_type),
+    command("entry", "WORDS", "Show the lexical entries of a word, or the one of this name", inspect::entry),
+    command("rule", "[RULE]", "Show a rule, or name them all", inspect::rule),
+    command("quit", "", "Leave, as Ctrl-D does", |_, _| Err(Failure::Halted(0))),
+];
+
+/// The command of this name, or the only one that starts so.
+pub fn named(name: &str) -> Option<&'static Command> {
+    let mut starting = COMMANDS.iter().filter(|command| command.name.starts_with(name));
+    let only = starting.next().filter(|_| starting.next().is_none());
+    COMMANDS.iter().find(|command| command.name == name).or(only)
+}
+
+pub fn perform(session: &mut Session, text: &str) -> Result<()> {
+    let (name, argument) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+    let (name, argument) = (name.trim_end_matches('.'), argument.trim());
+    let command = named(name).ok_or_else(|| {
+        let error = Diagnostic::error(format!("there is no command `:{name}`"));
+        let names = COMMANDS.iter().map(|command| command.name);
+        error.with_help("`:help` lists them").suggesting(name, names)
+    })?;
+    if argument.is_empty() != command.argument.is_empty() && !command.argument.starts_with('[') {
+        let usage = format!(":{} {}", command.name, command.argument);
+        return Err(Failure::new(format!("expected `{}`", usage.trim_end())));
+    }
+    // Only in a sentence or a file's name does a last full stop mean anything.
+    let keeps_stop = ["WORDS", "FILE"].contains(&command.argument);
+    (command.run)(session, if keeps_stop { argument } else { argument.trim_end_matches('.') })
+}
+
+fn help(_: &mut Session, _: &str) -> Result<()> {
+    let row = |usage: &str, help: &str| print_line(format_args!("  {usage:<24} {help}"));
+    row("GOAL.", "Ask a query; it ends with a full stop or an empty line")?;
+    row(";", "Show the next answer or reading")?;
+    row(":- DECLARATION.", &format!("Declare {}", super::DECLARATIONS.join(", ")))?;
+    for Command { name, argument, help, .. } in COMMANDS {
+        row(&format!(":{name} {argument}"), help)?;
+    }
+    print_line(format_args!("ALE's commands: {}.", ale::names().collect::<Vec<_>>().join(", ")))?;
+    print_line("Tab completes names. Ctrl-C stops a query.")
+}
+
+fn load(session: &mut Session, name: &str) -> Result<()> {
+    let path = Path::new(name.trim_matches(['"', '\'']));
+    session.load(path)?;
+    print_line(format_args!("loaded {}", path.display()))
+}
+
+fn reload(session: &mut Session, _: &str) -> Result<()> {
+    let path = session.path.clone().ok_or_else(|| Failure::new("no grammar has been loaded"))?;
+    session.load(&path)?;
+    print_line(format_args!("loaded {}", path.display()))
+}
+
+fn parse(session: &mut Session, sentence: &str) -> Result<()> {
+    let tokens = session.parser()?.tokenize(sentence);
+    session.parse(sentence, tokens, None)
+}
+
+fn root(session: &mut Session, text: &str) -> Result<()> {
+    session.root = (!text.is_empty()).then(|| session.loaded.root(text)).transpose()?;
+    Ok(())
+}
+
+fn strategy(session: &mut Session, name: &str) -> Result<()> {
+    if !name.is_empty() {
+        let strategy = Strategy::named(name).ok_or_else(|| {
+            let names = Strategy::ALL.map(Strategy::name).join(", ");
+            Failure::new(format!("there is no strategy `{name}`; there are {names}"))
+        })?;
+        (session.setup.options.strategy, session.parser) = (Some(strategy), None);
+    }
+    print_line(session.loaded.strategy(&session.setup).name())
+}
+
+fn declarations(session: &mut Session, _: &str) -> Result<()> {
+    let all = session.loaded.prolog.declarations();
+    if all.is_empty() {
+        return print_line("no declarations");
+    }
+    all.iter().try_for_each(|text| print_line(format_args!(":- {text}.")))
+}
+
+fn withdraw(session: &mut Session, declaration: &str) -> Result<()> {
+    session.change(|loaded| Ok(loaded.prolog.withdraw(declaration)?))
+}
+
+fn list(session: &mut Session, name: &str) -> Result<()> {
+    print(listing::clauses(&session.loaded, Some(name).filter(|name| !name.is_empty()))?)
+}
+
+fn magic(session: &mut Session, _: &str) -> Result<()> {
+    print(listing::magic(&session.loaded, &session.setup))
+}

@@ -1,0 +1,223 @@
+//! The REPL: a grammar, and what was last asked of it.
+
+mod ale;
+mod commands;
+mod completion;
+mod input;
+mod inspect;
+
+use std::fmt::Display;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+use grimoire_engine::machine::INTERRUPTED;
+use grimoire_magic::{Parser, Root};
+
+use crate::failure::{Failure, Result, Status, counted, report_all};
+use crate::load::{Loaded, Setup};
+use crate::readings;
+use crate::search::Search;
+use crate::sentence::Parsed;
+use crate::view::Viewer;
+use crate::work::Work;
+use input::Input;
+
+const DECLARATIONS: [&str; 6] =
+    ["parse_type", "table", "delay", "delay_deterministic", "block", "index"];
+
+pub struct Session {
+    loaded: Arc<Loaded>,
+    /// What `:reload` loads.
+    path: Option<PathBuf>,
+    setup: Setup,
+    viewer: Viewer,
+    root: Option<Root>,
+    /// Made when first needed, and dropped when the grammar or the strategy changes.
+    parser: Option<Parser>,
+    last: Last,
+    /// Whether `;` has something to go on with.
+    has_more: bool,
+    work: Option<Work>,
+}
+
+/// What was last asked.
+enum Last {
+    Nothing,
+    Query { search: Box<Search>, found: u64 },
+    Sentence { readings: u64, shown: u64 },
+}
+
+pub fn run(path: Option<PathBuf>, setup: Setup) -> Result {
+    let mut input = Input::open()?;
+    let mut session = Session::new(setup);
+    match path.map(|path| session.load(&path)) {
+        // At a terminal the user can mend the file and `:reload`.
+        Some(Err(failure)) if input.is_terminal() => drop(failure.report()),
+        Some(Err(failure)) => return Err(failure),
+        _ => {}
+    }
+    while let Some(text) = input.statement(&session.loaded, session.has_more)? {
+        INTERRUPTED.store(false, Ordering::Relaxed);
+        match session.perform(&text) {
+            Err(Failure::Diagnostics(faults)) => report_all(&faults),
+            other => other?,
+        }
+    }
+    Ok(Status::Done)
+}
+
+fn print(text: impl Display) -> Result<()> {
+    Ok(std::io::stdout().write_all(text.to_string().as_bytes())?)
+}
+
+fn print_line(text: impl Display) -> Result<()> {
+    print(format_args!("{text}\n"))
+}
+
+/// Splits after the name that a text starts with.
+fn first_word(text: &str) -> (&str, &str) {
+    text.split_at(text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len()))
+}
+
+impl Session {
+    fn new(setup: Setup) -> Session {
+        let loaded = Loaded::of(grimoire_formats::prolog::empty());
+        Session {
+            viewer: Viewer::new(&loaded),
+            loaded: Arc::new(loaded),
+            path: None,
+            setup,
+            root: None,
+            parser: None,
+            last: Last::Nothing,
+            has_more: false,
+            work: None,
+        }
+    }
+
+    fn perform(&mut self, text: &str) -> Result<()> {
+        if text == ";" {
+            return self.next();
+        }
+        self.has_more = false;
+        if let Some(directive) = text.strip_prefix(":-").map(str::trim_start) {
+            if !DECLARATIONS.contains(&first_word(directive).0) {
+                return self.query(directive);
+            }
+            return self.change(|loaded| Ok(loaded.prolog.declare(directive)?));
+        }
+        if let Some(command) = text.strip_prefix(':') {
+            return commands::perform(self, command);
+        }
+        ale::perform(self, text).unwrap_or_else(|| self.query(text))
+    }
+
+    /// A grammar that does not load leaves the old one in place.
+    fn load(&mut self, path: &Path) -> Result<()> {
+        if self.path.is_none() {
+            self.path = Some(path.into());
+        }
+        let loaded = Loaded::open(path, &self.setup)?;
+        report_all(&loaded.prolog.warnings);
+        (self.path, self.root, self.last) = (Some(path.into()), None, Last::Nothing);
+        self.change(|old| {
+            *old = loaded;
+            Ok(())
+        })
+    }
+
+    /// Changes the grammar, for the next query or sentence.
+    fn change(&mut self, change: impl FnOnce(&mut Loaded) -> Result<()>) -> Result<()> {
+        change(Arc::make_mut(&mut self.loaded))?;
+        (self.parser, self.viewer) = (None, Viewer::new(&self.loaded));
+        Ok(())
+    }
+
+    fn query(&mut self, goal: &str) -> Result<()> {
+        self.begin(Search::start(&self.loaded, &self.setup, goal)?)
+    }
+
+    fn begin(&mut self, search: Search) -> Result<()> {
+        self.last = Last::Query { search: Box::new(search), found: 0 };
+        (self.has_more, self.work) = (true, None);
+        self.next()
+    }
+
+    fn parser(&mut self) -> Result<&mut Parser> {
+        let parser = self.parser.take().map_or_else(|| self.loaded.parser(&self.setup), Ok)?;
+        Ok(self.parser.insert(parser))
+    }
+
+    fn parse(&mut self, sentence: &str, tokens: Vec<String>, root: Option<Root>) -> Result<()> {
+        let root = root.or_else(|| self.root.clone());
+        let parsed = Parsed::of_tokens(self.parser()?, sentence, tokens, root.as_ref());
+        report_all(&parsed.diagnostics(&self.loaded));
+        print_line(counted(parsed.count(), "reading"))?;
+        let readings = parsed.parse.count.saturated();
+        (self.last, self.work) = (Last::Sentence { readings, shown: 0 }, Some(parsed.work()));
+        self.has_more = readings > 0;
+        if self.has_more { self.next() } else { Ok(()) }
+    }
+
+    /// Shows the next answer or reading.
+    fn next(&mut self) -> Result<()> {
+        let has_more = std::mem::take(&mut self.has_more);
+        match (&mut self.last, &mut self.parser) {
+            (Last::Query { .. }, _) if has_more => self.next_answer(),
+            (Last::Sentence { readings, shown }, Some(parser)) if has_more => {
+                let Some(reading) = parser.reading(*shown) else {
+                    return print_line("no more readings can be shown");
+                };
+                *shown += 1;
+                self.has_more = shown < readings;
+                print(readings::as_text(&reading, &mut self.viewer, false))
+            }
+            (Last::Sentence { .. }, _) => print_line("no more readings"),
+            _ => print_line("no more answers"),
+        }
+    }
+
+    fn next_answer(&mut self) -> Result<()> {
+        let Last::Query { search, found } = &mut self.last else { return Ok(()) };
+        search.solver.machine.restart_clock();
+        let (started, before) = (Instant::now(), self.work.take().unwrap_or_default());
+        let outcome = search.advance();
+        self.work = Some(Work { time: before.time + started.elapsed(), stats: search.stats() });
+        print(search.line_end())?;
+        grimoire_stdlib::flush(&mut search.solver.machine)?;
+        self.has_more = search.may_have_more();
+        let shown = match outcome {
+            Ok(true) => {
+                *found += 1;
+                print(search.answer(&mut self.viewer))
+            }
+            Ok(false) => print_line(if *found == 0 { "no" } else { "no more answers" }),
+            Err(exception) => Err(match exception.halt_status() {
+                Some(status) => Failure::Halted(status as u8),
+                None => search.explain(&exception).into(),
+            }),
+        };
+        self.keep_side_effects()?;
+        shown
+    }
+
+    /// Makes the clauses and operators that a query changed part of the grammar.
+    fn keep_side_effects(&mut self) -> Result<()> {
+        let Last::Query { search, .. } = &self.last else { return Ok(()) };
+        let (machine, old) = (&search.solver.machine, self.loaded.program());
+        if !old.database.is_changed_in(&machine.database)
+            && Arc::ptr_eq(&machine.syntax, &old.syntax)
+        {
+            return Ok(());
+        }
+        let (database, syntax) = (machine.database.clone(), Arc::clone(&machine.syntax));
+        self.change(|loaded| {
+            let program = Arc::make_mut(&mut loaded.prolog.grammar.program);
+            (program.database, program.syntax) = (database, syntax);
+            Ok(())
+        })
+    }
+}
