@@ -1,7 +1,7 @@
 % Support for grammars: lexical rules, questions about the signature, and start symbols.
 
 :- meta_predicate '$when'(+, 0).
-:- logical(('$when'/2, '$distinct'/2, '$covered'/2, '$lexical_entry'/2)).
+:- logical(('$when'/2, '$distinct'/2, '$covered'/2, '$fits'/2, '$lexical_entry'/2)).
 
 % A word and its entry, and all that up to Depth lexical rules make of them.
 '$derive'(_, Word, Entry, Word, Entry, []).

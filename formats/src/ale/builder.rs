@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use grimoire_engine::program::{Origin, PredicateId};
 use grimoire_engine::source::{Diagnostic, Files, Span};
+use grimoire_engine::syntax::{Operators, WriteOptions, write_term};
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 use grimoire_magic::Solver;
 use grimoire_magic::phrase::PhraseGrammar;
@@ -16,7 +17,7 @@ use super::lexicon::PendingEntry;
 use super::rules::PendingRule;
 use super::signature::Declarations;
 use super::{Display, Kind, Language, Statement};
-use crate::prolog::{PrologGrammar, each_solution, tree};
+use crate::prolog::{PrologGrammar, each_solution, finite_tree};
 
 /// What Prolog clauses can ask about the signature.
 const SIGNATURE_HOOKS: [(&str, usize); 6] = [
@@ -143,7 +144,7 @@ impl<'a> Builder<'a> {
         statements: Vec<Statement>,
         wanted: impl Fn(Kind) -> bool,
     ) -> Vec<Statement> {
-        let mut all = Vec::new();
+        let (mut all, mut bytes) = (Vec::new(), 0);
         for statement in statements {
             if !wanted(statement.kind) || statement.split::<2>(":-").is_none() {
                 all.push(statement);
@@ -153,22 +154,24 @@ impl<'a> Builder<'a> {
             let source = heap.thaw(&statement.source);
             let [head, body] = [0, 1].map(|index| heap.argument(heap.argument(source, 0), index));
             let result = heap.compound(atoms::TUPLE, &[head, Cell::NIL]);
-            let mut is_cyclic = false;
-            let outcome =
-                each_solution(self.solver, (atoms::USER, body), &statement.span, |machine| {
-                    let source = tree(&mut machine.heap, result);
-                    is_cyclic = !grimoire_engine::program::is_tree(&source);
-                    all.extend(
-                        (!is_cyclic)
-                            .then(|| Statement { source: Arc::new(source), ..statement.clone() }),
-                    );
-                    !is_cyclic
-                });
-            self.report.extend(outcome.err());
-            self.report.extend(
-                is_cyclic
-                    .then(|| Diagnostic::error("this computes a cyclic term").at(&statement.span)),
-            );
+            let mut sources = Vec::new();
+            let goal = (atoms::USER, body);
+            let outcome = each_solution(self.solver, goal, &statement.span, |machine| {
+                let source = finite_tree(&mut machine.heap, result);
+                let cells = source.as_ref().map_or(0, |source| source.cells().len());
+                bytes += cells * size_of::<Cell>() + size_of::<[Statement; 2]>();
+                machine.set_table_bytes(bytes);
+                sources.push(source);
+                cells > 0
+            });
+            match outcome.and_then(|()| sources.into_iter().collect::<Result<Vec<_>, _>>()) {
+                Ok(sources) => all.extend(
+                    sources
+                        .into_iter()
+                        .map(|it| Statement { source: Arc::new(it), ..statement.clone() }),
+                ),
+                Err(error) => self.report.push(error.or_at(&statement.span)),
+            }
         }
         all
     }
@@ -303,7 +306,6 @@ impl<'a> Builder<'a> {
 
 /// The name of a rule, which may be any term.
 pub(super) fn label(heap: &Heap, name: Cell) -> Atom {
-    use grimoire_engine::syntax::{Operators, WriteOptions, write_term};
     let written =
         || Atom::new(&write_term(heap, name, &WriteOptions::plain(Operators::standard())));
     name_of(heap, name).unwrap_or_else(written)

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use grimoire_engine::program::Origin;
 use grimoire_engine::signature::{Signature, Type};
 use grimoire_engine::source::Diagnostic;
-use grimoire_engine::term::{Atom, Cell, Functor, Heap, Terms, atoms};
-use grimoire_engine::with_stack;
+use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
+use grimoire_engine::{Set, with_stack};
 use grimoire_stdlib::typed::{COVERED, is_deranged};
 
 use super::builder::{Builder, of_kind};
@@ -171,8 +171,7 @@ impl Builder<'_> {
                 cells[2 + usize::from(signature.feature(feature).slot)] = Cell::VARIABLE;
             }
             let program = self.solver.machine.program_mut();
-            Arc::make_mut(&mut program.signature)
-                .set_template(of, grimoire_engine::term::Frozen::new(cells));
+            Arc::make_mut(&mut program.signature).set_template(of, Frozen::new(cells));
             values.retain(|pair| {
                 !info.parents.iter().any(|&above| signature.info(above).features.contains(pair))
             });
@@ -253,7 +252,7 @@ fn with_supertypes(signature: &Signature, types: &[bool]) -> Vec<bool> {
 
 /// Whether every structure of type `from` holds a node of type `to`.
 fn leads_back(signature: &Signature, from: Type, to: Type) -> bool {
-    let (mut seen, mut pending) = (grimoire_engine::Set::default(), vec![from]);
+    let (mut seen, mut pending) = (Set::default(), vec![from]);
     while let Some(of) = pending.pop() {
         if signature.subsumes(to, of) {
             return true;

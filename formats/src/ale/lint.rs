@@ -6,7 +6,8 @@ use grimoire_engine::Set;
 use grimoire_engine::program::{Clause, Program, goals_of};
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
-use grimoire_magic::phrase::PhraseGrammar;
+use grimoire_magic::phrase::{PhraseGrammar, Rule};
+use grimoire_stdlib::typed::WHEN;
 
 use super::{Compiler, Kind, clash};
 use crate::prolog::PrologGrammar;
@@ -43,9 +44,7 @@ fn calls(program: &Program, module: Atom, clause: &Clause) -> Vec<(Atom, Functor
                 pending.push((module, negated));
             } else if let Some(functor) = terms.functor_of(goal) {
                 found.push((module, functor));
-                if functor.name().name() == grimoire_stdlib::typed::WHEN
-                    && program.resolve(module, functor).is_some()
-                {
+                if functor.name().name() == WHEN && program.resolve(module, functor).is_some() {
                     pending.extend(terms.arguments(goal).pop().map(|delayed| (module, delayed)));
                 }
             }
@@ -142,7 +141,7 @@ fn idle_rules(phrases: &PhraseGrammar, heap: &mut Heap) -> Vec<Diagnostic> {
     {
         categories.push((&idle.remove(at).shape, true));
     }
-    let warn = |rule: &&grimoire_magic::phrase::Rule| {
+    let warn = |rule: &&Rule| {
         let daughter = unmatched(&rule.shape, &categories, heap)?;
         let message = format!(
             "the rule `{}` can never apply: nothing can be its daughter {daughter}",

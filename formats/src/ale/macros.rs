@@ -1,12 +1,13 @@
 //! Macros. `macro` substitutes text; the parameters of `:=` stand for one node each.
 
 use grimoire_engine::source::Diagnostic;
-use grimoire_engine::term::{Atom, Cell, Functor, Heap, Terms, atoms};
+use grimoire_engine::term::{Cell, Functor, Heap, Terms, atoms};
 use grimoire_engine::{Map, with_stack};
 
 use super::description::Compiler;
 use super::language::expected;
 use super::{Language, Statement};
+use crate::prolog::finite_tree;
 
 /// Macros that pass themselves to one another, or that double at each level, stop here.
 const MOST_EXPANSIONS: usize = 200_000;
@@ -99,15 +100,7 @@ impl Compiler<'_> {
             if !self.macros_used.iter().any(|used| std::ptr::eq(*used, definition)) {
                 self.macros_used.push(definition);
             }
-            let source = self.heap.thaw(&definition.source);
-            let [head, body] =
-                [0, 1].map(|at| self.heap.argument(self.heap.argument(source, 0), at));
-            let shares =
-                self.heap.split::<2>(self.heap.argument(source, 0), Atom::new(":=")).is_some();
-            let mut pairs = self.heap.arguments(head).into_iter().zip(self.heap.arguments(call));
-            if pairs.all(|(parameter, argument)| pass(self.heap, parameter, argument, shares)) {
-                bodies.push(body);
-            }
+            bodies.extend(instantiate(self.heap, definition, call, definitions.len() == 1)?);
         }
         if bodies.is_empty() {
             return Err(Diagnostic::error(format!("no definition of the macro `{name}` matches")));
@@ -116,18 +109,45 @@ impl Compiler<'_> {
     }
 }
 
-/// Binds a parameter. One of `:=` may have a guard, as in `Case-case`.
-fn pass(heap: &mut Heap, mut parameter: Cell, mut argument: Cell, shares: bool) -> bool {
-    if shares && let Some([variable, guard]) = heap.split(parameter, atoms::MINUS) {
-        (parameter, argument) = (variable, heap.compound(atoms::COMMA, &[argument, guard]));
+/// The body of a definition, if its head unifies with the call. Only the `sole` definition may bind
+/// the call's variables, since alternatives would see each other's bindings.
+fn instantiate(
+    heap: &mut Heap,
+    definition: &Statement,
+    call: Cell,
+    sole: bool,
+) -> Result<Option<Cell>, Diagnostic> {
+    let (mark, source) = (heap.mark(), heap.thaw(&definition.source));
+    let term = heap.argument(source, 0);
+    let [head, body] = [0, 1].map(|index| heap.argument(term, index));
+    let shares = heap.functor_of(term).is_some_and(|functor| functor.parts().0 == ":=");
+    let (pairs, mut binds) = (heap.arguments(head).into_iter().zip(heap.arguments(call)), false);
+    for (mut parameter, mut argument) in pairs {
+        // A parameter of `:=` may have a guard, as in `Case-case`.
+        if shares && let Some([variable, guard]) = heap.split(parameter, atoms::MINUS) {
+            (parameter, argument) = (variable, heap.compound(atoms::COMMA, &[argument, guard]));
+        }
+        let (own, own_head) = heap.follow(parameter);
+        let is_repeated = own.is_pointer() && own.address() < source.address();
+        if is_repeated {
+            binds |= !heap.identical(parameter, argument);
+        } else if !own_head.is_variable() {
+            binds |= !heap.subsumes(parameter, argument);
+        } else if shares && !heap.head(argument).is_variable() {
+            argument = heap.term(SHARED, &[Cell::VARIABLE, argument]);
+        }
+        if !heap.unify(parameter, argument) {
+            heap.release(mark);
+            return Ok(None);
+        }
     }
-    if !heap.head(parameter).is_variable() {
-        return heap.subsumes(parameter, argument) && heap.unify(parameter, argument);
+    heap.keep(mark);
+    if binds && !(sole && finite_tree(heap, call).is_ok()) {
+        let problem =
+            if sole { "makes a cyclic term" } else { "does not decide which definition applies" };
+        return Err(Diagnostic::error(format!("this use of a macro {problem}")));
     }
-    if shares && !heap.head(argument).is_variable() {
-        argument = heap.term(SHARED, &[Cell::VARIABLE, argument]);
-    }
-    heap.unify(parameter, argument)
+    Ok(Some(body))
 }
 
 /// A Prolog term with the text of each argument of `:=` in its place.

@@ -17,6 +17,7 @@ mod lint;
 mod macros;
 mod residue;
 mod rules;
+mod shapes;
 mod signature;
 mod signature_file;
 mod statement;

@@ -3,40 +3,41 @@
 //! A rule is a relation on its mother that asks for its daughters from left to right, and describes
 //! the mother last. If it does nothing but unify, its shape says all and the relation is not run.
 
-use std::sync::Arc;
-
-use grimoire_engine::program::{Origin, PredicateId, Program};
+use grimoire_engine::program::Origin;
 use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 use grimoire_magic::TypedLists;
-use grimoire_magic::phrase::{Body, Rule};
+use grimoire_stdlib::typed::FITS;
 
 use super::builder::{Builder, label};
-use super::description::{Compiler, has_feature, has_type, is_primitive, library_goal};
+use super::description::{Compiler, has_feature, has_type, library_goal};
 use super::goals::clause;
 use super::language::expected;
-use super::{Kind, Language, Statement, definite, no_lists};
+use super::shapes::has_pure_constraints;
+use super::{Kind, Language, Statement, no_lists};
 
 const DAUGHTER: &str = "$daughter";
 const DAUGHTERS: &str = "$daughters";
 
 pub(super) struct PendingRule {
-    name: Atom,
-    span: Span,
-    relation: Functor,
+    pub name: Atom,
+    pub span: Span,
+    pub relation: Functor,
     /// `'$tuple'(Shape, Body)`, the body without the calls for daughters.
-    parts: Frozen,
-    fixed_daughters: bool,
-    semantic_head: Option<usize>,
+    pub parts: Frozen,
+    pub fixed_daughters: bool,
+    pub semantic_head: Option<usize>,
 }
 
 #[derive(Default)]
 struct Items {
     goals: Vec<Cell>,
     daughters: Vec<Cell>,
-    /// The goals that ask for daughters.
+    /// The goals that ask for daughters or check them.
     requests: Vec<Cell>,
     has_list: bool,
+    /// The name of the rule's shapes, if its daughters are to be checked against them.
+    filter: Option<Atom>,
     semantic_head: Option<usize>,
 }
 
@@ -59,7 +60,14 @@ impl Compiler<'_> {
                 items.daughters.push(node);
                 items.requests.push(request);
                 items.goals.push(request);
-                self.describe(node, description, &mut items.goals)
+                self.describe(node, description, &mut items.goals)?;
+                if let Some(name) = items.filter {
+                    let so_far = self.heap.compound(atoms::TUPLE, &items.daughters);
+                    let check = library_goal(self.heap, FITS, &[Cell::atom(name), so_far]);
+                    items.requests.push(check);
+                    items.goals.push(check);
+                }
+                Ok(())
             }
             Some(("cats", description)) => {
                 self.language.lists.ok_or_else(no_lists)?;
@@ -83,8 +91,11 @@ impl Compiler<'_> {
         &mut self,
         parts: &[Cell],
         hooks: &[Atom],
+        is_filtered: bool,
     ) -> Result<(Frozen, PendingRule), Diagnostic> {
-        let mut items = Items::default();
+        let relation = Functor::new(self.language.fresh_name("rule"), 1);
+        let filter = is_filtered.then_some(relation.name());
+        let mut items = Items { filter, ..Items::default() };
         let (name, description) = match *parts {
             [name, rule] => {
                 let sides = self.heap.split(rule, Atom::new("===>"));
@@ -104,7 +115,6 @@ impl Compiler<'_> {
         let mother = self.heap.variable();
         self.describe(mother, description, &mut items.goals)?;
         items.goals.extend(hooks.iter().map(|&hook| self.heap.compound(hook, &[name, mother])));
-        let relation = Functor::new(self.language.fresh_name("rule"), 1);
         let (head, body) =
             (self.heap.compound(relation.name(), &[mother]), self.sequence(&items.goals));
         items.goals.retain(|goal| !items.requests.contains(goal));
@@ -130,12 +140,13 @@ impl Builder<'_> {
         language: &Language,
     ) -> Vec<PendingRule> {
         let (hooks, mut rules) = (self.hooks(statements, language, "rule"), Vec::new());
+        let is_filtered = has_pure_constraints(self.solver.machine.program());
         for statement in statements.iter().filter(|it| matches!(it.kind, Kind::Rule | Kind::Empty))
         {
             let hooks = if statement.kind == Kind::Rule { &hooks[..] } else { &[] };
-            if let Some((clause, rule)) =
-                self.compile(language, statement, |compiler, parts| compiler.rule(parts, hooks))
-            {
+            if let Some((clause, rule)) = self.compile(language, statement, |compiler, parts| {
+                compiler.rule(parts, hooks, is_filtered)
+            }) {
                 self.add(clause, statement.origin());
                 rules.push(rule);
             }
@@ -164,40 +175,4 @@ impl Builder<'_> {
             self.add(compiled, Origin::default());
         }
     }
-
-    /// The rules that can be satisfied, each with its semantic head.
-    pub(super) fn rules(&mut self, pending: Vec<PendingRule>) -> Vec<(Rule, Option<usize>)> {
-        let (program, heap) =
-            (Arc::clone(self.solver.machine.program()), &mut self.solver.machine.heap);
-        let (purity, constraints) = (program.purity(), program.constraints());
-        let is_pure = |id: PredicateId| purity[id.index()];
-        let has_pure_constraints = constraints.iter().all(|&(_, relation)| is_pure(relation));
-        let finish = |rule: PendingRule| {
-            let (mark, parts) = (heap.mark(), heap.thaw(&rule.parts));
-            let [shape, body] = [0, 1].map(|index| heap.argument(parts, index));
-            let only_unifies =
-                heap.operands(body, atoms::COMMA).into_iter().all(|goal| is_primitive(heap, goal));
-            let shape = definite::apply(&program, heap, body).ok().map(|()| heap.freeze(shape));
-            heap.release(mark);
-            let PendingRule { relation, fixed_daughters, .. } = rule;
-            let body = if only_unifies && fixed_daughters && constraints.is_empty() {
-                Body::Shape
-            } else {
-                let pure = has_pure_constraints
-                    && calls(&program, &rule.parts).is_some_and(|all| all.into_iter().all(is_pure));
-                Body::Relation { relation, fixed_daughters, pure }
-            };
-            let shape = heap.unfill(&shape?, false);
-            Some((
-                Rule { body, ..Rule::new(rule.name, shape, Some(rule.span)) },
-                rule.semantic_head,
-            ))
-        };
-        pending.into_iter().filter_map(finish).collect()
-    }
-}
-
-/// What a rule's goals call, unless they are impure in themselves.
-fn calls(program: &Program, parts: &Frozen) -> Option<Vec<PredicateId>> {
-    program.pure_calls(parts, parts.argument(Frozen::ROOT, 1), atoms::TYPED)
 }

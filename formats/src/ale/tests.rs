@@ -68,6 +68,17 @@ fn macros_copy_text_or_share_nodes() {
 }
 
 #[test]
+fn a_macro_head_unifies_with_its_use() {
+    let loaded = typed(
+        "first([X|_]) macro a_ X. number(1) macro one. number(2) macro many.
+         head(a_ List, @first(List), @number(2)) if true.",
+    );
+    assert_eq!(answers(&loaded, "head(a_ [a, b], a_ X, many)"), ["a"]);
+    assert!(typed_faults("m(X, X) macro X. w ---> @m(Y, hd:Y).")[0].contains("cyclic"));
+    assert!(typed_faults("m(1) macro one. m(2) macro one. w ---> @m(_).")[0].contains("decide"));
+}
+
+#[test]
 fn functions_stand_for_their_results() {
     let loaded = typed(
         "twice(X) +++> [X, X].
@@ -142,6 +153,27 @@ fn rules_take_lists_of_daughters_goals_and_empty_categories() {
     );
     assert_counts(&loaded, &[(2, "gives it it"), (3, "gives it"), (2, "gives")]);
     assert_eq!(loaded.semantic_heads, [None, Some(0)]);
+}
+
+#[test]
+fn constraints_on_the_mother_choose_the_daughters() {
+    let loaded = typed(
+        "dog ---> noun, number:one. dogs ---> noun, number:many. bark ---> verb, number:many.
+         pair *> ( left:(noun, number:N), right:(verb, number:N) ; left:verb, right:noun ).
+         join rule (left:L, right:R) ===> cat> L, cat> R.",
+    );
+    assert_counts(&loaded, &[(1, "dogs bark"), (0, "dog bark"), (1, "bark dog"), (0, "dog dog")]);
+}
+
+#[test]
+fn a_constraint_with_endless_solutions_on_its_own_does_not_stop_loading() {
+    let loaded = typed(
+        "dog ---> noun, needs:[one].
+         pair *> left:needs:List goal proper(List).
+         proper([_|Rest]) if proper(Rest). proper([]) if true.
+         wrap rule (left:Noun) ===> cat> (Noun, noun).",
+    );
+    assert_counts(&loaded, &[(2, "dog")]);
 }
 
 #[test]

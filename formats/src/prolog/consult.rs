@@ -12,7 +12,7 @@ use grimoire_engine::{Map, Set, with_stack};
 use grimoire_magic::Solver;
 
 use super::dialect::Dialect;
-use super::{LoadOptions, directives, each_solution, library, tree};
+use super::{LoadOptions, directives, each_solution, finite_tree, library, tree};
 use crate::ale::{Flags, Kind, Statement};
 use crate::tdl::TdlGrammar;
 
@@ -227,10 +227,10 @@ impl<'a> Loader<'a> {
         let (result, mut expansion) = (self.heap().variable(), None);
         let goal = self.heap().compound(hook.name(), &[read.term, result]);
         each_solution(&mut self.solver, (module, goal), &read.span, |machine| {
-            expansion = Some(machine.heap.freeze(result));
+            expansion = Some(finite_tree(&mut machine.heap, result));
             false
         })?;
-        Ok(expansion)
+        expansion.transpose().map_err(|error| error.at(&read.span))
     }
 
     fn accept(&mut self, read: &ReadTerm) {

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use grimoire_engine::machine::Machine;
-use grimoire_engine::program::{CONNECTIVES, Origin, PredicateId, Program, goals_of};
+use grimoire_engine::program::{CONNECTIVES, Clause, Origin, PredicateId, Program, goals_of};
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Atom, Cell, Functor, Heap, Terms, atoms};
 use grimoire_engine::{Map, Set, with_stack};
@@ -86,7 +86,7 @@ impl<'a> Rules<'a> {
             written.iter().map(|kept| (Arc::as_ptr(&kept.source), kept)).collect();
         let (mut rules, mut nonterminals) = (Vec::new(), Set::default());
         for (id, predicate) in program.predicates().filter(|(_, known)| known.is_defined()) {
-            let rule = |clause: &Arc<grimoire_engine::program::Clause>| {
+            let rule = |clause: &Arc<Clause>| {
                 let kept = *by_source.get(&Arc::as_ptr(clause.origin.source.as_ref()?))?;
                 (kept.module == predicate.module).then_some((kept, id))
             };

@@ -8,7 +8,7 @@ use grimoire_engine::term::{Atom, Cell, Functor, Terms, atoms};
 use grimoire_magic::Strategy;
 
 use super::consult::Loader;
-use super::control;
+use super::{control, finite_tree};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Action {
@@ -159,6 +159,10 @@ impl Loader<'_> {
     fn act(&mut self, module: Atom, call: Cell, span: &Span) -> bool {
         let Some(action) = self.heap().functor_of(call).and_then(action_of) else { return false };
         let arguments = self.heap().arguments(call);
+        if let Err(error) = finite_tree(self.heap(), call) {
+            self.report.push(error.at(span));
+            return true;
+        }
         let outcome = match action {
             Action::Consult if self.heap().split::<2>(call, atoms::DOT).is_some() => {
                 self.load_files(call, true, span)

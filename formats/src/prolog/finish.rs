@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use grimoire_engine::program::{Control, Origin};
+use grimoire_engine::signature::Signature;
 use grimoire_engine::source::{Diagnostic, Severity};
 use grimoire_engine::term::{Atom, Cell, Terms, atoms};
 use grimoire_magic::{Grammar, ParseGoal, Phonology, Strategy, TypedLists};
@@ -115,11 +116,7 @@ fn declared<const N: usize>(kept: &Kept, name: &str) -> Option<[Cell; N]> {
     kept.source.split(kept.term(), Atom::new(name))
 }
 
-fn phonology(
-    signature: &grimoire_engine::signature::Signature,
-    kept: &Kept,
-    path: Cell,
-) -> Result<Phonology, Diagnostic> {
+fn phonology(signature: &Signature, kept: &Kept, path: Cell) -> Result<Phonology, Diagnostic> {
     let path = ale::feature_path(signature, &*kept.source, path)?;
     Ok(Phonology { path, lists: TypedLists::of(signature).ok_or_else(ale::no_lists)? })
 }

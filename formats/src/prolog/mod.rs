@@ -27,7 +27,7 @@ use crate::ale::{self, Display, Kind, Language, Statement};
 use crate::tdl::TdlGrammar;
 use consult::Loader;
 pub use query::Query;
-pub(crate) use solve::{each_solution, tree};
+pub(crate) use solve::{each_solution, finite_tree, tree};
 
 #[derive(Clone, Default)]
 pub struct LoadOptions {

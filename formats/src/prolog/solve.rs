@@ -1,6 +1,7 @@
 //! Running goals while a grammar loads.
 
 use grimoire_engine::machine::{Machine, Stop};
+use grimoire_engine::program::is_tree;
 use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::term::{Atom, Cell, Copying, Frozen, Heap};
 use grimoire_magic::Solver;
@@ -29,4 +30,10 @@ pub(crate) fn each_solution(
 pub(crate) fn tree(heap: &mut Heap, term: Cell) -> Frozen {
     let unfolded = heap.freeze_with(term, &Copying { canonical: true, ..Copying::default() });
     unfolded.unwrap_or_else(|_| heap.freeze(term))
+}
+
+/// The same for a term that a program has computed, and that may not be fit to read as text.
+pub(crate) fn finite_tree(heap: &mut Heap, term: Cell) -> Result<Frozen, Diagnostic> {
+    let unfit = || Diagnostic::error("this computes a cyclic term or a feature structure");
+    Some(tree(heap, term)).filter(is_tree).ok_or_else(unfit)
 }

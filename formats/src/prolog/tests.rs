@@ -133,6 +133,13 @@ fn terms_are_expanded() {
 }
 
 #[test]
+fn a_computed_clause_or_declaration_cannot_be_cyclic() {
+    for text in [":- X = (p/1, X), table(X).", "term_expansion(p, X) :- X = (X --> X). p."] {
+        assert!(faults(text)[0].ends_with("this computes a cyclic term or a feature structure"));
+    }
+}
+
+#[test]
 fn a_program_with_its_own_arrows_is_not_typed() {
     let loaded =
         grammar(":- op(1200, xfx, --->). s ---> np, vp. rule(a, b). table(oak). :- table p/0. p.");

@@ -9,8 +9,10 @@
 //!
 //! Testing adds no information. The names are bound only once the whole condition holds.
 
+use std::sync::LazyLock;
+
 use grimoire_engine::machine::{Machine, Outcome};
-use grimoire_engine::term::{Cell, Heap, Terms, atoms};
+use grimoire_engine::term::{Atom, Cell, Heap, Terms, atoms};
 use grimoire_engine::with_stack;
 
 use super::Verdict::{self, Holds, Never, Open};
@@ -21,8 +23,11 @@ pub const BIND: &str = "$bind";
 pub const SAME: &str = "$same";
 pub const COMPOUND: &str = "$compound";
 
+static WHEN_ATOM: LazyLock<Atom> = LazyLock::new(|| Atom::new(WHEN));
+
 /// Patterns are compiled from text, so a deeper one is cyclic.
 const DEEPEST_PATTERN: usize = 100_000;
+const LEVELS_PER_STACK_CHECK: usize = 16;
 
 /// `'$when'(Condition, Goal)` calls the goal once the condition holds, and is dropped once it cannot.
 pub(super) fn when(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
@@ -34,7 +39,7 @@ pub(super) fn when(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
             machine.push_goal(arguments[1]);
             return Ok(names.into_iter().all(|(name, node)| machine.heap.unify(name, node)));
         }
-        Open => suspend(machine, waits, WHEN, arguments),
+        Open => suspend(machine, waits, *WHEN_ATOM, arguments),
         Never => {}
     }
     Ok(true)
@@ -57,7 +62,11 @@ impl Test<'_> {
             return Never;
         }
         self.depth += 1;
-        let verdict = with_stack(|| self.compound_pattern(node, pattern, head));
+        let verdict = if self.depth.is_multiple_of(LEVELS_PER_STACK_CHECK) {
+            with_stack(|| self.compound_pattern(node, pattern, head))
+        } else {
+            self.compound_pattern(node, pattern, head)
+        };
         self.depth -= 1;
         verdict
     }

@@ -5,7 +5,7 @@
 
 use grimoire_engine::machine::{Machine, Outcome};
 use grimoire_engine::signature::{Feature, Signature, Type};
-use grimoire_engine::term::{Cell, Terms};
+use grimoire_engine::term::{Atom, Cell, Terms};
 use grimoire_engine::{Set, with_stack};
 
 use super::{identity, suspend};
@@ -65,6 +65,6 @@ pub(super) fn covered(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
         _ if subtypes.iter().any(|&of| fits(of)) => return Ok(true),
         _ => values.push(node),
     }
-    suspend(machine, values, COVERED, arguments);
+    suspend(machine, values, Atom::new(COVERED), arguments);
     Ok(true)
 }

@@ -5,7 +5,7 @@
 
 use grimoire_engine::Set;
 use grimoire_engine::machine::{Machine, Outcome};
-use grimoire_engine::term::{Cell, Heap, Terms};
+use grimoire_engine::term::{Atom, Cell, Heap, Terms};
 
 use super::{Verdict, suspend};
 
@@ -56,7 +56,7 @@ pub(super) fn distinct(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
     let mut waits = Vec::new();
     let verdict = compare(arguments[0], arguments[1], &mut machine.heap, &mut waits);
     if verdict == Verdict::Open {
-        suspend(machine, waits, DISTINCT, arguments);
+        suspend(machine, waits, Atom::new(DISTINCT), arguments);
     }
     Ok(verdict != Verdict::Holds)
 }

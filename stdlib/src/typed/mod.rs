@@ -1,26 +1,29 @@
 //! Run-time support for descriptions: conditions, inequations and subtype covering.
 //!
-//! Each of these delays a call to itself, with all that it needs in its arguments, so the goal can
+//! Each that waits delays a call to itself, with all that it needs in its arguments, so the goal can
 //! be stored with an edge and called again.
 
 mod condition;
 mod covering;
 mod identity;
+mod shape;
 
 use grimoire_engine::machine::{Machine, Outcome};
-use grimoire_engine::term::{Cell, Terms, atoms};
+use grimoire_engine::term::{Atom, Cell, Terms, atoms};
 
 use crate::Table;
 use crate::arguments::Arguments;
 pub use condition::{BIND, COMPOUND, SAME, WHEN};
 pub use covering::{COVERED, is_deranged};
 pub use identity::{DISTINCT, IDENTICAL};
+pub use shape::{FITS, add_shape};
 
 pub(crate) const BUILTINS: Table = &[
     (WHEN, 2, condition::when),
     (DISTINCT, 2, identity::distinct),
     (IDENTICAL, 2, identity::identical),
     (COVERED, 2, covering::covered),
+    (FITS, 2, shape::fits),
     ("$types", 1, types),
     ("$join", 3, join),
     ("$appropriate", 2, appropriate),
@@ -34,9 +37,9 @@ enum Verdict {
     Never,
 }
 
-fn suspend(machine: &mut Machine, mut nodes: Vec<Cell>, name: &str, arguments: &[Cell]) {
+fn suspend(machine: &mut Machine, mut nodes: Vec<Cell>, name: Atom, arguments: &[Cell]) {
     nodes.dedup();
-    let goal = machine.heap.term(name, arguments);
+    let goal = machine.heap.compound(name, arguments);
     machine.suspend(&nodes, goal);
 }
 
