@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use grimoire_engine::Set;
 use grimoire_engine::program::Clause;
 use grimoire_engine::source::Diagnostic;
-use grimoire_engine::syntax::{Fixity, Operators, WriteOptions, portray_clause};
+use grimoire_engine::syntax::{Fixity, Operators, WriteOptions, portray_clause, quote_atom};
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 use grimoire_formats::ale::Kind;
 use grimoire_magic::phrase::Rule;
@@ -37,7 +38,7 @@ pub fn clauses(loaded: &Loaded, name: Option<&str>) -> Result<String, Diagnostic
         text: String::new(),
     };
     if name.is_none() {
-        lister.text.extend(loaded.prolog.declarations().iter().map(|text| format!(":- {text}.\n")));
+        lister.declarations();
     }
     lister.statements();
     lister.predicates();
@@ -114,6 +115,21 @@ impl<'a> Lister<'a> {
         }
     }
 
+    fn declarations(&mut self) {
+        let (grammar, mut all) = (self.loaded.grammar(), self.loaded.prolog.declarations());
+        if let Some(phonology) = &grammar.phonology {
+            let name = |&step| quote_atom(grammar.program.signature.feature(step).name.name());
+            let path: Vec<_> = phonology.path.iter().map(name).collect();
+            all.push(format!("phonology({})", path.join(":")));
+        }
+        self.text.extend(all.iter().map(|text| format!(":- {text}.\n")));
+        let goal = grammar.parse_goal.as_ref().map(|goal| grammar.program.predicate(goal.relation));
+        let spans = goal.into_iter().flat_map(|goal| &goal.clauses).flat_map(|it| &it.origin.span);
+        for span in spans.filter(|span| span.text().starts_with(":-")) {
+            self.text.extend([span.text(), "\n"]);
+        }
+    }
+
     fn statements(&mut self) {
         for kind in KINDS {
             for (number, statement) in self.loaded.prolog.statements(kind).enumerate() {
@@ -150,11 +166,14 @@ impl<'a> Lister<'a> {
 
     fn dynamic_predicates(&mut self) {
         let database = &self.loaded.program().database;
+        // Prolog can call the typed statements as facts, but they have been listed.
+        let statements = KINDS.into_iter().flat_map(|kind| self.loaded.prolog.statements(kind));
+        let listed: Set<_> = statements.filter_map(|it| it.source.functor_of(it.term())).collect();
         for id in database.predicates() {
             let (module, functor) = database.name(id);
-            if self.wants_predicate(module, functor) {
+            if !listed.contains(&functor) && self.wants_predicate(module, functor) {
                 self.end_paragraph();
-                let name = grimoire_engine::syntax::quote_atom(functor.name().name());
+                let name = quote_atom(functor.name().name());
                 self.text += &format!(":- dynamic({name}/{}).\n", functor.arity());
                 database
                     .clauses(id)

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use grimoire_engine::machine::{Barrier, Exception, Machine, Stop};
 use grimoire_engine::source::{Diagnostic, Source};
-use grimoire_engine::term::{Terms, atoms};
+use grimoire_engine::term::{Atom, Cell, Terms, atoms};
 use grimoire_formats::prolog::Query;
-use grimoire_magic::{Solver, Stats};
+use grimoire_magic::{Solver, Stats, TypedLists};
 
 use crate::load::{Loaded, Setup};
-use crate::view::{Picture, Shape, Viewer};
+use crate::view::{Picture, Viewer};
 
 pub struct Search {
     pub solver: Solver,
@@ -61,11 +61,6 @@ impl Search {
         !self.is_over && !self.solver.machine.is_exhausted(self.barrier)
     }
 
-    /// What ends the line that the grammar's own printing has left open, if it has.
-    pub fn line_end(&mut self) -> &'static str {
-        if grimoire_stdlib::take_open_line(&mut self.solver.machine) { "\n" } else { "" }
-    }
-
     pub fn explain(&self, exception: &Exception) -> Diagnostic {
         exception.to_diagnostic(self.solver.machine.program())
     }
@@ -73,26 +68,41 @@ impl Search {
     /// The present answer: the query's variables, what its descriptions stand for, and the goals
     /// that are still delayed.
     pub fn answer(&mut self, viewer: &mut Viewer) -> Picture {
-        let machine = &mut self.solver.machine;
-        let named = self.query.variables.iter().filter(|(name, _)| !name.name().starts_with('_'));
-        let named = named.map(|&(name, term)| (Some(name), term));
+        let named = self.named().map(|(name, term)| (Some(name), term));
         let (names, terms): (Vec<_>, Vec<_>) =
-            named.chain(self.query.shown.iter().map(|&term| (None, term))).unzip();
+            named.chain(self.described().into_iter().map(|term| (None, term))).unzip();
+        let machine = &mut self.solver.machine;
         let (goals, mark) = (machine.delayed_goals(), machine.heap.mark());
         let pair = [machine.heap.list(&terms), machine.heap.list(&goals)];
         let pair = machine.heap.compound(atoms::TUPLE, &pair);
         let answer = machine.heap.freeze(pair);
         machine.heap.release(mark);
         viewer.program = Arc::clone(machine.program());
-        let mut picture = viewer.picture(&answer, |heap, pair| {
+        viewer.picture(&answer, |heap, pair| {
             let terms = heap.list_prefix(heap.argument(pair, 0)).0;
             (names.into_iter().zip(terms).collect(), heap.argument(pair, 1))
-        });
-        // Beside variables, a described constant would only repeat the query.
-        if picture.parts.iter().any(|part| part.name.is_some()) {
-            picture.parts.retain(|part| part.name.is_some() || !is_plain(&part.value));
-        }
-        picture
+        })
+    }
+
+    /// What the query's descriptions stand for. Beside variables, only matrices are worth showing.
+    fn described(&self) -> Vec<Cell> {
+        let heap = &self.solver.machine.heap;
+        let named: Vec<_> = self.named().map(|(_, term)| heap.resolve(term)).collect();
+        let lists = TypedLists::of(heap.signature());
+        let is_matrix = |&term: &Cell| {
+            let first = lists.and_then(|lists| heap.signature().peek(heap, term, lists.first));
+            heap.head(term).is_filled() && first.is_none() && !named.contains(&heap.resolve(term))
+        };
+        self.query
+            .shown
+            .iter()
+            .copied()
+            .filter(|term| named.is_empty() || is_matrix(term))
+            .collect()
+    }
+
+    fn named(&self) -> impl Iterator<Item = (Atom, Cell)> {
+        self.query.variables.iter().copied().filter(|(name, _)| !name.name().starts_with('_'))
     }
 
     pub fn stats(&self) -> Stats {
@@ -102,13 +112,7 @@ impl Search {
     }
 }
 
-/// Whether a value has no features to show, and defines no tag.
-fn is_plain(value: &crate::view::Value) -> bool {
-    match &value.shape {
-        Shape::Reference | Shape::Term(_) => true,
-        Shape::Matrix { features, .. } => features.is_empty(),
-        Shape::List { items, rest } => {
-            value.tag.is_none() && items.iter().chain(rest.as_deref()).all(is_plain)
-        }
-    }
+/// What ends the line that the grammar's own printing has left open, if it has.
+pub fn line_end(solver: &mut Solver) -> &'static str {
+    if grimoire_stdlib::take_open_line(&mut solver.machine) { "\n" } else { "" }
 }

@@ -10,7 +10,7 @@ use grimoire_stdlib::Output;
 use super::flags::{self, GrammarFlags};
 use crate::failure::{Failure, Result, Status, counted, report};
 use crate::load::Setup;
-use crate::search::Search;
+use crate::search::{Search, line_end};
 use crate::view::{Picture, Viewer, json};
 use crate::work::Work;
 
@@ -95,8 +95,9 @@ fn answer(arguments: &Arguments, search: &mut Search, viewer: &mut Viewer) -> Re
         if !arguments.count {
             let answer = search.answer(viewer);
             let text = written(&answer, arguments.format, found == 1);
-            let line_end = if arguments.format == Format::Text { search.line_end() } else { "" };
-            stdout().write_all(format!("{line_end}{text}").as_bytes())?;
+            let start =
+                if arguments.format == Format::Text { line_end(&mut search.solver) } else { "" };
+            stdout().write_all(format!("{start}{text}").as_bytes())?;
         }
     };
     let work = Work { time: started.elapsed(), stats: search.stats() };
@@ -113,7 +114,7 @@ fn written(answer: &Picture, format: Format, is_first: bool) -> String {
 fn end_text(arguments: &Arguments, search: &mut Search, ending: &Ending) -> Result<()> {
     let count = format!("{}{}", if ending.stopped.is_some() { ">=" } else { "" }, ending.found);
     let last_line = if arguments.count { count } else { counted(count, "answer") };
-    writeln!(stdout(), "{}{last_line}", search.line_end())?;
+    writeln!(stdout(), "{}{last_line}", line_end(&mut search.solver))?;
     if ending.may_have_more {
         report("note: stopped at --limit; there may be more answers");
     }

@@ -1,5 +1,7 @@
 //! ALE's everyday commands, such as `rec [kim, walks].` and `lex walks.`
 
+use std::sync::Arc;
+
 use grimoire_engine::source::{Diagnostic, Source};
 use grimoire_engine::syntax::{WriteOptions, read_one, write_term};
 use grimoire_engine::term::{Heap, Terms, atoms};
@@ -69,7 +71,7 @@ fn satisfy(session: &mut Session, description: &str) -> Result<()> {
 /// The definition, and what it describes if its arguments are given.
 fn show_macro(session: &mut Session, call: &str) -> Result<()> {
     let name = first_word(bare(call)).0;
-    let loaded = std::sync::Arc::clone(&session.loaded);
+    let loaded = Arc::clone(&session.loaded);
     let macros = || loaded.prolog.statements(Kind::Macro);
     let mut named =
         macros().filter(|it| it.name().is_some_and(|own| own.name() == name)).peekable();

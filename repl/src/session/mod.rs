@@ -19,7 +19,7 @@ use grimoire_magic::{Parser, Root};
 use crate::failure::{Failure, Result, Status, counted, report_all};
 use crate::load::{Loaded, Setup};
 use crate::readings;
-use crate::search::Search;
+use crate::search::{Search, line_end};
 use crate::sentence::Parsed;
 use crate::view::Viewer;
 use crate::work::Work;
@@ -154,6 +154,7 @@ impl Session {
     fn parse(&mut self, sentence: &str, tokens: Vec<String>, root: Option<Root>) -> Result<()> {
         let root = root.or_else(|| self.root.clone());
         let parsed = Parsed::of_tokens(self.parser()?, sentence, tokens, root.as_ref());
+        print(line_end(&mut self.parser()?.solver))?;
         report_all(&parsed.diagnostics(&self.loaded));
         print_line(counted(parsed.count(), "reading"))?;
         let readings = parsed.parse.count.saturated();
@@ -171,6 +172,7 @@ impl Session {
                 let Some(reading) = parser.reading(*shown) else {
                     return print_line("no more readings can be shown");
                 };
+                print(line_end(&mut parser.solver))?;
                 *shown += 1;
                 self.has_more = shown < readings;
                 print(readings::as_text(&reading, &mut self.viewer, false))
@@ -186,7 +188,7 @@ impl Session {
         let (started, before) = (Instant::now(), self.work.take().unwrap_or_default());
         let outcome = search.advance();
         self.work = Some(Work { time: before.time + started.elapsed(), stats: search.stats() });
-        print(search.line_end())?;
+        print(line_end(&mut search.solver))?;
         grimoire_stdlib::flush(&mut search.solver.machine)?;
         self.has_more = search.may_have_more();
         let shown = match outcome {

@@ -1,0 +1,41 @@
+//! What grammars mean, under every strategy.
+
+use grimoire::Strategy;
+
+use crate::harness::{file, grammar};
+
+#[test]
+fn a_grammar_without_a_backbone_parses() {
+    grammar(include_str!("../fixtures/signs.pl"))
+        .readings("owls hoot", 1)
+        .readings("Owls  hoot.", 1)
+        .readings("hoot owls", 0)
+        .readings("owls hoots", 0);
+}
+
+#[test]
+fn phrase_structure_rules_parse() {
+    grammar(include_str!("../fixtures/rules.pl"))
+        .readings("owls hoot", 1)
+        .readings("owls and owls and owls hoot", 2)
+        .readings("owls and", 0);
+}
+
+#[test]
+fn tabling_cures_left_recursion() {
+    grammar(":- table path/2. path(X, Y) :- path(X, Z), arc(Z, Y). path(X, Y) :- arc(X, Y). arc(a, b). arc(b, a).")
+        .except(Strategy::TopDown)
+        .answers("path(a, X)", &["X = a", "X = b"]);
+}
+
+#[test]
+fn each_bracketing_is_a_reading() {
+    file("test.cfg", "S -> S S | 'a'").readings("a a a a a", 14).readings("a b", 0);
+}
+
+#[test]
+fn a_runaway_query_is_an_error_that_names_the_cure() {
+    let grammar = grimoire::Grammar::from_text("test.pl", "s --> s, [a].").unwrap();
+    let error = grammar.with_memory_limit(1 << 22).parse("a").err().unwrap();
+    assert!(error.is_limit() && error.to_string().contains(":- table s/2"), "{error}");
+}

@@ -1,0 +1,9 @@
+//! End-to-end tests, through the library and through the binary.
+
+mod answers;
+mod behaviour;
+mod command_line;
+mod harness;
+mod images;
+mod process;
+mod transcripts;
