@@ -34,6 +34,7 @@ mod lines;
 mod listing;
 mod load;
 mod memory;
+mod oracle;
 mod readings;
 mod search;
 mod sentence;

@@ -109,6 +109,10 @@ impl<'a> Builder<'a> {
         let statements = self.computed(statements, |kind| kind != Kind::Signature);
         self.names(&statements, &mut language)?;
         let covering = self.flags.subtype_covering.unwrap_or(is_trale);
+        let declared = &mut loaded.declared;
+        (declared.is_typed, declared.subtype_covering) = (true, covering);
+        declared.lexical_rule_depth = self.flags.lexical_rule_depth;
+        declared.parse_goal.clone_from(&parse_goal);
         self.constraints(&statements, &mut language, covering);
         self.relations(&statements, &language);
         let entries = self.lexicon_clauses(&statements, &language);
@@ -191,6 +195,7 @@ impl<'a> Builder<'a> {
             None => {
                 let (declarations, is_trale) = self.declarations(statements, files)?;
                 loaded.hints = declarations.near_misses().collect();
+                loaded.declared.features.clone_from(&declarations.features);
                 let signature =
                     declarations.build().map_err(|errors| self.report.extend(errors)).ok()?;
                 (Arc::clone(&signature), Language::native(&signature), is_trale)

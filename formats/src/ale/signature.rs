@@ -24,6 +24,7 @@ pub(super) struct Declarations {
     /// The types that have a place in the hierarchy or features.
     placed: Set<Atom>,
     restrictions: Vec<(Atom, Span)>,
+    pub features: Vec<(Atom, Atom, Frozen)>,
 }
 
 impl Declarations {
@@ -33,6 +34,7 @@ impl Declarations {
             terms: Vec::new(),
             placed: [atoms::BOT].into_iter().collect(),
             restrictions: Vec::new(),
+            features: Vec::new(),
         }
     }
 
@@ -46,11 +48,13 @@ impl Declarations {
 
     pub fn feature(&mut self, of: Atom, feature: Atom, restriction: Atom, span: &Span) {
         self.builder.add_feature(of, feature, restriction, Some(span));
+        self.features.push((of, feature, Frozen::new([Cell::atom(restriction)])));
         self.restrictions.push((restriction, span.clone()));
     }
 
     pub fn term_feature(&mut self, of: Atom, feature: Atom, term: Frozen, span: &Span) {
         self.builder.add_feature(of, feature, atoms::BOT, Some(span));
+        self.features.push((of, feature, term.clone()));
         self.terms.push(TermRestriction { of, feature, term, span: span.clone() });
     }
 

@@ -35,7 +35,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub(crate) fn of(functor: Functor) -> Option<Kind> {
+    pub fn of(functor: Functor) -> Option<Kind> {
         Some(match functor.parts() {
             ("sub" | "intro", 2) | ("ext" | "signature", 1) => Kind::Signature,
             ("macro" | ":=", 2) => Kind::Macro,

@@ -19,7 +19,7 @@ use grimoire_engine::machine::Limits;
 use grimoire_engine::program::Program;
 use grimoire_engine::source::{Diagnostic, Files, Span};
 use grimoire_engine::syntax::Syntax;
-use grimoire_engine::term::{Atom, atoms};
+use grimoire_engine::term::{Atom, Frozen, atoms};
 use grimoire_magic::{Grammar, Root};
 use grimoire_stdlib::Settings;
 
@@ -54,6 +54,7 @@ pub struct PrologGrammar {
     pub tdl: Option<Arc<TdlGrammar>>,
     /// Where Prolog queries run: the top file's module.
     pub module: Atom,
+    pub declared: Declared,
     /// Present if there is a signature.
     pub(crate) language: Option<Arc<Language>>,
     /// Doubts about the signature, for [`PrologGrammar::lint`].
@@ -61,6 +62,18 @@ pub struct PrologGrammar {
     pub(crate) statements: Arc<[Statement]>,
     /// Each variable that occurs once and does not say so, with its clause.
     pub(crate) singletons: Arc<[(Atom, Span)]>,
+}
+
+/// What a typed grammar says besides its statements, before anything is derived from it.
+#[derive(Clone, Default)]
+pub struct Declared {
+    /// Whether the grammar is written in descriptions.
+    pub is_typed: bool,
+    /// Each bearer, feature and restriction: the name of a type, or an `a_` term.
+    pub features: Vec<(Atom, Atom, Frozen)>,
+    pub lexical_rule_depth: u16,
+    pub subtype_covering: bool,
+    pub parse_goal: Option<Statement>,
 }
 
 #[derive(Clone, Debug)]
@@ -116,6 +129,7 @@ impl PrologGrammar {
             semantic_heads: Vec::new(),
             tdl: None,
             module: atoms::USER,
+            declared: Declared::default(),
             hints: Vec::new(),
             statements: Arc::default(),
             singletons: Arc::default(),

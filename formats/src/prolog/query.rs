@@ -45,6 +45,11 @@ impl PrologGrammar {
         Ok(Query { module: self.module, goal: term, variables, typed: false, shown: Vec::new() })
     }
 
+    /// A query or a description as it is written.
+    pub fn read_typed(&self, heap: &mut Heap, text: &Arc<Source>) -> Result<ReadTerm, Diagnostic> {
+        dialect::read_typed(text, heap, &self.grammar.program.syntax)
+    }
+
     fn names_relation(&self, heap: &Heap, query: Cell) -> bool {
         let program = &self.grammar.program;
         let is_relation = |functor: Functor| {

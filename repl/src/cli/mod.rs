@@ -3,9 +3,11 @@
 mod check;
 mod compile;
 mod examples;
+mod export;
 mod flags;
 mod listing;
 mod manual;
+mod oracle;
 mod parse;
 mod query;
 mod test;
@@ -54,6 +56,12 @@ enum Command {
     Completions { shell: clap_complete::Shell },
     /// Print the manual page
     Man,
+    /// Write a grammar as a standalone Prolog program
+    Export(export::Arguments),
+    /// Compare answers or readings with those of Scryer Prolog
+    Oracle(oracle::Arguments),
+    #[command(name = crate::oracle::SUBCOMMAND, hide = true)]
+    Scryer,
 }
 
 fn run(command: Command) -> Result {
@@ -67,6 +75,9 @@ fn run(command: Command) -> Result {
         Command::Examples(arguments) => examples::run(arguments),
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::page(),
+        Command::Export(arguments) => export::run(arguments),
+        Command::Oracle(arguments) => oracle::run(arguments),
+        Command::Scryer => crate::oracle::serve(),
     }
 }
 

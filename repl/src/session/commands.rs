@@ -43,6 +43,7 @@ pub const COMMANDS: &[Command] = &[
     command("type", "TYPE", "Show a type's relatives and its most general structure", inspect::of_type),
     command("entry", "WORDS", "Show the lexical entries of a word, or the one of this name", inspect::entry),
     command("rule", "[RULE]", "Show a rule, or name them all", inspect::rule),
+    command("oracle", "GOAL", "Compare a query's answers with those of Scryer Prolog", oracle),
     command("quit", "", "Leave, as Ctrl-D does", |_, _| Err(Failure::Halted(0))),
 ];
 
@@ -133,4 +134,8 @@ fn list(session: &mut Session, name: &str) -> Result<()> {
 
 fn magic(session: &mut Session, _: &str) -> Result<()> {
     print(listing::magic(&session.loaded, &session.setup))
+}
+
+fn oracle(session: &mut Session, goal: &str) -> Result<()> {
+    print_line(crate::oracle::goal_verdict(&session.loaded, &session.setup, goal)?)
 }

@@ -1,0 +1,76 @@
+//! Declarations of tabling and delays.
+
+use grimoire_engine::program::{Place, Predicate};
+use grimoire_engine::signature::{Feature, Type};
+use grimoire_engine::term::atoms;
+use grimoire_engine::{Map, Set};
+
+use super::{Exporter, Indicator};
+use crate::graph::type_name;
+use crate::term::{Term, atom, list, number, skeleton, term};
+
+/// What the clauses of each relation, function or macro mention.
+pub type Mentions = Map<Indicator, Set<Indicator>>;
+
+fn is_recursive(relation: Indicator, mentions: &Mentions) -> bool {
+    let (mut reached, mut pending) = (Set::default(), vec![relation]);
+    while let Some(next) = pending.pop() {
+        pending.extend(mentions.get(&next).into_iter().flatten().filter(|&&to| reached.insert(to)));
+    }
+    reached.contains(&relation)
+}
+
+impl Exporter<'_> {
+    fn path(&self, features: &[Feature]) -> Term {
+        list(
+            features
+                .iter()
+                .map(|&feature| atom(self.program.signature.feature(feature).name.name())),
+        )
+    }
+
+    /// The first argument of `gr_controlled/4`, if a predicate needs it. `heads` names a predicate
+    /// that succeeds once for each clause that matches a goal.
+    pub(super) fn control(
+        &self,
+        of: &Predicate,
+        heads: &'static str,
+        on_signs: bool,
+    ) -> Option<Term> {
+        let control = &of.control;
+        let place = |(place, of): &(Place, Type)| {
+            let of = atom(type_name(&self.program.signature, *of));
+            term("place", [number(place.argument + 1), self.path(&place.path), of])
+        };
+        let patterns = list(control.delays.iter().map(|pattern| list(pattern.iter().map(place))));
+        let choice = if control.delay_deterministic {
+            term("deterministic", [atom(heads)])
+        } else {
+            atom("any")
+        };
+        let tabling = atom(if control.tabled { "tabled" } else { "untabled" });
+        let tabling = if on_signs { term("recursive", [tabling]) } else { tabling };
+        (on_signs || control.tabled || control.delay_deterministic || !control.delays.is_empty())
+            .then(|| term("control", [patterns, choice, tabling]))
+    }
+
+    /// Tabling changes no proof, so of the relations on parse types only the recursive ones need it.
+    pub(super) fn relation_controls(&mut self, mentions: &Mentions) {
+        let program = self.program;
+        for &of in &program.parse_types {
+            self.add(term("gr_parse_type", [atom(type_name(&program.signature, of))]));
+        }
+        if let Some(phonology) = &self.grammar.grammar.phonology {
+            self.add(term("gr_phonology", [self.path(&phonology.path)]));
+        }
+        for (_, relation) in program.predicates().filter(|(_, known)| known.module == atoms::TYPED)
+        {
+            let (name, arity) = relation.functor.parts();
+            let on_signs =
+                arity == 1 && !program.parse_types.is_empty() && is_recursive((name, 1), mentions);
+            if let Some(control) = self.control(relation, "gr_matching_clause", on_signs) {
+                self.add(term("gr_control", [skeleton(name, arity), control]));
+            }
+        }
+    }
+}
