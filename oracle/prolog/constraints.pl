@@ -108,9 +108,11 @@ gr_trigger(On, covered(On)) :- gr_covering, gr_type(On), once(gr_is_deranged(On)
 gr_trigger(On, cons(Number)) :- gr_constraint(Number, cons, Name, _, _), gr_type_name(Name, On).
 gr_trigger(On, principle(Number)) :-
     gr_constraint(Number, principle, Antecedent, _, _),
-    findall(Type, ( gr_arguments([Antecedent], [Node]), gr_resolve(Node, gr_fs(_, Type, _, _)) ), Types),
+    findall(Type, ( gr_arguments([Antecedent], [Node]), grimoire_value(Node, [], Type) ), Types),
     Types \== [],
-    findall(Above, ( gr_type(Above), \+ ( gr_member(Type, Types), \+ gr_subsumes(Above, Type) ) ), All),
+    findall(Above,
+        ( gr_type(Above), \+ ( gr_member(Type, Types), \+ gr_subsumes(Above, Type) ) ),
+        All),
     once(gr_append(_, [On], All)).
 
 % The unary relations whose every head is of a parse type.
@@ -139,7 +141,9 @@ gr_uncovered(Features, Subtypes) :-
     \+ ( gr_member(Subtype, Subtypes), gr_allows_all(Features, Subtype) ),
     Features = [Feature-Restriction|Rest],
     gr_maximal_subtypes(Restriction, Values),
-    findall(Fitting, ( gr_member(Value, Values), gr_allowing([Feature-Value], Subtypes, Fitting) ), All),
+    findall(Fitting,
+        ( gr_member(Value, Values), gr_allowing([Feature-Value], Subtypes, Fitting) ),
+        All),
     sort(All, Cases),
     gr_member(Fitting, Cases),
     gr_uncovered(Rest, Fitting).

@@ -73,8 +73,7 @@ gr_pass_all([], [], _).
 gr_pass_all([Parameter|Parameters], [Argument|Arguments], Passing) :-
     (   Passing == shared, nonvar(Parameter), Parameter = Name-Guard
     ->  Name = gr_shared(_, (Argument, Guard))
-    ;   nonvar(Parameter) -> subsumes_term(Parameter, Argument), Parameter = Argument
-    ;   Passing == shared, nonvar(Argument) -> Parameter = gr_shared(_, Argument)
+    ;   Passing == shared, var(Parameter), nonvar(Argument) -> Parameter = gr_shared(_, Argument)
     ;   Parameter = Argument
     ),
     gr_pass_all(Parameters, Arguments, Passing).

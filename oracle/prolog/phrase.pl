@@ -55,7 +55,8 @@ gr_run_hooks([hook(_, Description, Goal)|Hooks], Node) :-
     gr_run_hooks(Hooks, Node).
 
 gr_edge(From, To, Category) :-
-    gr_answers(gr_snapshot(gr_phrase(From, _, _), [], [], []), any, shared, gr_phrase(_, To, Category)).
+    Call = gr_snapshot(gr_phrase(From, _, _), [], [], []),
+    gr_answers(Call, any, shared, gr_phrase(_, To, Category)).
 
 gr_phrase([Word|To], To, Category) :- gr_word(Word, Entry), gr_thaw(Entry, Category).
 gr_phrase(From, From, Category) :- gr_empty(Description), gr_mother(empty, Description, Category).

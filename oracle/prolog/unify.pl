@@ -31,7 +31,9 @@ gr_unify(Left0, Right0, Queue) :-
     (   var(Left) -> Left = Right
     ;   var(Right) -> Right = Left
     ;   Left = gr_fs(_, _, _, _)
-    ->  ( Right = gr_fs(_, _, _, _) -> gr_merge(Left, Right, Queue) ; gr_become(Left, Right, Queue) )
+    ->  (   Right = gr_fs(_, _, _, _) -> gr_merge(Left, Right, Queue)
+        ;   gr_become(Left, Right, Queue)
+        )
     ;   Right = gr_fs(_, _, _, _) -> gr_become(Right, Left, Queue)
     ;   ( atomic(Left) ; Left = a_(_) ) -> Left = Right
     ;   Left =.. [Name|Lefts], Right =.. [Name|Rights], gr_unify_all(Lefts, Rights, Queue)

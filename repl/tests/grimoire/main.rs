@@ -5,5 +5,6 @@ mod behaviour;
 mod command_line;
 mod harness;
 mod images;
+mod oracle;
 mod process;
 mod transcripts;

@@ -20,5 +20,5 @@ fn grimoire(arguments: &[&str]) -> (Option<i32>, String, String) {
 }
 
 fn grammar_path(name: &str) -> std::path::PathBuf {
-    std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/oracle/grammars").join(name)
+    std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/oracle").join(name)
 }

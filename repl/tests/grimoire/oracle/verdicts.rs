@@ -7,7 +7,7 @@ use grimoire_formats::prolog::{self, LoadOptions, PrologGrammar};
 use grimoire_magic::{Solver, Strategy};
 use grimoire_oracle::{Question, Scryer, Verdict};
 
-use crate::{grammar_path, grimoire};
+use super::{grammar_path, grimoire};
 
 pub fn load(path: &Path) -> PrologGrammar {
     let loaded = prolog::load(path, &mut Files::default(), &LoadOptions::default());

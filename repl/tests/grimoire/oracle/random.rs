@@ -6,7 +6,7 @@
 use fastrand::Rng;
 use grimoire_oracle::Verdict;
 
-use crate::verdicts::{ask, load_text, verdicts};
+use super::verdicts::{ask, load_text, verdicts};
 
 const FAMILIES: usize = 6;
 const RELATIONS: usize = 4;

@@ -1,6 +1,6 @@
 use std::process::Command;
 
-use crate::grimoire;
+use super::grimoire;
 
 #[test]
 fn what_cannot_be_encoded_is_named_in_the_program_and_on_standard_error() {
