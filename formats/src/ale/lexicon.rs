@@ -249,7 +249,7 @@ impl Builder<'_> {
         }
         let program = Arc::clone(self.solver.machine.program());
         let clash = clash(&program, &mut self.solver.machine.heap, description);
-        let reason = clash.unwrap_or_else(|| "every disjunct or goal fails".into());
+        let reason = clash.unwrap_or_else(|| "a disjunction, a goal or a constraint fails".into());
         let message = format!("this entry for `{}` is unsatisfiable: {reason}", entry.word);
         Err(Diagnostic::warning(message).at(&entry.span))
     }

@@ -26,6 +26,7 @@ pub(super) struct PendingRule {
     /// `'$tuple'(Shape, Body)`, the body without the calls for daughters.
     pub parts: Frozen,
     pub fixed_daughters: bool,
+    pub is_filtered: bool,
     pub semantic_head: Option<usize>,
 }
 
@@ -127,6 +128,7 @@ impl Compiler<'_> {
             relation,
             parts: self.heap.freeze(parts),
             fixed_daughters: !items.has_list,
+            is_filtered,
             semantic_head: items.semantic_head,
         };
         Ok((clause(self.heap, head, body), pending))
@@ -140,7 +142,8 @@ impl Builder<'_> {
         language: &Language,
     ) -> Vec<PendingRule> {
         let (hooks, mut rules) = (self.hooks(statements, language, "rule"), Vec::new());
-        let is_filtered = has_pure_constraints(self.solver.machine.program());
+        let has_implications = statements.iter().any(|it| it.split::<2>("*>").is_some());
+        let is_filtered = has_implications && has_pure_constraints(self.solver.machine.program());
         for statement in statements.iter().filter(|it| matches!(it.kind, Kind::Rule | Kind::Empty))
         {
             let hooks = if statement.kind == Kind::Rule { &hooks[..] } else { &[] };

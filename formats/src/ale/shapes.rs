@@ -37,11 +37,11 @@ impl Builder<'_> {
     /// The rules that can be satisfied, each with its semantic head.
     pub(super) fn rules(&mut self, pending: Vec<PendingRule>) -> Vec<(Rule, Option<usize>)> {
         let program = Arc::clone(self.solver.machine.program());
-        let (purity, is_filtered) = (program.purity(), has_pure_constraints(&program));
+        let (purity, pure_constraints) = (program.purity(), has_pure_constraints(&program));
         let has_constraints = !program.constraints().is_empty();
         let finish = |rule: PendingRule| {
             let mut shape = self.sure_shape(&program, &rule)?;
-            if is_filtered {
+            if rule.is_filtered {
                 shape = self.add_filter(&rule, shape)?;
             }
             let (PendingRule { relation, fixed_daughters, .. }, parts) = (&rule, &rule.parts);
@@ -52,7 +52,7 @@ impl Builder<'_> {
                 Body::Shape
             } else {
                 let calls = program.pure_calls(parts, goals, atoms::TYPED);
-                let pure = (is_filtered || !has_constraints)
+                let pure = (pure_constraints || !has_constraints)
                     && calls.is_some_and(|calls| calls.iter().all(|id| purity[id.index()]));
                 Body::Relation { relation: *relation, fixed_daughters: *fixed_daughters, pure }
             };
