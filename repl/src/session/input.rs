@@ -37,9 +37,11 @@ impl Input {
         if !std::io::stdin().is_terminal() {
             return Ok(Input::Pipe(lines::standard_input()));
         }
+        let terminal = Terminal::open().map_err(unusable)?;
+        // After the editor, which puts in a handler of its own.
         ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed)).map_err(unusable)?;
         report(format_args!("Grimoire {}. Type :help for help.", env!("CARGO_PKG_VERSION")));
-        Ok(Input::Terminal(Box::new(Terminal::open().map_err(unusable)?)))
+        Ok(Input::Terminal(Box::new(terminal)))
     }
 
     pub fn is_terminal(&self) -> bool {

@@ -7,4 +7,5 @@ mod harness;
 mod images;
 mod oracle;
 mod process;
+mod terminal;
 mod transcripts;
