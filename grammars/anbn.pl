@@ -1,0 +1,15 @@
+% The language of n a's followed by n b's, for n > 0: the third benchmark of Wintner, Gabrilovich and
+% Francez's paper on the AMALIA machine. Its signs are as small as can be, so it times the chart alone.
+%
+%     grimoire parse grammars/anbn.pl "a a a b b b"
+%
+% As in ALE, a lone "a" or "b" is a reading too, unless you add --root s.
+
+bot sub [s, letter].
+letter sub [a, b].
+
+innermost rule s ===> cat> a, cat> b.
+wrap rule s ===> cat> a, cat> s, cat> b.
+
+a ---> a.
+b ---> b.
