@@ -78,17 +78,20 @@ pred sub [anna, peter, he, she, it, they, who, what, which, the, a,
 
 % Control ------------------------------------------------------------------------------------------
 
+% Unary relations over signs are tabled: sentence, constituent, noun_group, cluster and word.
 :- parse_type(sign).
 :- phonology(phon).
 :- parse_goal(Words, sentence(phon:Words)).
 
+% Each of these goals waits while the types in its pattern are all that is known of its arguments.
 :- delay(append(list, _, list)).
-:- delay(last(list, list, _)).
+:- delay(last(tl:list, list, _)).
 :- delay(linearise(_, list, _, _, _, _)).
 :- delay(middle_order(list)).
 :- delay(follow(list, _)).
 :- delay(may_precede(_, plain)).
 :- delay(extraposed(hd:cat:clausal, _)).
+:- delay(sounds(list)).
 :- delay(relatives_last(tl:list)).
 
 semantics meaning.
@@ -141,7 +144,6 @@ extraposed([], _) if true.
 extraposed([cat:subordinate|Signs], Verbs) if extraposed(Signs, Verbs).
 extraposed([cat:relative|Signs], Verbs) if sounds(Verbs), extraposed(Signs, Verbs).
 
-:- delay(sounds(list)).
 sounds(ne_list) if true.
 
 relatives_last([]) if true.
