@@ -1,5 +1,5 @@
-% The language of n a's followed by n b's, for n > 0: the third benchmark of Wintner, Gabrilovich and
-% Francez's paper on the AMALIA machine. Its signs are as small as can be, so it times the chart alone.
+% The language of n a's followed by n b's, for n > 0: the third benchmark of the AMALIA machine
+% (Wintner, Gabrilovich and Francez). Its signs are as small as can be, so it times the chart alone.
 %
 %     grimoire parse grammars/anbn.pl "a a a b b b"
 %

@@ -23,11 +23,11 @@ ne_list intro [hd:bot, tl:list].
 % a noun phrase that is missing from somewhere inside it.
 sign sub [word, phrase] intro [head:head, subj:list, comps:list, slash:list, sem:sem].
 
-head sub [agreeing, verb, modifier, marker, complementiser, relativiser, main_clause].
+head sub [agreeing, verbal, modifier, marker, complementiser, relativiser, main_clause].
 agreeing sub [nominal, common] intro [agr:agr].
 nominal sub [noun, wh] intro [case:case].
 common sub [light, heavy].              % A heavy noun has a modifier after it.
-verb sub [main, auxiliary] intro [vform:vform, shape:shape].
+verbal sub [verb, auxiliary] intro [vform:vform, shape:shape].
 modifier sub [adjective, postmodifier] intro [modified:sem].
 postmodifier sub [preposition, adverb].
 relativiser intro [antecedent:agr].
@@ -239,9 +239,9 @@ verbal(Head, Subject, Comps, Sem) macro
 
 % Main verbs are listed in their base form, and lexical rules make the finite forms.
 verb(Pred, Args, Subject, Comps) macro
-    @ verbal((main, vform:base), Subject, Comps, (pred:Pred, args:Args, tense:untensed)).
+    @ verbal((verb, vform:base), Subject, Comps, (pred:Pred, args:Args, tense:untensed)).
 finite(Pred, Args, Subject, Comps, Tense, Agr) macro
-    @ verbal((main, vform:finite), (Subject, head:(case:nom, agr:Agr)), Comps,
+    @ verbal((verb, vform:finite), (Subject, head:(case:nom, agr:Agr)), Comps,
              (pred:Pred, args:Args, tense:Tense)).
 
 third_singular lex_rule (@ verb(Pred, Args, Subject, Comps))
@@ -266,7 +266,8 @@ dative(Pred) macro
     ( @ verb(Pred, [X, Y, Z], @ np(X), [@ object(Z), @ object(Y)])
     ; @ verb(Pred, [X, Y, Z], @ np(X), [@ object(Y), @ to_phrase(Z)]) ).
 reporting(Pred) macro
-    @ verb(Pred, [X, Y], @ np(X), [(@ clause(upright, Y) ; head:complementiser, @ saturated, sem:Y)]).
+    @ verb(Pred, [X, Y], @ np(X),
+           [(@ clause(upright, Y) ; head:complementiser, @ saturated, sem:Y)]).
 
 sleep ---> @ intransitive(sleep).
 bark ---> @ intransitive(bark).
@@ -301,7 +302,7 @@ raising(Pred, Form, Tense, Subject) macro
              (pred:Pred, args:[Y], tense:Tense)).
 nominative(Agr) macro head:(case:nom, agr:Agr).
 modal(Pred, Tense, Agr) macro @ raising(Pred, finite, Tense, @ nominative(Agr)).
-do_support(Tense, Agr) macro @ modal(do, Tense, Agr), comps:[head:main].
+do_support(Tense, Agr) macro @ modal(do, Tense, Agr), comps:[head:verb].
 
 to ---> @ raising(to, infinitive, untensed, sign).
 can ---> @ modal(can, present, agr).

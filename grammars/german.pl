@@ -13,8 +13,8 @@
 %     relative       das               er                   gelesen hat
 %
 % Principles (*>) say what each field may hold, and in what order. Their goals wait until enough is
-% known, so the same clauses run both ways. In parsing, append/3 cuts the input into chunks and hands
-% each down. In generation it waits, the meaning picks the words, and then it joins them.
+% known, so the same clauses run both ways. In parsing, append/3 cuts the input into chunks and
+% hands each down. In generation it waits until the meaning has picked the words, and joins them.
 
 % Signature ----------------------------------------------------------------------------------------
 
@@ -107,7 +107,7 @@ clause *> (phon:Words, fore:phon:Fore, left:phon:Left, middle:phon:Middle, right
            after:phon:After)
     goal linearise(Fore, Left, Middle, Right, After, Words).
 
-% The kinds of clause differ in how they start. Any one phrase can be the topic of a verb-second one.
+% The kinds of clause differ in how they start. Any one phrase can start a verb-second one.
 verb_first *> (fore:(@ vacant), left:(@ one_word(vform:finite))).
 verb_second *> (fore:signs:[cat:frontable], left:(@ one_word(vform:finite))).
 verb_last *> right:signs:[cat:vform:finite].
@@ -178,8 +178,9 @@ constituent((relative_clause, cat:relative, @ means(such_that, [Body]),
     cluster((Verbs, phon:Words, sem:Body)),
     saturate(Verbs, Fore, Middle, After).
 
-% Noun phrases and prepositional phrases are continuous, and start with a word that selects the rest.
-constituent((phrase, phon:[Word|Words], cat:(full, case:Case, class:Class), sem:Sem, extra:Extra)) if
+% Noun phrases and prepositional phrases are continuous. Their first word selects the rest.
+constituent((phrase, phon:[Word|Words], cat:(full, case:Case, class:Class), sem:Sem,
+             extra:Extra)) if
     word((phon:[Word], cat:(determiner, @ declined(Case, Class, Ending)), sem:(Sem, args:[Noun]))),
     noun_group((phon:Words, cat:(@ declined(Case, Class, Ending)), sem:Noun, extra:Extra)).
 constituent((phrase, phon:[Word|Words], cat:prepositional, sem:Sem, extra:Extra)) if
@@ -201,8 +202,8 @@ noun_group((modified_noun, phon:[Word|Words], cat:(Cat, noun), sem:(Sem, mods:Mo
 
 % The last modifier of a noun may be a relative clause that is still to come.
 postpone([], _, Extra, Extra) if true.
-postpone([(Sem, pred:such_that)], class:Class, Extra, [(cat:(relative, class:Class), sem:Sem)|Extra])
-    if true.
+postpone([(Sem, pred:such_that)], class:Class, Extra,
+         [(cat:(relative, class:Class), sem:Sem)|Extra]) if true.
 
 % Verb clusters: each verb follows the one it governs, as in "lesen können wird".
 
@@ -224,8 +225,8 @@ saturate((cat:(Verb, subj:Subject, comps:Comps), sem:mods:Mods), Fore, Middle, A
     fill(Middle, Verb, Args1, Args2, Mods1, Mods2),
     fill(After, Verb, Args2, [], Mods2, []).
 
-% fill(Field, Head, Args0, Args, Mods0, Mods): the field holds dependents of the head. Args0 and Mods0
-% are what is owed before it, and Args and Mods after it. Whatever a sign extraposes is owed as well.
+% fill(Field, Head, Args0, Args, Mods0, Mods): the field holds dependents of the head. Args0 and
+% Mods0 are owed before it, and Args and Mods after it. Whatever a sign extraposes is owed as well.
 fill(@ vacant, _, Args, Args, Mods, Mods) if true.
 fill((phon:Words, signs:[(Sign, phon:Chunk, extra:Extra)|Signs]), Head, Args0, Args, Mods0, Mods) if
     append(Chunk, Rest, Words),
@@ -360,7 +361,8 @@ reporting(Pred) macro @ frame(Pred, [X, Y], @ np(case, X), [(cat:that_clause, se
 % arguments of a whole cluster scramble together. Adjuncts go with the finite verb.
 governed(Form, Subject, Comps, Sem) macro
     cat:(vform:Form, subj:Subject, comps:Comps), sem:(Sem, mods:[]).
-auxiliary(Pred, Form) macro @ frame(Pred, [Y], Subject, Comps, [@ governed(Form, Subject, Comps, Y)]).
+auxiliary(Pred, Form) macro
+    @ frame(Pred, [Y], Subject, Comps, [@ governed(Form, Subject, Comps, Y)]).
 causative(Pred) macro
     @ frame(Pred, [X, Y], @ np(case, X), [(Causee, cat:case:acc)|Comps],
             [@ governed(infinitive, Causee, Comps, Y)]).

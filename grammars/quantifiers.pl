@@ -4,8 +4,8 @@
 %     grimoire parse grammars/quantifiers.pl "every boy sleeps"
 %     grimoire generate grammars/quantifiers.pl --from "every boy sleeps"
 %
-% A function is a structure with a VAR and a BODY. Unifying VAR with an argument applies it, and BODY
-% is then the result, so the rules need no beta reduction.
+% A function is a structure with a VAR and a BODY. Unifying VAR with an argument applies it, and
+% BODY is then the result, so the rules need no beta reduction.
 
 bot sub [sign, cat, sem, quantifier, connective, predicate].
 

@@ -1,5 +1,5 @@
 % The running example of Minnen, "Selective Magic HPSG Parsing" (1999), after its Figures 1 to 3.
-% It has no phrase structure rules: constituent/1 says what a sign is, and append/3 orders the words.
+% It has no phrase structure rules: constituent/1 says what a sign is, and append/3 orders words.
 %
 %     grimoire parse grammars/sleeps.pl "mary sleeps"
 %     grimoire listing grammars/sleeps.pl --magic --strategy magic
