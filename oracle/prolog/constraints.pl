@@ -115,13 +115,19 @@ gr_trigger(On, principle(Number)) :-
         All),
     once(gr_append(_, [On], All)).
 
-% The unary relations whose every head is of a parse type.
+% The unary relations whose every head is of a parse type. One that is not recursive is worth a
+% table only as a lexicon, where every head has a word.
 gr_prepare_relations :-
-    \+ ( gr_control(Head, control(_, _, recursive(_))),
+    \+ ( gr_control(Head, control(_, _, signs(Kind, _))),
          Head =.. [Name, Sign],
          Sign = gr_fs(_, bot, _, _),
-         \+ ( gr_head(Head, _, _), \+ ( gr_parse_type(Type), gr_is_of(Sign, Type) ) ),
+         \+ ( gr_head(Head, _, _), \+ gr_is_sign(Kind, Sign) ),
          \+ assertz(gr_sign_relation(Name)) ).
+
+gr_is_sign(Kind, Sign) :-
+    gr_parse_type(Type),
+    gr_is_of(Sign, Type),
+    ( Kind == recursive -> true ; \+ gr_phonology_of(Sign, _, none) ).
 
 % ---- Subtype covering ----
 

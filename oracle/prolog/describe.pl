@@ -196,11 +196,14 @@ gr_expose([Term0|Terms], [Plain|Plains], Pairs0, Pairs) :-
     ),
     gr_expose(Terms, Plains, Pairs1, Pairs).
 
-% A call of a unary relation on a sign, and the most general such call.
-gr_parse_call(Goal, gr_sign(Name, Type, _)) :-
+% A call of a unary relation on a sign, and the type that makes it one.
+gr_parse_call(Kind, Goal, Type) :-
     Goal =.. [Name, Sign],
     (   gr_sign_relation(Name) -> Type = bot
-    ;   gr_parse_type(Type), gr_is_of(Sign, Type) -> true
+    ;   Kind == recursive, gr_parse_type(Type), gr_is_of(Sign, Type) -> true
     ).
 
-gr_sign(Name, Type, Sign) :- gr_arguments([Type], [Sign]), Goal =.. [Name, Sign], gr_clauses(Goal).
+gr_sign(Name, Description, Sign) :-
+    gr_arguments([Description], [Sign]),
+    Goal =.. [Name, Sign],
+    gr_clauses(Goal).

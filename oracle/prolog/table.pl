@@ -29,8 +29,8 @@ gr_tick(Time) :- gr_now(Time), Next is Time + 1, gr_set(gr_clock, Next).
 
 gr_tabled(untabled, _, Clauses) :- call(Clauses).
 gr_tabled(tabled, _, Clauses) :- gr_variant_call(Clauses).
-gr_tabled(recursive(Tabling), Goal, Clauses) :-
-    (   gr_parse_call(Goal, General) -> gr_sign_call(Goal, General, Clauses)
+gr_tabled(signs(Kind, Tabling), Goal, Clauses) :-
+    (   gr_parse_call(Kind, Goal, Type) -> gr_sign_call(Goal, Type, Clauses)
     ;   gr_tabled(Tabling, Goal, Clauses)
     ).
 
@@ -124,9 +124,10 @@ gr_record(Table, Answer, Words, Premises) :-
 
 % ---- The phonology bound ----
 
-% Where the input is known, all signs that use no other words are derived bottom-up, in one table.
-gr_sign_call(Goal, General, Clauses) :-
-    arg(1, Goal, Sign),
+% Where the input is known, a call is cut down to its words. If those are open too, its table has
+% all the signs that use no other words than the input's.
+gr_sign_call(Goal, Type, Clauses) :-
+    Goal =.. [Name, Sign],
     gr_context(context(pass(_, _, _, Current), _, _, _, _)),
     gr_phonology_of(Sign, Words, Extent),
     (   Current \== any, gr_without(Words, Current, _) -> Bound = Current
@@ -135,9 +136,16 @@ gr_sign_call(Goal, General, Clauses) :-
     ),
     (   Bound == any -> gr_variant_call(Clauses)
     ;   ( Extent == none -> Use = added ; Use = shared ),
-        gr_answers(gr_snapshot(General, [], [], []), Bound, Use, gr_sign(_, _, Answer)),
+        ( Extent == whole -> gr_spoken(Words, Type, Description) ; Description = Type ),
+        Call = gr_snapshot(gr_sign(Name, Description, _), [], [], []),
+        gr_answers(Call, Bound, Use, gr_sign(_, _, Answer)),
         gr_unify(Sign, Answer)
     ).
+
+gr_spoken(Words, Type, (Type, Phonology)) :-
+    gr_phonology(Path),
+    gr_typed_words(Words, Terms),
+    gr_path(Path, Terms, Phonology).
 
 gr_words_within(Call, Bound, Words) :-
     (   Call = gr_sign(_, _, Sign)

@@ -58,7 +58,7 @@ impl Exporter<'_> {
     /// A predicate with declarations keeps its name for a clause that applies them.
     fn static_predicate(&mut self, predicate: &Predicate) {
         let (mut name, arity) = predicate.functor.parts();
-        if let Some(control) = self.control(predicate, "gr_clause_head", false) {
+        if let Some(control) = self.control(predicate, "gr_clause_head", None) {
             let head = skeleton(name, arity);
             name = Atom::new(&format!("gr_clauses {name}")).name();
             let call =

@@ -5,6 +5,7 @@ use grimoire_engine::signature::{Feature, Type};
 use grimoire_engine::term::atoms;
 use grimoire_engine::{Map, Set};
 
+use super::library::indicators;
 use super::{Exporter, Indicator};
 use crate::graph::type_name;
 use crate::term::{Term, atom, list, number, skeleton, term};
@@ -12,12 +13,17 @@ use crate::term::{Term, atom, list, number, skeleton, term};
 /// What the clauses of each relation, function or macro mention.
 pub type Mentions = Map<Indicator, Set<Indicator>>;
 
-fn is_recursive(relation: Indicator, mentions: &Mentions) -> bool {
+/// What makes the answers to a call depend on how much it says.
+const IMPURE: &str = "!/0 \\+/1 ->/2 *->/2 =@/2 prolog/1";
+
+/// Why a unary relation may need a table for its signs. Otherwise a table would change no proof.
+fn sign_kind(relation: Indicator, mentions: &Mentions) -> Option<&'static str> {
     let (mut reached, mut pending) = (Set::default(), vec![relation]);
     while let Some(next) = pending.pop() {
         pending.extend(mentions.get(&next).into_iter().flatten().filter(|&&to| reached.insert(to)));
     }
-    reached.contains(&relation)
+    let is_pure = !indicators(IMPURE).any(|construct| reached.contains(&construct));
+    reached.contains(&relation).then_some("recursive").or(is_pure.then_some("pure"))
 }
 
 impl Exporter<'_> {
@@ -35,7 +41,7 @@ impl Exporter<'_> {
         &self,
         of: &Predicate,
         heads: &'static str,
-        on_signs: bool,
+        sign_kind: Option<&'static str>,
     ) -> Option<Term> {
         let control = &of.control;
         let place = |(place, of): &(Place, Type)| {
@@ -49,12 +55,15 @@ impl Exporter<'_> {
             atom("any")
         };
         let tabling = atom(if control.tabled { "tabled" } else { "untabled" });
-        let tabling = if on_signs { term("recursive", [tabling]) } else { tabling };
-        (on_signs || control.tabled || control.delay_deterministic || !control.delays.is_empty())
-            .then(|| term("control", [patterns, choice, tabling]))
+        let tabling =
+            sign_kind.map_or(tabling.clone(), |kind| term("signs", [atom(kind), tabling]));
+        (sign_kind.is_some()
+            || control.tabled
+            || control.delay_deterministic
+            || !control.delays.is_empty())
+        .then(|| term("control", [patterns, choice, tabling]))
     }
 
-    /// Tabling changes no proof, so of the relations on parse types only the recursive ones need it.
     pub(super) fn relation_controls(&mut self, mentions: &Mentions) {
         let program = self.program;
         for &of in &program.parse_types {
@@ -66,9 +75,9 @@ impl Exporter<'_> {
         for (_, relation) in program.predicates().filter(|(_, known)| known.module == atoms::TYPED)
         {
             let (name, arity) = relation.functor.parts();
-            let on_signs =
-                arity == 1 && !program.parse_types.is_empty() && is_recursive((name, 1), mentions);
-            if let Some(control) = self.control(relation, "gr_matching_clause", on_signs) {
+            let on_signs = arity == 1 && !program.parse_types.is_empty();
+            let kind = on_signs.then(|| sign_kind((name, 1), mentions)).flatten();
+            if let Some(control) = self.control(relation, "gr_matching_clause", kind) {
                 self.add(term("gr_control", [skeleton(name, arity), control]));
             }
         }

@@ -1,27 +1,26 @@
 use std::process::Command;
 
-use super::grimoire;
+use crate::process::{GARDEN, Ran, grimoire};
+
+fn export(grammar: &str) -> Ran {
+    grimoire(&["export", "--prolog", grammar], "")
+}
 
 #[test]
 fn what_cannot_be_encoded_is_named_in_the_program_and_on_standard_error() {
-    let (status, program, errors) = grimoire(&["export", "--prolog", "plain.pl"]);
-    assert_eq!(status, Some(0));
-    assert!(program.contains("% Not encoded: the built-in predicate open/3\n"));
-    assert!(errors.contains("not encoded: the built-in predicate open/3"), "{errors}");
+    let ran = export("oracle/plain.pl");
+    assert_eq!(ran.reports("not encoded: the built-in predicate open/3").status, 0);
+    assert!(ran.out.contains("% Not encoded: the built-in predicate open/3\n"));
 }
 
 #[test]
 fn atoms_stay_text() {
-    let (_, program, _) = grimoire(&["export", "--prolog", "plain.pl"]);
-    assert!(program.contains(r"odd('it\'s.\xa\:- halt.')."), "{program}");
+    assert!(export("oracle/plain.pl").out.contains(r"odd('it\'s.\xa\:- halt.')."));
 }
 
 #[test]
 fn a_tdl_grammar_is_refused() {
-    let garden = concat!(env!("CARGO_MANIFEST_DIR"), "/../grammars/garden/garden.tdl");
-    let (status, program, errors) = grimoire(&["export", "--prolog", garden]);
-    assert_eq!((status, &*program), (Some(2), ""));
-    assert!(errors.contains("no term encoding"), "{errors}");
+    export(GARDEN).is(2, "").reports("no term encoding");
 }
 
 #[test]
@@ -34,7 +33,7 @@ fn swi_prolog_runs_the_program() {
         ("agreement.fcfg", "[dogs,and,dogs,and,dogs,bark]", "2"),
     ] {
         let file = tempfile::Builder::new().suffix(".pl").tempfile().unwrap();
-        std::fs::write(&file, grimoire(&["export", "--prolog", grammar]).1).unwrap();
+        std::fs::write(&file, export(&format!("oracle/{grammar}")).out).unwrap();
         let goal = format!("grimoire_readings({words}, N), write(N)");
         let mut swipl = Command::new("swipl");
         let output = swipl.args(["-g", &goal, "-t", "halt"]).arg(file.path()).output().unwrap();

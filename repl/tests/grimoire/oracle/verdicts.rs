@@ -7,9 +7,9 @@ use grimoire_formats::prolog::{self, LoadOptions, PrologGrammar};
 use grimoire_magic::{Solver, Strategy};
 use grimoire_oracle::{Question, Scryer, Verdict};
 
-use super::{grammar_path, grimoire};
+use crate::process::{BINARY, fixtures, grimoire};
 
-pub fn load(path: &Path) -> PrologGrammar {
+fn load(path: &Path) -> PrologGrammar {
     let loaded = prolog::load(path, &mut Files::default(), &LoadOptions::default());
     loaded.unwrap_or_else(|errors| panic!("{}", errors.iter().rfind(|it| it.is_error()).unwrap()))
 }
@@ -33,7 +33,7 @@ pub fn ask(grammar: &PrologGrammar, goal: &str) -> Option<Question> {
 
 pub fn verdicts(grammar: &PrologGrammar, questions: &[Question]) -> Vec<Verdict> {
     let scryer = Scryer {
-        command: env!("CARGO_BIN_EXE_grimoire").into(),
+        command: BINARY.into(),
         arguments: vec!["scryer".into()],
         time: Duration::from_secs(600),
         memory_bytes: 1 << 31,
@@ -49,7 +49,7 @@ pub fn verdicts(grammar: &PrologGrammar, questions: &[Question]) -> Vec<Verdict>
 }
 
 fn assert_agreement(name: &str, goals: &[&str]) {
-    let grammar = load(&grammar_path(name));
+    let grammar = load(&fixtures().join(name));
     let questions: Vec<_> = goals.iter().map(|goal| ask(&grammar, goal).unwrap()).collect();
     for (goal, verdict) in goals.iter().zip(verdicts(&grammar, &questions)) {
         assert_eq!(verdict, Verdict::Agree, "{goal}");
@@ -59,7 +59,7 @@ fn assert_agreement(name: &str, goals: &[&str]) {
 #[test]
 fn prolog_queries_agree() {
     assert_agreement(
-        "plain.pl",
+        "oracle/plain.pl",
         &[
             "path(X, Y)",
             "wins(X)",
@@ -78,7 +78,7 @@ fn prolog_queries_agree() {
 #[test]
 fn typed_queries_agree() {
     assert_agreement(
-        "signs.pl",
+        "oracle/signs.pl",
         &[
             "sign(words:[a_ old, a_ cats, a_ and, a_ dogs])",
             "sign(words:[a_ dogs, a_ old])",
@@ -94,12 +94,16 @@ fn typed_queries_agree() {
 
 #[test]
 fn items_agree() {
-    for grammar in ["signs.pl", "rules.pl"] {
-        let (status, out, _) = grimoire(&["oracle", grammar, "--items"]);
-        assert_eq!((status, &*out), (Some(0), "agree\n"), "{grammar}");
+    for grammar in ["oracle/signs.pl", "oracle/rules.pl"] {
+        grimoire(&["oracle", grammar, "--items"], "").is(0, "agree\n");
     }
-    let (status, out, _) = grimoire(&["oracle", "agreement.fcfg", "--items", "agreement.tsv"]);
-    assert_eq!((status, &*out), (Some(0), "agree\n"));
+    let items = "a dog barks\na dog bark\ndogs bark\ndogs and a dog and dogs bark\n";
+    grimoire(&["oracle", "oracle/agreement.fcfg", "--items", "-"], items).is(0, "agree\n");
+}
+
+#[test]
+fn the_repl_asks_about_the_loaded_grammar() {
+    grimoire(&["oracle/plain.pl"], ":oracle path(a, X).\n").is(0, "agree\n");
 }
 
 #[test]
@@ -120,7 +124,7 @@ fn wrong_answers_are_reported() {
 
 #[test]
 fn a_question_that_scryer_cannot_finish_does_not_spoil_the_next() {
-    let grammar = load(&grammar_path("plain.pl"));
+    let grammar = load(&fixtures().join("oracle/plain.pl"));
     let questions = ["catch(read_first, _, true)", "arc(a, X)"];
     let verdicts = verdicts(&grammar, &questions.map(|goal| ask(&grammar, goal).unwrap()));
     assert_eq!(verdicts[0], Verdict::Inconclusive("the encoding lacks open/3".into()));
@@ -129,7 +133,6 @@ fn a_question_that_scryer_cannot_finish_does_not_spoil_the_next() {
 
 #[test]
 fn a_limit_is_inconclusive() {
-    let (status, out, _) = grimoire(&["oracle", "--max-memory", "2", "plain.pl", "arc(a, X)"]);
-    assert_eq!(status, Some(3));
-    assert!(out.starts_with("inconclusive: Scryer reached the memory limit"), "{out}");
+    let verdict = "inconclusive: Scryer reached the memory limit, while loading the grammar\n";
+    grimoire(&["oracle", "--max-memory", "2", "oracle/plain.pl", "arc(a, X)"], "").is(3, verdict);
 }
