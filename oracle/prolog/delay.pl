@@ -71,6 +71,6 @@ gr_places([Term0|Terms], Above, Seen0, Places) :-
         ;   var(Values), gr_member(Type, Above) -> Seen = [Term|Seen0]
         ;   gr_fill(Term, _, _, _), gr_places([Values], [Type|Above], [Term|Seen0], Seen)
         )
-    ;   Term =.. [_|Arguments], gr_places(Arguments, Above, Seen0, Seen)
+    ;   gr_parts(Term, _, Arguments), gr_places(Arguments, Above, Seen0, Seen)
     ),
     gr_places(Terms, Above, Seen, Places).

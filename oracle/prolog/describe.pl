@@ -83,7 +83,7 @@ gr_as_text(Written, Term) :-
     (   \+ compound(Written) -> Term = Written
     ;   Written = gr_shared(_, Text) -> gr_as_text(Text, Term)
     ;   Written = gr_fs(_, _, _, _) -> Term = Written
-    ;   Written =.. [Name|Parts], gr_as_texts(Parts, Terms), Term =.. [Name|Terms]
+    ;   gr_parts(Written, Name, Parts), gr_as_texts(Parts, Terms), gr_whole(Name, Terms, Term)
     ).
 
 gr_as_texts([], []).
@@ -192,7 +192,9 @@ gr_expose([Term0|Terms], [Plain|Plains], Pairs0, Pairs) :-
         ;   gr_member(Known-Variable, Pairs0), Known == Term -> Plain = Variable, Pairs1 = Pairs0
         ;   Pairs1 = [Term-Plain|Pairs0]
         )
-    ;   Term =.. [Name|Parts], gr_expose(Parts, Own, Pairs0, Pairs1), Plain =.. [Name|Own]
+    ;   gr_parts(Term, Name, Parts),
+        gr_expose(Parts, Own, Pairs0, Pairs1),
+        gr_whole(Name, Own, Plain)
     ),
     gr_expose(Terms, Plains, Pairs1, Pairs).
 

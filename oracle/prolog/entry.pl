@@ -25,7 +25,8 @@ gr_parse(Words, Root, Result) :-
     (   Root = shape(Shape) -> gr_thaw(Shape, Start) ; true ),
     (   gr_parse_goal(Words, Own, Goal)
     ->  Own = Start, Result = Start, gr_goal_reading(Root, Start, Goal)
-    ;   gr_edge(Words, [], Result),
+    ;   gr_typed_words(Words, Terms),
+        gr_edge(Terms, [], Result),
         (   Root = described(Description) -> gr_describe(Description, Result)
         ;   Root = shape(_) -> gr_unify(Start, Result)
         ;   gr_root(Default) -> gr_thaw(Default, Start), gr_unify(Start, Result)
@@ -46,6 +47,8 @@ gr_nonterminal(Start, Default, Words) :-
 
 % Prints the outcome of one case for the oracle. The grammar's own printing goes elsewhere.
 gr_check(Case) :-
+    current_output(Stream),
+    gr_set(gr_reports, Stream),
     set_output(user_error),
     (   catch(\+ \+ gr_case(Case), Error, true)
     ->  (   gr_get(gr_missed, none, Missed), Missed \== none -> gr_report(missing(Missed))
@@ -53,7 +56,8 @@ gr_check(Case) :-
         ;   gr_report(error(Error))
         )
     ;   gr_report(error(failed))
-    ).
+    ),
+    set_output(Stream).
 
 gr_case(prepare) :- gr_prepare.
 gr_case(number(Number)) :- gr_question(Number, Case), gr_case(Case).
@@ -66,7 +70,8 @@ gr_case(answers(Variables, Goal)) :-
          \+ gr_report(answer(Snapshot, Premises)) ).
 
 gr_report(Term) :-
-    write(user_output, '\n%oracle '),
-    write_term(user_output, Term, [quoted(true), ignore_ops(true)]),
-    nl(user_output),
-    flush_output(user_output).
+    gr_get(gr_reports, user_output, Stream),
+    write(Stream, '\n%oracle '),
+    write_term(Stream, Term, [quoted(true), ignore_ops(true)]),
+    nl(Stream),
+    flush_output(Stream).

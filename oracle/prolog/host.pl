@@ -2,7 +2,7 @@
 
 term_expansion(gr_only(Host, Clause), Clauses) :-
     ( catch(current_prolog_flag(dialect, swi), _, fail) -> Own = swi ; Own = scryer ),
-    ( Host == Own -> Clauses = [Clause] ; Clauses = [] ).
+    ( Host == Own -> Clauses = [Clause] ; Clauses = [(:- dynamic(gr_elsewhere/0))] ).
 
 gr_only(swi, (:- encoding(utf8))).
 gr_only(swi, (:- style_check(-singleton))).
@@ -27,6 +27,16 @@ gr_only(swi, (gr_text(Term, Text) :- term_to_atom(Term, Text))).
 gr_only(scryer, (gr_text(Term, Text) :-
     write_term_to_chars(Term, [quoted(true)], Chars),
     atom_chars(Text, Chars))).
+
+% Scryer 0.10 packs a list of one-letter atoms into a string, and can crash in copying it or in
+% taking it apart with =../2. So lists are walked by hand, and a word in a list is always a_(Word).
+gr_parts(Term, Name, Parts) :-
+    (   Term = [First|Rest] -> Name = list, Parts = [First, Rest]
+    ;   Name = name(Own), Term =.. [Own|Parts]
+    ).
+
+gr_whole(list, [First, Rest], [First|Rest]).
+gr_whole(name(Name), Parts, Term) :- Term =.. [Name|Parts].
 
 gr_append([], Ys, Ys).
 gr_append([X|Xs], Ys, [X|Zs]) :- gr_append(Xs, Ys, Zs).

@@ -58,7 +58,7 @@ gr_edge(From, To, Category) :-
     Call = gr_snapshot(gr_phrase(From, _, _), [], [], []),
     gr_answers(Call, any, shared, gr_phrase(_, To, Category)).
 
-gr_phrase([Word|To], To, Category) :- gr_word(Word, Entry), gr_thaw(Entry, Category).
+gr_phrase([a_(Word)|To], To, Category) :- gr_word(Word, Entry), gr_thaw(Entry, Category).
 gr_phrase(From, From, Category) :- gr_empty(Description), gr_mother(empty, Description, Category).
 gr_phrase(From, To, Category) :-
     gr_rule(Name, Mother, Items),
@@ -87,7 +87,9 @@ gr_cats(List, From, To) :-
 
 % Productions are snapshots of [Mother|Daughters], filed under their first daughter if it is an
 % atom.
-gr_shaped_phrase([Word|To], To, Category) :- gr_word_shape(Word, Shape), gr_thaw(Shape, Category).
+gr_shaped_phrase([a_(Word)|To], To, Category) :-
+    gr_word_shape(Word, Shape),
+    gr_thaw(Shape, Category).
 gr_shaped_phrase(From, From, Category) :- gr_empty_shape(Shape), gr_thaw(Shape, Category).
 gr_shaped_phrase(From, To, Mother) :-
     \+ \+ gr_production(_, _, _),

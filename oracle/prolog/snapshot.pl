@@ -12,7 +12,7 @@ gr_freeze(Mode, Term, Snapshot) :-
     findall(Own, gr_take(Mode, Term, Own), [Snapshot]).
 
 gr_take(Mode, Term, gr_snapshot(Copy, Names, Nodes, Goals)) :-
-    ( gr_has_nodes -> gr_copy(Term, Mode, Flat, Pairs, []) ; Flat = Term, Pairs = [] ),
+    gr_copy(Term, Mode, Flat, Pairs, []),
     gr_unzip(Pairs, Names0, Nodes0),
     copy_term(Flat-Names0-Nodes0, Copy-Names-Nodes, Delayed),
     ( Mode == whole -> Goals = Delayed ; Goals = [] ).
@@ -31,9 +31,9 @@ gr_copy(Term0, Mode, Copy, Pairs0, Pairs) :-
         ;   gr_copy_values(Values, Mode, NewValues, Pairs1, Pairs2)
         ),
         ( Mode == whole -> gr_copy_tasks(Waiting, NewWaiting, Pairs2, Pairs) ; Pairs2 = Pairs )
-    ;   Term =.. [Name|Arguments],
+    ;   gr_parts(Term, Name, Arguments),
         gr_copy_all(Arguments, Mode, Copies, Pairs0, Pairs),
-        Copy =.. [Name|Copies]
+        gr_whole(Name, Copies, Copy)
     ).
 
 gr_is_bare(Values) :- ( var(Values) -> true ; Values == [] ).

@@ -144,8 +144,7 @@ gr_sign_call(Goal, Type, Clauses) :-
 
 gr_spoken(Words, Type, (Type, Phonology)) :-
     gr_phonology(Path),
-    gr_typed_words(Words, Terms),
-    gr_path(Path, Terms, Phonology).
+    gr_path(Path, Words, Phonology).
 
 gr_words_within(Call, Bound, Words) :-
     (   Call = gr_sign(_, _, Sign)
@@ -167,7 +166,7 @@ gr_follow([Feature|Path], Node, End) :- gr_peek(Node, Feature, Value), gr_follow
 gr_words(List, Words, Extent) :-
     (   gr_peek(List, hd, First), gr_peek(List, tl, Rest)
     ->  (   gr_resolve(First, a_(Word)), atomic(Word)
-        ->  Words = [Word|Later], gr_words(Rest, Later, Extent)
+        ->  Words = [a_(Word)|Later], gr_words(Rest, Later, Extent)
         ;   Extent = part, gr_words(Rest, Words, _)
         )
     ;   Words = [], ( gr_is_of(List, e_list) -> Extent = whole ; Extent = part )

@@ -36,7 +36,9 @@ gr_unify(Left0, Right0, Queue) :-
         )
     ;   Right = gr_fs(_, _, _, _) -> gr_become(Right, Left, Queue)
     ;   ( atomic(Left) ; Left = a_(_) ) -> Left = Right
-    ;   Left =.. [Name|Lefts], Right =.. [Name|Rights], gr_unify_all(Lefts, Rights, Queue)
+    ;   gr_parts(Left, Name, Lefts),
+        gr_parts(Right, Name, Rights),
+        gr_unify_all(Lefts, Rights, Queue)
     ).
 
 gr_unify_all([], [], _).

@@ -59,6 +59,7 @@ impl Scryer {
 
     fn start(&self, program: &str, first: usize, end: usize) -> io::Result<Session> {
         let mut command = Command::new(&self.command);
+        command.env("RUST_BACKTRACE", "0");
         command.args(&self.arguments).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut child = command.stderr(Stdio::piped()).spawn()?;
         let pipes = child.stdout.take().zip(child.stderr.take());
@@ -140,9 +141,9 @@ impl Session {
         if let Some(limit) = errors.lines().rev().find_map(|line| line.strip_prefix(MARK)) {
             return format!("Scryer reached the {limit} limit");
         }
-        let mut lines = errors.lines().rev().filter(|line| !line.starts_with("note:"));
+        let panic = errors.lines().skip_while(|line| !line.contains(" panicked at ")).nth(1);
         let status = self.child.wait().map(|status| status.to_string()).unwrap_or_default();
-        format!("Scryer stopped: {}", lines.find(|line| !line.trim().is_empty()).unwrap_or(&status))
+        format!("Scryer stopped: {}", panic.or(errors.lines().last()).unwrap_or(&status))
     }
 }
 
