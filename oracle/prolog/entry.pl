@@ -65,7 +65,7 @@ gr_case(readings(Words, Root)) :-
     gr_count(gr_parse(Words, Root, _), Count), gr_report(count(Count)).
 gr_case(answers(Variables, Goal)) :-
     \+ ( call(Goal),
-         gr_freeze(whole, Variables, Snapshot),
+         gr_freeze(shown, Variables, Snapshot),
          gr_context(context(_, _, _, Premises, _)),
          \+ gr_report(answer(Snapshot, Premises)) ).
 

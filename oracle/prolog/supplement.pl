@@ -2,6 +2,10 @@
 
 gr_only(scryer, (:- use_module(library(format), [portray_clause/2]))).
 
+% Scryer compiles a direct call of format/2 for a list of characters, whoever defines it.
+gr_only(swi, (gr_format(Goal) :- call(Goal))).
+gr_only(scryer, (gr_format(Goal) :- gr_supplement(Goal))).
+
 gr_supplement(assert(Clause)) :- assertz(Clause).
 gr_supplement(is_list(List)) :-
     nonvar(List), ( List = [_|Rest] -> gr_supplement(is_list(Rest)) ; List = [] ).

@@ -83,6 +83,9 @@ impl<'a> Exporter<'a> {
             return term("gr_missing", [term("/", [atom(indicator.0), number(indicator.1)])]);
         }
         let is_own = self.defines(indicator);
+        if indicator.0 == "format" && self.provided.contains(&indicator) {
+            return term("gr_format", [goal.clone()]);
+        }
         let caller = CALLERS.iter().find(|(callers, _)| !is_own && is_among(indicator, callers));
         let closures = self.library_predicate(indicator).map_or(0, |known| known.goal_arguments);
         let (goals, mut bit) = (caller.map_or(0, |&(_, goals)| goals), 1u32);

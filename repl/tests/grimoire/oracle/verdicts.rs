@@ -70,7 +70,7 @@ fn prolog_queries_agree() {
             "odd(X)",
             "member(X, [a, a, Y])",
             "findall(X, arc(a, X), L), last(L, Z), msort(L, M), format(\"~w~n\", [M])",
-            "X is 2 ** 100 - 1, Y is 1 / 4.0",
+            "X is 2 ^ 100 - 1, Y is 1 / 4.0",
         ],
     );
 }
