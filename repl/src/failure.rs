@@ -45,7 +45,7 @@ impl Failure {
     pub fn report(&self) -> u8 {
         match self {
             Failure::Diagnostics(diagnostics) => {
-                report_all(diagnostics);
+                report_first(diagnostics);
                 Status::Error as u8
             }
             // Whoever reads the results has all that they want.
@@ -86,6 +86,17 @@ pub fn report(message: impl Display) {
 
 pub fn report_all(diagnostics: &[Diagnostic]) {
     diagnostics.iter().for_each(report);
+}
+
+/// A file of the wrong kind has an error on every line, and the first few are all that is read.
+pub fn report_first(diagnostics: &[Diagnostic]) {
+    const MOST: usize = 100;
+    let is_told = |diagnostic: &&Diagnostic| diagnostics.len() <= MOST || diagnostic.is_error();
+    let told = diagnostics.iter().filter(is_told).take(MOST).inspect(|fault| report(fault)).count();
+    if told < diagnostics.len() {
+        let others = counted(diagnostics.len() - told, "more message");
+        report(format!("note: {others}; `grimoire check` shows all that are about a grammar"));
+    }
 }
 
 /// `1 reading`, `2 readings`.

@@ -5,7 +5,8 @@
 //! later release can open the image by compiling them again. The cache spares that work, but only
 //! for a build whose data structures are the same.
 
-use std::io::Write;
+use std::fs::File;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use grimoire_engine::source::{Diagnostic, Files};
@@ -30,6 +31,15 @@ struct Contents<'a> {
     /// The layout that wrote it, and a compiled TDL grammar.
     #[serde(borrow)]
     cache: Option<(&'a str, &'a [u8])>,
+}
+
+/// Whether a file is named as an image or starts as one. A pipe is not looked into.
+pub fn is_image(path: &Path) -> bool {
+    let mut start = [0; MAGIC.len()];
+    has_extension(path, EXTENSION)
+        || path.is_file()
+            && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && start == *MAGIC
 }
 
 /// Replaces the file only once the whole image is on the disk.

@@ -40,7 +40,7 @@ pub struct Loaded {
 impl Loaded {
     /// On failure the warnings come with the errors.
     pub fn open(path: &Path, setup: &Setup) -> Result<Loaded, Vec<Diagnostic>> {
-        if has_extension(path, image::EXTENSION) {
+        if image::is_image(path) {
             return image::open(path, setup);
         }
         Loaded::read(path, Files::default(), setup)

@@ -357,7 +357,8 @@ impl Chart {
     #[inline]
     fn tick(&mut self, solver: &mut Solver) -> Result<(), Exception> {
         self.ticks += 1;
-        if self.ticks < 256 { Ok(()) } else { self.check_limits(solver) }
+        let has_room = self.edges.len() <= solver.machine.limits.edges;
+        if self.ticks < 256 && has_room { Ok(()) } else { self.check_limits(solver) }
     }
 
     #[cold]

@@ -43,11 +43,12 @@ impl Solver {
 
     fn count_work(&mut self) -> Result<(), Exception> {
         self.evaluation().work += 1;
-        if !self.evaluation().work.is_multiple_of(TASKS_PER_CHECK) && self.block.len() < 1 << 12 {
+        let too_many = self.edges.len() + self.facts.len() > self.machine.limits.edges;
+        let is_due = self.evaluation().work.is_multiple_of(TASKS_PER_CHECK);
+        if !too_many && !is_due && self.block.len() < 1 << 12 {
             return Ok(());
         }
         self.machine.set_table_bytes(self.table_bytes());
-        let too_many = self.edges.len() + self.facts.len() > self.machine.limits.edges;
         let Some(limit) = too_many.then_some(Limit::Edges).or_else(|| self.machine.passed_limit())
         else {
             return Ok(());

@@ -16,7 +16,7 @@ use std::time::Instant;
 use grimoire_engine::machine::INTERRUPTED;
 use grimoire_magic::{Parser, Root};
 
-use crate::failure::{Failure, Result, Status, counted, report_all};
+use crate::failure::{Failure, Result, Status, counted, report_all, report_first};
 use crate::load::{Loaded, Setup};
 use crate::readings;
 use crate::search::{Search, line_end};
@@ -62,7 +62,7 @@ pub fn run(path: Option<PathBuf>, setup: Setup) -> Result {
     while let Some(text) = input.statement(&session.loaded, session.has_more)? {
         INTERRUPTED.store(false, Ordering::Relaxed);
         match session.perform(&text) {
-            Err(Failure::Diagnostics(faults)) => report_all(&faults),
+            Err(Failure::Diagnostics(faults)) => report_first(&faults),
             other => other?,
         }
     }

@@ -50,6 +50,14 @@ fn a_limit_marks_its_sentence_and_the_batch_goes_on() {
 }
 
 #[test]
+fn even_a_small_limit_on_edges_holds() {
+    for grammar in ["rules.pl", "signs.pl"] {
+        let ran = grimoire(&["parse", "--count", "--max-edges", "1", grammar, "owls hoot"], "");
+        assert!(ran.reports("--max-edges").status == 3 && ran.out.starts_with(">="), "{ran:?}");
+    }
+}
+
+#[test]
 fn a_query_says_how_it_ended() {
     let query =
         |flags: &[&str], goal| grimoire(&[&["query", "plain.pl", goal], flags].concat(), "");
@@ -118,6 +126,12 @@ fn check_reports_every_error() {
         .reports("broken.pl:2:11")
         .reports("did you mean `verb`?");
     grimoire(&["check", "rules.pl"], "").is(0, "0 errors, 0 warnings\n");
+}
+
+#[test]
+fn a_flood_of_errors_is_cut_short() {
+    let ran = grimoire(&["test", "rules.pl", "-"], "x\ty\n".repeat(5001));
+    assert_eq!(ran.is(2, "").reports("4900 more").errors.matches("error:").count(), 100);
 }
 
 #[test]

@@ -14,7 +14,8 @@ fn an_image_needs_no_sources() {
     for source in ["top.pl", "part.pl"] {
         fs::remove_file(path(source)).unwrap();
     }
-    grimoire(&["parse", "--count", &path("g.grim"), "owls hoot"], "").is(0, "1\towls hoot\n");
+    fs::rename(path("g.grim"), path("renamed")).unwrap();
+    grimoire(&["parse", "--count", &path("renamed"), "owls hoot"], "").is(0, "1\towls hoot\n");
 }
 
 #[test]
