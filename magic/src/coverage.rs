@@ -56,11 +56,15 @@ impl Bound {
         ((left + right + self.headroom) & self.guards == 0).then_some(left + right)
     }
 
+    /// The bag of these items, unless they are more than the input.
+    pub fn bag(&self, items: impl IntoIterator<Item = Cell>) -> Option<Bag> {
+        items.into_iter().try_fold(0, |bag, item| self.add(bag, *self.units.get(&item)?))
+    }
+
     /// The known words of a sign, unless it has more than the input.
     pub fn measure(&self, phonology: &Phonology, heap: &Heap, sign: Cell) -> Option<Bag> {
         let elements = phonology.elements(heap, sign, self.length + 1).0;
-        let mut words = elements.iter().filter_map(|&element| word(heap, element));
-        let bag = words.try_fold(0, |bag, word| self.add(bag, *self.units.get(&word)?))?;
+        let bag = self.bag(elements.iter().filter_map(|&element| word(heap, element)))?;
         (elements.len() <= self.length).then_some(bag)
     }
 }

@@ -18,6 +18,7 @@ mod stats;
 mod table;
 mod tokens;
 
+pub use coverage::Bound;
 pub use forest::Count;
 pub use grammar::{Grammar, ParseGoal, Phonology, Root, Strategy, TypedLists};
 pub use options::Options;

@@ -208,7 +208,7 @@ impl Solver {
     }
 
     /// Keeps derivations from now on, and bounds the edges of parse relations by these words.
-    pub(crate) fn begin_sentence(&mut self, words: Option<&[Cell]>) {
+    pub fn begin_sentence(&mut self, words: Option<&[Cell]>) {
         self.keeps_proofs = true;
         self.outer_scope =
             self.new_scope(words.filter(|_| self.phonology.is_some()).map(Bound::new), 0);
