@@ -9,6 +9,7 @@ use grimoire_engine::source::{Diagnostic, Files, normalize};
 use grimoire_formats::tdl::Derivations;
 use grimoire_magic::{Parser, Root};
 
+use crate::generation::{Generated, Request};
 use crate::load::{Loaded, Setup};
 use crate::search::Search;
 use crate::sentence::Parsed;
@@ -136,6 +137,26 @@ impl Grammar {
     pub fn parse(&self, sentence: &str) -> Result<Parse, Error> {
         let parser = self.loaded.parser(&self.setup).map_err(Error::new)?;
         Parse::new(parser, Viewer::new(&self.loaded), self.root.clone(), sentence)
+    }
+
+    /// The sentences that have just this meaning, each once. The description is of a meaning, or of
+    /// a sign that has one. A search that is cut short is an error, never a shorter list.
+    pub fn generate(&self, description: &str) -> Result<Vec<String>, Error> {
+        self.sentences(Request::Description(description))
+    }
+
+    /// The sentences that mean what this one does, itself among them.
+    pub fn paraphrase(&self, sentence: &str) -> Result<Vec<String>, Error> {
+        self.sentences(Request::Paraphrase(sentence))
+    }
+
+    fn sentences(&self, request: Request) -> Result<Vec<String>, Error> {
+        let mut generator = self.loaded.generator(&self.setup).map_err(Error::new)?;
+        let Generated { sentences, stopped, .. } =
+            Generated::new(&mut generator, &self.loaded, request, self.root.as_ref(), usize::MAX);
+        stopped.map_or(Ok(sentences), |stopped| {
+            Err(Error { is_limit: stopped.limit.is_some(), ..Error::new(stopped.diagnostic) })
+        })
     }
 }
 

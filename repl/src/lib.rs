@@ -28,6 +28,7 @@ mod api;
 mod batch;
 mod cli;
 mod failure;
+mod generation;
 mod image;
 mod items;
 mod lines;

@@ -7,6 +7,7 @@ use grimoire_engine::machine::Machine;
 use grimoire_engine::program::Program;
 use grimoire_engine::signature::Signature;
 use grimoire_engine::source::{Diagnostic, Files};
+use grimoire_formats::generation::Generator;
 use grimoire_formats::nltk::{self, NltkGrammar};
 use grimoire_formats::prolog::{self, LoadOptions, PrologGrammar};
 use grimoire_formats::tdl::{self, TdlGrammar, TdlOptions};
@@ -117,6 +118,11 @@ impl Loaded {
         Err(Diagnostic::error("this grammar does not say how to parse").with_help(
             "give it phrase structure rules or `-->` rules, or declare `:- parse_goal(Words, Goal).`",
         ))
+    }
+
+    /// A worker for meanings. This inverts the grammar.
+    pub fn generator(&self, setup: &Setup) -> Result<Generator, Diagnostic> {
+        Generator::new(&self.prolog, self.machine(setup), &setup.options)
     }
 
     /// The words that the grammar lists, in no order.

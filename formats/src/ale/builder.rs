@@ -131,8 +131,8 @@ impl<'a> Builder<'a> {
     /// Works out the lexicon, the rules and the test items.
     pub(crate) fn solve(&mut self, compiled: Compiled, loaded: &mut PrologGrammar) {
         let lexicon = self.lexicon(&compiled.entries, &loaded.statements);
-        let (rules, heads): (Vec<_>, _) = self.rules(compiled.rules).into_iter().unzip();
-        loaded.semantic_heads = heads;
+        let (rules, items): (Vec<_>, Vec<_>) = self.rules(compiled.rules).into_iter().unzip();
+        loaded.rule_items = items.into();
         let has_phrases = !rules.is_empty() || !compiled.entries.is_empty();
         if let Some(tdl) = &loaded.tdl {
             loaded.grammar.phrases = Some(Arc::new(tdl.phrases.clone()));

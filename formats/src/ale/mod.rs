@@ -26,8 +26,8 @@ mod test_items;
 mod tests;
 
 pub(crate) use builder::{Builder, Flags};
-pub(crate) use definite::clash;
-pub(crate) use description::Compiler;
+pub(crate) use definite::{apply, clash};
+pub(crate) use description::{Compiler, is_primitive, library_goal};
 pub use display::Display;
 pub(crate) use goals::{clause, root};
 pub(crate) use language::{Language, feature_named, feature_path, no_lists, type_named};

@@ -27,7 +27,7 @@ pub(super) struct PendingRule {
     pub parts: Frozen,
     pub fixed_daughters: bool,
     pub is_filtered: bool,
-    pub semantic_head: Option<usize>,
+    pub items: Frozen,
 }
 
 #[derive(Default)]
@@ -39,7 +39,17 @@ struct Items {
     has_list: bool,
     /// The name of the rule's shapes, if its daughters are to be checked against them.
     filter: Option<Atom>,
-    semantic_head: Option<usize>,
+    /// Each item so far, as `Mark(Node, Goals)`.
+    marked: Vec<Cell>,
+}
+
+impl Items {
+    /// Files the goals from `start` on under the mark of their item.
+    fn mark(&mut self, heap: &mut Heap, mark: &str, node: Cell, start: usize) {
+        let own = self.goals[start..].iter().filter(|goal| !self.requests.contains(goal));
+        let goals = heap.list(&own.copied().collect::<Vec<_>>());
+        self.marked.push(heap.term(mark, &[node, goals]));
+    }
 }
 
 /// `cat> D` as its mark and its description. ALE 3's operators make `(cat>f):v` of `cat> f:v`.
@@ -52,11 +62,10 @@ fn marked(heap: &mut Heap, item: Cell) -> Option<(&'static str, Cell)> {
 
 impl Compiler<'_> {
     fn item(&mut self, item: Cell, items: &mut Items) -> Result<(), Diagnostic> {
-        match marked(self.heap, item) {
+        let start = items.goals.len();
+        let (mark, node) = match marked(self.heap, item) {
             Some((mark @ ("cat" | "sem_head"), description)) => {
                 let (position, node) = (items.daughters.len(), self.heap.variable());
-                items.semantic_head =
-                    items.semantic_head.or((mark == "sem_head").then_some(position));
                 let request = library_goal(self.heap, DAUGHTER, &[Cell::index(position), node]);
                 items.daughters.push(node);
                 items.requests.push(request);
@@ -68,7 +77,7 @@ impl Compiler<'_> {
                     items.requests.push(check);
                     items.goals.push(check);
                 }
-                Ok(())
+                (mark, node)
             }
             Some(("cats", description)) => {
                 self.language.lists.ok_or_else(no_lists)?;
@@ -77,15 +86,19 @@ impl Compiler<'_> {
                 items.has_list = true;
                 items.requests.push(request);
                 items.goals.push(request);
-                Ok(())
+                ("cats", list)
             }
-            Some(("goal" | "sem_goal", goal)) => self.goals(goal, &mut items.goals),
-            _ => Err(expected(
-                "`cat>`, `cats>`, `goal>`, `sem_head>` or `sem_goal>`",
-                self.heap,
-                item,
-            )),
-        }
+            Some((mark @ ("goal" | "sem_goal"), goal)) => {
+                self.goals(goal, &mut items.goals)?;
+                (mark, Cell::NIL)
+            }
+            _ => {
+                let marks = "`cat>`, `cats>`, `goal>`, `sem_head>` or `sem_goal>`";
+                return Err(expected(marks, self.heap, item));
+            }
+        };
+        items.mark(self.heap, mark, node, start);
+        Ok(())
     }
 
     fn rule(
@@ -113,9 +126,11 @@ impl Compiler<'_> {
             }
             _ => (Cell::named("empty"), parts[0]),
         };
-        let mother = self.heap.variable();
+        let (mother, start) = (self.heap.variable(), items.goals.len());
         self.describe(mother, description, &mut items.goals)?;
         items.goals.extend(hooks.iter().map(|&hook| self.heap.compound(hook, &[name, mother])));
+        items.mark(self.heap, "mother", mother, start);
+        let marked = self.heap.list(&items.marked);
         let (head, body) =
             (self.heap.compound(relation.name(), &[mother]), self.sequence(&items.goals));
         items.goals.retain(|goal| !items.requests.contains(goal));
@@ -129,7 +144,7 @@ impl Compiler<'_> {
             parts: self.heap.freeze(parts),
             fixed_daughters: !items.has_list,
             is_filtered,
-            semantic_head: items.semantic_head,
+            items: self.heap.freeze(marked),
         };
         Ok((clause(self.heap, head, body), pending))
     }

@@ -34,8 +34,8 @@ pub(super) fn has_pure_constraints(program: &Program) -> bool {
 }
 
 impl Builder<'_> {
-    /// The rules that can be satisfied, each with its semantic head.
-    pub(super) fn rules(&mut self, pending: Vec<PendingRule>) -> Vec<(Rule, Option<usize>)> {
+    /// The rules that can be satisfied, each with its items.
+    pub(super) fn rules(&mut self, pending: Vec<PendingRule>) -> Vec<(Rule, Frozen)> {
         let program = Arc::clone(self.solver.machine.program());
         let (purity, pure_constraints) = (program.purity(), has_pure_constraints(&program));
         let has_constraints = !program.constraints().is_empty();
@@ -56,10 +56,7 @@ impl Builder<'_> {
                     && calls.is_some_and(|calls| calls.iter().all(|id| purity[id.index()]));
                 Body::Relation { relation: *relation, fixed_daughters: *fixed_daughters, pure }
             };
-            Some((
-                Rule { body, ..Rule::new(rule.name, shape, Some(rule.span)) },
-                rule.semantic_head,
-            ))
+            Some((Rule { body, ..Rule::new(rule.name, shape, Some(rule.span)) }, rule.items))
         };
         pending.into_iter().filter_map(finish).collect()
     }

@@ -152,7 +152,6 @@ fn rules_take_lists_of_daughters_goals_and_empty_categories() {
          known(one) if true. known(one) if true. known(many) if true.",
     );
     assert_counts(&loaded, &[(2, "gives it it"), (3, "gives it"), (2, "gives")]);
-    assert_eq!(loaded.semantic_heads, [None, Some(0)]);
 }
 
 #[test]

@@ -48,8 +48,8 @@ pub struct PrologGrammar {
     pub display: Display,
     /// The relation that `semantics` names.
     pub semantics: Option<Atom>,
-    /// For each phrase structure rule, the position of the daughter marked `sem_head>`.
-    pub semantic_heads: Vec<Option<usize>>,
+    /// For each phrase structure rule, a list of `Mark(Node, Goals)`: its items, then `mother`.
+    pub(crate) rule_items: Arc<[Frozen]>,
     /// The TDL grammar that a directive loaded.
     pub tdl: Option<Arc<TdlGrammar>>,
     /// Where Prolog queries run: the top file's module.
@@ -126,7 +126,7 @@ impl PrologGrammar {
             tests: Vec::new(),
             display: Display::default(),
             semantics: None,
-            semantic_heads: Vec::new(),
+            rule_items: Arc::default(),
             tdl: None,
             module: atoms::USER,
             declared: Declared::default(),

@@ -5,7 +5,7 @@ use std::io::Write;
 use grimoire_stdlib::Output;
 
 use super::flags::{self, GrammarFlags};
-use crate::failure::{Result, Status};
+use crate::failure::{Result, Status, report_all};
 use crate::listing;
 use crate::load::Setup;
 
@@ -14,17 +14,24 @@ pub struct Arguments {
     /// Print the magic variants and magic rules of the relations that the strategy tables
     #[arg(long, conflicts_with = "name")]
     magic: bool,
+    /// Print the rules and entries as they are inverted for generation
+    #[arg(long, conflicts_with_all = ["name", "magic"])]
+    inverted: bool,
     #[command(flatten)]
     grammar: GrammarFlags,
     /// Only the relation, rule, macro or word of this name
     name: Option<String>,
 }
 
-pub fn run(Arguments { magic, grammar, name }: Arguments) -> Result {
+pub fn run(Arguments { magic, inverted, grammar, name }: Arguments) -> Result {
     let setup = Setup { without_trees: true, ..grammar.engine.setup(Output::Stderr) };
     let loaded = flags::load(&grammar.path, &setup)?;
     let text = if magic {
         listing::magic(loaded, &setup)
+    } else if inverted {
+        let generator = loaded.generator(&setup)?;
+        report_all(&generator.warnings);
+        generator.listing(&loaded.prolog)
     } else {
         listing::clauses(loaded, name.as_deref())?
     };

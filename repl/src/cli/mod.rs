@@ -5,6 +5,7 @@ mod compile;
 mod examples;
 mod export;
 mod flags;
+mod generate;
 mod listing;
 mod manual;
 mod oracle;
@@ -42,6 +43,8 @@ enum Command {
     Parse(parse::Arguments),
     /// Print the answers to a goal
     Query(query::Arguments),
+    /// Print the sentences that have a meaning
+    Generate(generate::Arguments),
     /// Check that test items have the readings they should
     Test(test::Arguments),
     /// Report all errors in a grammar, and what is probably a mistake
@@ -68,6 +71,7 @@ fn run(command: Command) -> Result {
     match command {
         Command::Parse(arguments) => parse::run(arguments),
         Command::Query(arguments) => query::run(arguments),
+        Command::Generate(arguments) => generate::run(arguments),
         Command::Test(arguments) => test::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Listing(arguments) => listing::run(arguments),

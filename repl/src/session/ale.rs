@@ -13,8 +13,9 @@ use crate::search::Search;
 
 type Run = fn(&mut Session, &str) -> Result<()>;
 
-const COMMANDS: [(&str, Run); 7] = [
+const COMMANDS: [(&str, Run); 8] = [
     ("rec", recognise),
+    ("gen", super::commands::generate),
     ("lex", |session, word| inspect::entry(session, bare(word))),
     ("rule", |session, name| inspect::rule(session, bare(name))),
     ("macro", show_macro),

@@ -7,6 +7,7 @@ use grimoire_magic::Strategy;
 
 use super::{Session, ale, inspect, print, print_line};
 use crate::failure::{Failure, Result};
+use crate::generation::Request;
 use crate::listing;
 
 pub struct Command {
@@ -32,6 +33,7 @@ pub const COMMANDS: &[Command] = &[
     command("load", "FILE", "Load a grammar in place of the present one", load),
     command("reload", "", "Load the grammar again; if that fails, the old one stays", reload),
     command("parse", "WORDS", "Parse a sentence", parse),
+    command("generate", "DESCRIPTION", "Show the sentences that have a meaning", generate),
     command("root", "[DESCRIPTION]", "Set the start symbol, or go back to the grammar's own", root),
     command("strategy", "[STRATEGY]", "Show or set the strategy", strategy),
     command("declarations", "", "List the parse types, tables, delays and indexes", declarations),
@@ -98,6 +100,12 @@ fn reload(session: &mut Session, _: &str) -> Result<()> {
 fn parse(session: &mut Session, sentence: &str) -> Result<()> {
     let tokens = session.parser()?.tokenize(sentence);
     session.parse(sentence, tokens, None)
+}
+
+/// `Description`, or `--from Sentence` as on the command line.
+pub fn generate(session: &mut Session, text: &str) -> Result<()> {
+    let sentence = text.strip_prefix("--from ").map(str::trim);
+    session.generate(sentence.map_or(Request::Description(text), Request::Paraphrase))
 }
 
 fn root(session: &mut Session, text: &str) -> Result<()> {

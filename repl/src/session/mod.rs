@@ -17,6 +17,7 @@ use grimoire_engine::machine::INTERRUPTED;
 use grimoire_magic::{Parser, Root};
 
 use crate::failure::{Failure, Result, Status, counted, report_all, report_first};
+use crate::generation::{Generated, Request};
 use crate::load::{Loaded, Setup};
 use crate::readings;
 use crate::search::{Search, line_end};
@@ -161,6 +162,20 @@ impl Session {
         (self.last, self.work) = (Last::Sentence { readings, shown: 0 }, Some(parsed.work()));
         self.has_more = readings > 0;
         if self.has_more { self.next() } else { Ok(()) }
+    }
+
+    fn generate(&mut self, request: Request) -> Result<()> {
+        let mut generator = self.loaded.generator(&self.setup)?;
+        report_all(&generator.warnings);
+        let root = self.root.as_ref();
+        let generated = Generated::new(&mut generator, &self.loaded, request, root, usize::MAX);
+        (self.last, self.work) = (Last::Nothing, Some(generated.work.clone()));
+        generated.sentences.iter().try_for_each(print_line)?;
+        report_all(&generated.diagnostics());
+        if generated.sentences.is_empty() && generated.stopped.is_none() {
+            print_line("no sentences")?;
+        }
+        Ok(())
     }
 
     /// Shows the next answer or reading.
