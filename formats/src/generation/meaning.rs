@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use grimoire_engine::Set;
 use grimoire_engine::machine::Machine;
-use grimoire_engine::signature::Type;
+use grimoire_engine::signature::{Signature, Type};
 use grimoire_engine::source::{Diagnostic, Source};
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 use grimoire_magic::{Reading, Root, Tree};
@@ -29,6 +29,17 @@ impl Meaning {
         let is_equal = heap.subsumes(own, other) && heap.subsumes(other, own);
         heap.release(mark);
         is_equal
+    }
+
+    /// How many levels of nodes the sign has.
+    pub(super) fn depth(&self, signature: &Signature) -> usize {
+        let mut seen = Set::default();
+        let below = |level: &Vec<Cell>| {
+            let inner = level.iter().flat_map(|&node| values(signature, &self.sign, node));
+            let inner = inner.map(|(_, value)| self.sign.resolve(value));
+            Some(Vec::from_iter(inner.filter(|&it| seen.insert(it)))).filter(|it| !it.is_empty())
+        };
+        std::iter::successors(Some(vec![Frozen::ROOT]), below).count()
     }
 
     /// The goal that a sign is as was asked for.

@@ -63,6 +63,7 @@ pub struct Generator {
     pub stats: Stats,
     semantics: Rc<Semantics>,
     vocabulary: Rc<Vocabulary>,
+    restriction_depth: usize,
 }
 
 impl Generator {
@@ -82,7 +83,8 @@ impl Generator {
         let strategy = options.strategy.filter(|&strategy| strategy != Strategy::TopDown);
         let options = Options { strategy, ..options.clone() };
         let parser = Parser::on(machine, Arc::new(loaded.grammar.clone()), &options)?;
-        Ok(Generator { parser, warnings, stats: Stats::default(), semantics, vocabulary })
+        let (stats, restriction_depth) = (Stats::default(), options.restriction_depth);
+        Ok(Generator { parser, warnings, stats, semantics, vocabulary, restriction_depth })
     }
 
     /// Gives `visit` each sentence that has one of the meanings, once, while it returns true.
@@ -90,6 +92,17 @@ impl Generator {
         &mut self,
         meanings: &[Meaning],
         root: Option<&Root>,
+        visit: impl FnMut(&[String]) -> bool,
+    ) -> Result<(), Stopped> {
+        self.search(meanings, root, None, visit)
+    }
+
+    /// With a `target`, the search may pass over all other sentences.
+    fn search(
+        &mut self,
+        meanings: &[Meaning],
+        root: Option<&Root>,
+        target: Option<&[String]>,
         mut visit: impl FnMut(&[String]) -> bool,
     ) -> Result<(), Stopped> {
         let (mut seen, mut wants_more) = (Set::default(), true);
@@ -104,7 +117,7 @@ impl Generator {
                 wants_more
             };
             match grammar.parse_goal.as_ref().filter(|_| grammar.phrases.is_none()) {
-                Some(goal) => self.by_parse_goal(goal, meaning, root, offer)?,
+                Some(goal) => self.by_parse_goal(goal, meaning, root, target, offer)?,
                 None => self.by_rules(meaning, root, offer)?,
             }
             if !wants_more {
@@ -125,7 +138,7 @@ impl Generator {
         for (number, meanings) in (0..).zip(self.meanings_by_reading(readings)?) {
             if !regained.contains(&meanings) {
                 let mut is_found = false;
-                self.generate(&meanings, root, |words| {
+                self.search(&meanings, root, Some(tokens), |words| {
                     is_found = words == tokens;
                     !is_found
                 })?;
@@ -178,10 +191,14 @@ impl Generator {
         goal: &ParseGoal,
         meaning: &Meaning,
         root: Option<&Root>,
+        target: Option<&[String]>,
         mut offer: impl FnMut(Vec<String>) -> bool,
     ) -> Result<(), Stopped> {
-        let input = self.begin(meaning);
+        let (input, phonology) = (self.begin(meaning), self.parser.grammar().phonology.clone());
         let (solver, semantics) = (&mut self.parser.solver, &self.semantics);
+        // Restriction must not cut the meaning out of the magic facts.
+        let depth = meaning.depth(solver.machine.heap.signature()).max(self.restriction_depth);
+        solver.set_phonology(phonology.clone(), depth);
         solver.begin_sentence(Some(&input.words()));
         let goals = |machine: &mut Machine| {
             let [sign, words] = [(); 2].map(|()| machine.heap.variable());
@@ -193,12 +210,14 @@ impl Generator {
             (goals, words)
         };
         let list = goal.typed_lists.map(|lists| Phonology { path: Vec::new(), lists });
-        let mut candidates = BTreeSet::<Vec<String>>::new();
+        let mut candidates = BTreeSet::new();
         let outcome = solve(solver, goals, |heap, words| {
             let words = list.as_ref().and_then(|list| list.words(heap, words));
-            candidates.extend(words.map(|words| words.into_iter().map(entries::token).collect()));
-            true
+            let words = words.map(|words| Vec::from_iter(words.into_iter().map(entries::token)));
+            candidates.extend(words.filter(|words| target.is_none_or(|target| words == target)));
+            target.is_none() || candidates.is_empty()
         });
+        solver.set_phonology(phonology, self.restriction_depth);
         self.stats.add(&solver.stats);
         for words in candidates {
             if self.can_mean(&words, meaning, root)? && !offer(words) {

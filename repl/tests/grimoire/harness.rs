@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use grimoire::{Grammar, Strategy};
+use grimoire::{Error, Grammar, Strategy};
 
 pub struct Case {
     grammar: Grammar,
@@ -44,17 +44,40 @@ impl Case {
     /// The answers as they print, in any order.
     #[track_caller]
     pub fn answers(&self, goal: &str, expected: &[&str]) -> &Case {
+        self.lists(goal, expected, |grammar, goal| {
+            grammar.query(goal)?.map(|answer| Ok(answer?.to_string())).collect()
+        })
+    }
+
+    #[track_caller]
+    fn lists(
+        &self,
+        input: &str,
+        expected: &[&str],
+        find: fn(&Grammar, &str) -> Result<Vec<String>, Error>,
+    ) -> &Case {
         let mut expected = expected.to_vec();
         expected.sort_unstable();
         for (strategy, grammar) in self.variants() {
-            let answers = grammar.query(goal).and_then(Iterator::collect::<Result<Vec<_>, _>>);
-            let answers =
-                answers.unwrap_or_else(|error| panic!("{goal} under {strategy:?}: {error}"));
-            let mut answers: Vec<_> = answers.iter().map(ToString::to_string).collect();
-            answers.sort_unstable();
-            assert_eq!(answers, expected, "{goal} under {strategy:?}");
+            let found = find(&grammar, input);
+            let mut found =
+                found.unwrap_or_else(|error| panic!("{input} under {strategy:?}: {error}"));
+            found.sort_unstable();
+            assert_eq!(found, expected, "{input} under {strategy:?}");
         }
         self
+    }
+
+    /// The sentences that have a meaning, in any order.
+    #[track_caller]
+    pub fn generates(&self, meaning: &str, expected: &[&str]) -> &Case {
+        self.lists(meaning, expected, Grammar::generate)
+    }
+
+    /// The sentences that mean the same as one, in any order.
+    #[track_caller]
+    pub fn paraphrases(&self, sentence: &str, expected: &[&str]) -> &Case {
+        self.lists(sentence, expected, Grammar::paraphrase)
     }
 
     /// The count, and that so many readings can be built.
