@@ -217,7 +217,8 @@ impl<'a> Inverter<'a> {
         let below = inside(daughters().map(|at| self.items[at].node).collect());
         let is_loose = |&part: &Cell| {
             let head = heap.head(part);
-            let is_open = head.is_unfilled() && !signature.info(head.to_type()).children.is_empty();
+            let info = head.is_unfilled().then(|| signature.info(head.to_type()));
+            let is_open = info.is_some_and(|it| it.children.len() + it.features.len() > 0);
             is_open && !below.contains(&heap.resolve(part))
         };
         let is_unconnected = !below.is_empty() && !parts.is_empty() && parts.iter().all(is_loose);
