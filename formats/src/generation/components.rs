@@ -167,12 +167,16 @@ impl Vocabulary {
 fn count_symbols(signature: &Signature, semantics: &Semantics, sign: &Frozen) -> Map<Cell, usize> {
     let (mut counts, mut symbols) = (Map::default(), Vec::new());
     let parts = semantics.parts(signature, sign, Frozen::ROOT);
-    for term in within(signature, sign, parts, &mut Set::default()) {
+    let mut own = within(signature, sign, parts, &mut Set::default());
+    own.iter_mut().for_each(|term| *term = symbol(sign, *term));
+    own.sort_unstable();
+    for run in own.chunk_by(|left, right| left == right) {
+        let count = run.len();
         symbols.clear();
-        symbols.push(symbol(sign, term));
+        symbols.push(run[0]);
         let mut next = 0;
         while let Some(&symbol) = symbols.get(next) {
-            *counts.entry(symbol).or_default() += 1;
+            *counts.entry(symbol).or_default() += count;
             let parents =
                 if symbol.is_node() { &signature.info(symbol.to_type()).parents[..] } else { &[] };
             for parent in parents.iter().map(|&parent| Cell::unfilled(parent)) {

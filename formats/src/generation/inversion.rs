@@ -25,7 +25,7 @@ use grimoire_engine::term::{Cell, Frozen, Functor, Heap, Terms, atoms};
 use grimoire_magic::TypedLists;
 use grimoire_magic::phrase::{Body, Rule};
 
-use super::places::{CONSUME, FITS};
+use super::builtins::{CONSUME, FITS};
 use super::semantics::{Semantics, open, within};
 use crate::ale::{apply, clause, is_primitive, library_goal};
 use crate::prolog::{PrologGrammar, tree};

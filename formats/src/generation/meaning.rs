@@ -25,8 +25,12 @@ impl Meaning {
     /// Whether a term and the meaning subsume each other.
     pub(super) fn equals(&self, heap: &mut Heap, term: Cell) -> bool {
         let mark = heap.mark();
-        let (own, other) = (heap.thaw(&self.semantics), unshared(heap, term));
-        let is_equal = heap.subsumes(own, other) && heap.subsumes(other, own);
+        let own = heap.thaw(&self.semantics);
+        let is_equal = heap.subsumes(own, term)
+            && (heap.subsumes(term, own) || {
+                let term = unshared(heap, term);
+                heap.subsumes(term, own)
+            });
         heap.release(mark);
         is_equal
     }

@@ -6,6 +6,7 @@
 //! the edges. The input only filters: it is never unified into an edge. So an edge means just what
 //! its words mean, and a sentence counts if that and the input subsume each other.
 
+mod builtins;
 mod components;
 mod entries;
 mod inversion;
@@ -77,7 +78,7 @@ impl Generator {
         let semantics = Rc::new(Semantics::declared(loaded, &mut solver)?);
         let vocabulary = Rc::new(Vocabulary::new(loaded, &semantics, &mut solver)?);
         let mut machine = solver.machine;
-        places::define(machine.program_mut());
+        builtins::define(machine.program_mut());
         let warnings = inversion::invert(loaded, &semantics, &mut machine)?;
         // Nothing ends without the table.
         let strategy = options.strategy.filter(|&strategy| strategy != Strategy::TopDown);
@@ -155,7 +156,10 @@ impl Generator {
     fn begin(&mut self, meaning: &Meaning) -> Rc<Input> {
         let solver = &mut self.parser.solver;
         solver.reset();
-        Input::install(&mut solver.machine, meaning, &self.semantics, &self.vocabulary)
+        let signature = Arc::clone(solver.machine.heap.signature());
+        let input = Rc::new(Input::new(signature, meaning, &self.semantics, &self.vocabulary));
+        solver.machine.extension::<builtins::Current>().0 = Some(Rc::clone(&input));
+        input
     }
 
     fn by_rules(
@@ -172,7 +176,7 @@ impl Generator {
             let mut goals = vec![library_goal(heap, inversion::SIGN, &[input.top(), sign, words])];
             goals.extend(rooted(heap, sign, root));
             goals.push(semantics.goal(heap, sign, own));
-            goals.push(library_goal(heap, places::IS_INPUT, &[own]));
+            goals.push(library_goal(heap, builtins::IS_INPUT, &[own]));
             goals.push(meaning.fitting(heap, sign));
             (goals, words)
         };

@@ -1,4 +1,4 @@
-//! The input of one generation, and the built-in predicates by which inverted clauses consult it.
+//! The input of one generation, and the places in it.
 //!
 //! A *place* says what is wanted of a sign, and is all that a magic fact holds. There are finitely
 //! many, so left recursion on growing lists of complements needs no restriction. If a daughter's
@@ -10,35 +10,16 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use grimoire_engine::Map;
-use grimoire_engine::machine::{Machine, Outcome};
-use grimoire_engine::program::{Builtin, Definition, Program};
 use grimoire_engine::signature::{Feature, Signature, Type};
 use grimoire_engine::term::{Cell, Frozen, Heap, Terms, atoms};
-use grimoire_magic::{Bound, TypedLists};
+use grimoire_magic::Bound;
 
 use super::components::{ClassId, Vocabulary};
 use super::meaning::Meaning;
 use super::semantics::{Semantics, values};
 
-pub(super) const FITS: &str = "$fits_place";
-pub(super) const CONSUME: &str = "$consume";
-pub(super) const IS_INPUT: &str = "$is_input";
-
-const BUILTINS: [(&str, usize, Builtin); 7] = [
-    ("$entries", 2, entries),
-    ("$head_place", 3, head_place),
-    ("$next_daughter", 6, next_daughter),
-    ("$members", 4, members),
-    (FITS, 2, fits),
-    (CONSUME, 2, consume),
-    (IS_INPUT, 1, is_input),
-];
-
-pub(super) fn define(program: &mut Program) {
-    for (name, arity, builtin) in BUILTINS {
-        program.define(name, arity, Definition::Builtin(builtin), true);
-    }
-}
+/// How often one walk may come to each cell of the input, on average.
+const MOST_VISITS: usize = 16;
 
 /// What is asked of a sign whose meaning is not known to be in the input.
 #[derive(Clone, PartialEq)]
@@ -77,9 +58,9 @@ fn position_in<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
 
 /// In a clause, a node's place is its address in the input. A sketch has a negative number.
 pub(super) struct Input {
-    meaning: Meaning,
-    signature: Arc<Signature>,
-    semantics: Rc<Semantics>,
+    pub meaning: Meaning,
+    pub signature: Arc<Signature>,
+    pub semantics: Rc<Semantics>,
     vocabulary: Rc<Vocabulary>,
     allowance: Vec<(ClassId, usize)>,
     bound: Bound,
@@ -89,21 +70,18 @@ pub(super) struct Input {
     spellings: Vec<(Cell, ClassId)>,
     sketches: RefCell<Vec<Sketch>>,
     /// Pairs of a term and its node in the input, from the last walk.
-    images: RefCell<Map<Cell, Cell>>,
+    images: RefCell<Vec<(Cell, Cell)>>,
+    /// For each address in the input, its latest position among the images.
+    visits: RefCell<Vec<usize>>,
 }
 
-#[derive(Default)]
-struct Current(Option<Rc<Input>>);
-
 impl Input {
-    /// Makes a meaning the one that the built-in predicates consult.
-    pub fn install(
-        machine: &mut Machine,
+    pub fn new(
+        signature: Arc<Signature>,
         meaning: &Meaning,
         semantics: &Rc<Semantics>,
         vocabulary: &Rc<Vocabulary>,
-    ) -> Rc<Input> {
-        let signature = Arc::clone(machine.heap.signature());
+    ) -> Input {
         let allowance = vocabulary.allowance(&signature, semantics, &meaning.sign);
         let (mut components, mut entries, mut spellings) = (Vec::new(), Vec::new(), Vec::new());
         for &(class, uses) in &allowance {
@@ -113,7 +91,7 @@ impl Input {
                 entries.push((entry, position_in(&mut spellings, spelling)));
             }
         }
-        let input = Rc::new(Input {
+        Input {
             meaning: meaning.clone(),
             signature,
             semantics: Rc::clone(semantics),
@@ -124,9 +102,8 @@ impl Input {
             spellings,
             sketches: RefCell::default(),
             images: RefCell::default(),
-        });
-        machine.extension::<Current>().0 = Some(Rc::clone(&input));
-        input
+            visits: vec![0; meaning.sign.cells().len()].into(),
+        }
     }
 
     /// The place of a whole sentence.
@@ -136,7 +113,7 @@ impl Input {
             Some(node) if sign.resolve(node).is_pointer() => {
                 Cell::index(sign.resolve(node).address())
             }
-            _ => self.number(self.sketch(sign, Type::BOT, None)),
+            _ => self.sketch(sign, Type::BOT, None),
         }
     }
 
@@ -152,13 +129,40 @@ impl Input {
         heap.list_prefix(words).0.into_iter().map(word).collect()
     }
 
-    fn sketch(&self, terms: &impl Terms, category: Type, meaning: Option<Cell>) -> Sketch {
+    /// Whether the input has the components that these words need.
+    pub fn allows(&self, words: &[Cell]) -> bool {
+        let class = |word: &Cell| Cell::index(self.spellings[word.to_index()].1);
+        self.bound.bag(words.iter().map(class)).is_some()
+    }
+
+    /// The entries that fit a place, each with its word.
+    pub fn entries_at(&self, place: i32) -> impl Iterator<Item = (&Frozen, Cell)> {
+        self.entries.iter().filter_map(move |&(entry, spelling)| {
+            let entry = &self.vocabulary.entries[entry];
+            let fits = self.fits(&entry.structure, entry.sign(), place);
+            fits.then_some((&entry.structure, Cell::index(spelling)))
+        })
+    }
+
+    /// The place that asks for a sign of a type, with a meaning like this one.
+    pub fn sketch(&self, terms: &impl Terms, category: Type, meaning: Option<Cell>) -> Cell {
         let values = meaning.into_iter().flat_map(|node| values(&self.signature, terms, node));
-        Sketch {
+        self.number(Sketch {
             category,
             meaning: meaning.map_or(Cell::VARIABLE, |node| outline(terms, node)),
             values: values.map(|(feature, value)| (feature, outline(terms, value))).collect(),
+        })
+    }
+
+    /// The place of a daughter that has its mother's meaning, if the mother's place admits one of
+    /// these types.
+    pub fn of_head(&self, place: i32, mut mothers: impl Iterator<Item = Type>) -> Option<Cell> {
+        if place >= 0 {
+            return Some(Cell::integer(place));
         }
+        let sketch = self.sketches.borrow()[!place as usize].clone();
+        let is_possible = mothers.any(|of| self.signature.join(of, sketch.category).is_some());
+        is_possible.then(|| self.number(Sketch { category: Type::BOT, ..sketch }))
     }
 
     fn number(&self, sketch: Sketch) -> Cell {
@@ -166,7 +170,7 @@ impl Input {
     }
 
     /// Whether a sign can still become what a place wants. At a node, this leaves the `images`.
-    fn fits(&self, terms: &impl Terms, sign: Cell, place: i32) -> bool {
+    pub fn fits(&self, terms: &impl Terms, sign: Cell, place: i32) -> bool {
         let signature = &*self.signature;
         let meaning = self.semantics.peek(signature, terms, sign);
         self.images.borrow_mut().clear();
@@ -184,146 +188,55 @@ impl Input {
             })
     }
 
-    /// Whether a term subsumes a node of the input, as far down as both are filled in.
+    /// Whether a term subsumes a node of the input, as far down as both are filled in, and leaving
+    /// sharing aside. The walk is breadth first, since predicates lie near the top.
     fn subsumes(&self, terms: &impl Terms, term: Cell, node: Cell) -> bool {
         let (signature, input) = (&*self.signature, &self.meaning.sign);
-        let (mut images, mut pending) = (self.images.borrow_mut(), vec![(term, node)]);
-        while let Some((term, node)) = pending.pop() {
-            let ((term, head), (node, wanted)) = (terms.follow(term), input.follow(node));
-            let is_general = match (head.is_node(), wanted.is_node()) {
-                (true, true) => {
-                    head.to_type() == wanted.to_type()
-                        || signature.subsumes(head.to_type(), wanted.to_type())
-                }
-                (true, false) => {
-                    head.is_variable() || signature.traits(head.to_type()).admits_atoms
-                }
-                _ => head == wanted,
-            };
-            if !is_general {
+        let (images, visits) = (&mut *self.images.borrow_mut(), &mut *self.visits.borrow_mut());
+        images.push((terms.resolve(term), node));
+        // Two cycles of different lengths would otherwise go round for ever.
+        for next in 0..MOST_VISITS * visits.len() {
+            let Some(&(term, node)) = images.get(next) else { break };
+            let (head, wanted) = (terms.head(term), input.head(node));
+            if !head_subsumes(signature, head, wanted) {
                 return false;
             }
-            if wanted.is_constant() {
+            if head.width() == 0 || wanted.width() == 0 || head.is_node() != wanted.is_node() {
                 continue;
             }
-            if let Some(other) = images.insert(term, node) {
-                images.insert(term, other);
-                if other != node
-                    && wanted.is_node()
-                    && !signature.info(wanted.to_type()).extensional
-                {
-                    return false;
+            let last = std::mem::replace(&mut visits[node.address()], next);
+            if last < next && images[last] == (term, node) {
+                continue;
+            }
+            let mut descend = |slot: usize| {
+                let [term, node] = [term, node].map(|it| Cell::pointer(it.address() + 1 + slot));
+                images.push((terms.resolve(term), input.resolve(node)));
+            };
+            if head.is_node() {
+                for &(feature, _) in &signature.info(head.to_type()).features {
+                    descend(signature.feature(feature).slot.into());
                 }
-            } else if !head.is_node() {
-                pending.extend(terms.arguments(term).into_iter().zip(input.arguments(node)));
-            } else if wanted.is_filled() {
-                let slot = |feature| input.argument(node, signature.feature(feature).slot.into());
-                pending.extend(values(signature, terms, term).map(|(it, value)| (value, slot(it))));
+            } else {
+                (0..head.width()).for_each(descend);
             }
         }
         true
     }
+
+    /// The place of a term that the last walk came to.
+    pub fn image(&self, term: Cell) -> Option<Cell> {
+        let images = self.images.borrow();
+        let (_, node) = images.iter().find(|&&(own, node)| own == term && node.is_pointer())?;
+        Some(Cell::index(node.address()))
+    }
 }
 
-/// Runs a built-in predicate on the input. A grammar's own call, outside generation, fails.
-fn with_input(machine: &mut Machine, run: impl FnOnce(&Input, &mut Heap) -> bool) -> Outcome {
-    let input = machine.extension::<Current>().0.clone();
-    Ok(input.is_some_and(|input| run(&input, &mut machine.heap)))
-}
-
-/// `'$entries'(Place, Entries)`: those that fit, each as `'$tuple'(Sign, Goals)-Words`.
-fn entries(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
-    with_input(machine, |input, heap| {
-        let (place, mut list) = (heap.head(arguments[0]).to_integer(), Cell::NIL);
-        for &(entry, spelling) in input.entries.iter().rev() {
-            let entry = &input.vocabulary.entries[entry];
-            if input.fits(&entry.structure, entry.sign(), place) {
-                let parts = [heap.thaw(&entry.structure), heap.list(&[Cell::index(spelling)])];
-                let pair = heap.compound(atoms::MINUS, &parts);
-                list = heap.cons(pair, list);
+fn head_subsumes(signature: &Signature, general: Cell, specific: Cell) -> bool {
+    general == specific
+        || general.is_node()
+            && if specific.is_node() {
+                signature.subsumes(general.to_type(), specific.to_type())
+            } else {
+                general.is_variable() || signature.traits(general.to_type()).admits_atoms
             }
-        }
-        heap.unify(arguments[1], list)
-    })
-}
-
-/// `'$head_place'(Place, Categories, HeadPlace)`: the place of a daughter that has its mother's
-/// meaning. It fails if the place wants none of the types that such mothers have.
-fn head_place(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
-    with_input(machine, |input, heap| {
-        let mut place = heap.head(arguments[0]);
-        if place.to_integer() < 0 {
-            let sketch = input.sketches.borrow()[!place.to_integer() as usize].clone();
-            let mothers = heap.list_prefix(arguments[1]).0.into_iter();
-            let mut mothers = mothers.filter_map(|of| input.signature.type_numbered(heap, of));
-            if mothers.all(|of| input.signature.join(of, sketch.category).is_none()) {
-                return false;
-            }
-            place = input.number(Sketch { category: Type::BOT, ..sketch });
-        }
-        heap.unify(arguments[2], place)
-    })
-}
-
-/// `'$next_daughter'(Daughters, Whole, Place, Next, Own, Rest)`: of a list of `Sign-Words`, the first
-/// whose meaning is known to be in the input, or else the first, with its place. `Whole` is a sign
-/// at `Place` whose meaning may hold theirs.
-fn next_daughter(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
-    let &[daughters, whole, place, next, own, rest] = arguments else { return Ok(false) };
-    with_input(machine, |input, heap| {
-        let mut daughters = heap.list_prefix(daughters).0;
-        let meaning = |&pair: &Cell| input.semantics.open(heap, heap.argument(pair, 0));
-        let meanings: Vec<_> = daughters.iter().map(meaning).collect();
-        if daughters.is_empty() || !input.fits(heap, whole, heap.head(place).to_integer()) {
-            return false;
-        }
-        let placed = meanings.iter().enumerate().find_map(|(at, &meaning)| {
-            Some((at, Cell::index(input.images.borrow().get(&heap.resolve(meaning?))?.address())))
-        });
-        let (at, found) = placed.unwrap_or_else(|| {
-            let head = heap.head(heap.argument(daughters[0], 0));
-            let category = if head.is_node() { head.to_type() } else { Type::BOT };
-            (0, input.number(input.sketch(heap, category, meanings[0])))
-        });
-        let (chosen, others) = (daughters.remove(at), heap.list(&daughters));
-        heap.unify(next, chosen) && heap.unify(own, found) && heap.unify(rest, others)
-    })
-}
-
-/// `'$members'(List, Daughters, Lists, Rest)`: the known members of a typed list as `Sign-Words`,
-/// their `Words` alone, and what follows them.
-fn members(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
-    with_input(machine, |input, heap| {
-        let Some(lists) = TypedLists::of(&input.signature) else { return false };
-        let (signs, rest) = lists.prefix(&input.signature, heap, arguments[0], heap.top());
-        let words: Vec<_> = signs.iter().map(|_| heap.variable()).collect();
-        let pair = |(&sign, &words)| heap.compound(atoms::MINUS, &[sign, words]);
-        let pairs: Vec<_> = signs.iter().zip(&words).map(pair).collect();
-        let results = [heap.list(&pairs), heap.list(&words), rest];
-        arguments[1..].iter().zip(results).all(|(&argument, result)| heap.unify(argument, result))
-    })
-}
-
-/// `'$fits_place'(Sign, Place)`.
-fn fits(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
-    with_input(machine, |input, heap| {
-        input.fits(heap, arguments[0], heap.head(arguments[1]).to_integer())
-    })
-}
-
-/// `'$consume'(Lists, Words)`: the words of all the lists, unless the input has too few components.
-fn consume(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
-    with_input(machine, |input, heap| {
-        let lists = heap.list_prefix(arguments[0]).0.into_iter();
-        let words = lists.flat_map(|list| heap.list_prefix(list).0);
-        let words: Vec<_> = words.map(|word| heap.head(word)).collect();
-        let class = |word: &Cell| Cell::index(input.spellings[word.to_index()].1);
-        let list = heap.list(&words);
-        input.bound.bag(words.iter().map(class)).is_some() && heap.unify(arguments[1], list)
-    })
-}
-
-/// `'$is_input'(Meaning)`: it says all that the input says, and no more.
-fn is_input(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
-    with_input(machine, |input, heap| input.meaning.equals(heap, arguments[0]))
 }
