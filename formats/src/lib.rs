@@ -3,5 +3,6 @@
 pub mod ale;
 pub mod generation;
 pub mod nltk;
+pub mod profile;
 pub mod prolog;
 pub mod tdl;

@@ -7,7 +7,7 @@ use grimoire_engine::program::{Definition, Program};
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::Atom;
 
-use crate::phrase::Chart;
+use crate::phrase::{Chart, Failures};
 use crate::proof::Proof;
 use crate::{Count, EdgeView, Grammar, Options, Reading, Root, RuleStats, Solver, Stats, Strategy};
 
@@ -141,6 +141,13 @@ impl Parser {
             (None, Some(proof)) => proof.edges(&mut self.solver),
             (None, None) => Vec::new(),
         }
+    }
+
+    /// Where the daughters of rules clash with edges while `parse` runs.
+    pub fn failures_during(&mut self, parse: impl FnOnce(&mut Parser)) -> Failures {
+        self.chart.iter_mut().for_each(|chart| chart.failures = Some(Box::default()));
+        parse(self);
+        *self.chart.as_mut().and_then(|chart| chart.failures.take()).unwrap_or_default()
     }
 
     /// The work done on the last sentence for each rule and tabled relation that did any.

@@ -39,7 +39,7 @@ pub enum TreeKind {
 }
 
 impl Tree {
-    pub(crate) fn word(word: Atom, position: Option<usize>) -> Tree {
+    pub fn word(word: Atom, position: Option<usize>) -> Tree {
         Tree {
             kind: TreeKind::Word,
             name: word,

@@ -27,6 +27,7 @@
 mod api;
 mod batch;
 mod cli;
+mod columns;
 mod failure;
 mod generation;
 mod image;
@@ -36,10 +37,12 @@ mod listing;
 mod load;
 mod memory;
 mod oracle;
+mod profile;
 mod readings;
 mod search;
 mod sentence;
 mod session;
+mod tune;
 mod view;
 mod work;
 

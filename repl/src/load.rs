@@ -25,6 +25,11 @@ pub struct Setup {
     pub tdl: TdlOptions,
     /// No tree will be asked for, so loading need not prepare for one.
     pub without_trees: bool,
+    /// A file of declarations to make once the grammar is loaded.
+    pub control: Option<PathBuf>,
+    /// Set only by flags, which win over declarations. See [`Loaded::options`].
+    pub quick_check_paths: Option<usize>,
+    pub restriction_depth: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -41,10 +46,16 @@ pub struct Loaded {
 impl Loaded {
     /// On failure the warnings come with the errors.
     pub fn open(path: &Path, setup: &Setup) -> Result<Loaded, Vec<Diagnostic>> {
-        if image::is_image(path) {
-            return image::open(path, setup);
+        let mut loaded = if image::is_image(path) {
+            image::open(path, setup)?
+        } else {
+            Loaded::read(path, Files::default(), setup)?
+        };
+        if let Some(control) = &setup.control {
+            let source = Files::default().read(control);
+            source.and_then(|it| loaded.prolog.declare_all(it)).map_err(|error| vec![error])?;
         }
-        Loaded::read(path, Files::default(), setup)
+        Ok(loaded)
     }
 
     /// A grammar that came from no file.
@@ -83,8 +94,19 @@ impl Loaded {
         &self.grammar().program
     }
 
+    /// What the flags say, or else the declarations, or else the defaults.
+    pub fn options(&self, setup: &Setup) -> Options {
+        let declared = self.prolog.tuned_options(setup.options.clone());
+        Options {
+            strategy: setup.options.strategy.or(declared.strategy),
+            quick_check_paths: setup.quick_check_paths.unwrap_or(declared.quick_check_paths),
+            restriction_depth: setup.restriction_depth.unwrap_or(declared.restriction_depth),
+            ..declared
+        }
+    }
+
     pub fn strategy(&self, setup: &Setup) -> Strategy {
-        setup.options.strategy.unwrap_or(self.grammar().default_strategy())
+        self.options(setup).strategy.unwrap_or(self.grammar().default_strategy())
     }
 
     pub fn root(&self, text: &str) -> Result<Root, Diagnostic> {
@@ -104,14 +126,18 @@ impl Loaded {
     /// A worker for queries. It needs configuring before it tables anything.
     pub fn solver(&self, setup: &Setup) -> Solver {
         let mut solver = Solver::new(self.machine(setup));
-        solver.set_phonology(self.grammar().phonology.clone(), setup.options.restriction_depth);
+        solver
+            .set_phonology(self.grammar().phonology.clone(), self.options(setup).restriction_depth);
         solver
     }
 
     /// A worker for sentences.
     pub fn parser(&self, setup: &Setup) -> Result<Parser, Diagnostic> {
-        let parser =
-            Parser::on(self.machine(setup), Arc::new(self.grammar().clone()), &setup.options)?;
+        let parser = Parser::on(
+            self.machine(setup),
+            Arc::new(self.prolog.tuned_grammar()),
+            &self.options(setup),
+        )?;
         if parser.can_parse() {
             return Ok(parser);
         }

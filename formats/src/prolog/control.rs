@@ -6,15 +6,16 @@ use std::sync::Arc;
 use grimoire_engine::program::{Control, Place, Predicate, PredicateId, Program};
 use grimoire_engine::signature::{Feature, Signature, Type};
 use grimoire_engine::source::{Diagnostic, Source};
-use grimoire_engine::syntax::{WriteOptions, quote_atom, write_term};
+use grimoire_engine::syntax::{ReadTerm, Reader, WriteOptions, quote_atom, write_term};
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 
+use super::tuning::{Tuning, is_tuning};
 use super::{PrologGrammar, dialect};
 use crate::ale::{feature_named, feature_path, type_named};
 
 type Pattern = Vec<(Place, Type)>;
 
-fn expected(what: &str, terms: &impl Terms, found: Cell) -> Diagnostic {
+pub(super) fn expected(what: &str, terms: &impl Terms, found: Cell) -> Diagnostic {
     let operators = grimoire_engine::syntax::Operators::standard();
     let found = write_term(terms, found, &WriteOptions::quoted(operators));
     Diagnostic::error(format!("expected {what}, found `{found}`"))
@@ -70,6 +71,11 @@ fn include<T: PartialEq>(all: &mut Vec<T>, item: T, on: bool) {
     } else if !all.contains(&item) {
         all.push(item);
     }
+}
+
+/// What a declaration is about, and whether it makes that or, as `withdraw(...)`, withdraws it.
+pub(super) fn subject(terms: &Frozen, declaration: Cell) -> (Cell, bool) {
+    terms.split(declaration, Atom::new("withdraw")).map_or((declaration, true), |[it]| (it, false))
 }
 
 /// Makes or withdraws a declaration. Returns the predicates that it is about.
@@ -162,7 +168,8 @@ fn settings(
             items(terms, places).into_iter().map(index).collect()
         }
         _ => {
-            let names = "`parse_type`, `table`, `delay`, `delay_deterministic`, `block` or `index`";
+            let names =
+                "a declaration such as `parse_type`, `table`, `delay`, `index` or `strategy`";
             Err(expected(names, terms, declaration))
         }
     }
@@ -216,24 +223,55 @@ impl PrologGrammar {
         self.redeclare(text, false)
     }
 
+    /// Makes all the declarations of a file that has nothing else.
+    pub fn declare_all(&mut self, source: Arc<Source>) -> Result<(), Diagnostic> {
+        let (mut heap, mut reader) = (Heap::default(), Reader::new(source));
+        let syntax = dialect::typed_syntax(&self.grammar.program.syntax);
+        while let Some(read) = reader.next_term(&mut heap, &syntax) {
+            self.perform(&mut heap, &read?, true)?;
+        }
+        Ok(())
+    }
+
     fn redeclare(&mut self, text: &str, on: bool) -> Result<(), Diagnostic> {
-        let (mut heap, mut program) = (Heap::default(), Program::clone(&self.grammar.program));
+        let (mut heap, before) = (Heap::default(), self.declarations());
         let text = Source::inline("<declaration>", text);
-        let read = dialect::read_typed(&text, &mut heap, &program.syntax)?;
-        let [term] = heap.split(read.term, atoms::NECK).unwrap_or([read.term]);
-        let changed = change(&mut program, self.module, &heap.freeze(term), Frozen::ROOT, on);
-        let changed = changed.map_err(|error| error.at(&read.span))?;
-        undefined(&program, &changed).map_or(Ok(()), |error| Err(error.at(&read.span)))?;
-        if !on && declarations(&program) == self.declarations() {
+        let read = dialect::read_typed(&text, &mut heap, &self.grammar.program.syntax)?;
+        self.perform(&mut heap, &read, on)?;
+        if !on && self.declarations() == before {
             return Err(Diagnostic::error("there is no such declaration").at(&read.span));
         }
+        Ok(())
+    }
+
+    fn perform(&mut self, heap: &mut Heap, read: &ReadTerm, on: bool) -> Result<(), Diagnostic> {
+        let [term] = heap.split(read.term, atoms::NECK).unwrap_or([read.term]);
+        let terms = heap.freeze(term);
+        let (declaration, is_made) = subject(&terms, Frozen::ROOT);
+        if is_tuning(&terms, declaration) {
+            return self.tune(&terms, declaration, on == is_made).map_err(|it| it.at(&read.span));
+        }
+        let mut program = Program::clone(&self.grammar.program);
+        let changed = change(&mut program, self.module, &terms, declaration, on == is_made);
+        let changed = changed.map_err(|error| error.at(&read.span))?;
+        undefined(&program, &changed).map_or(Ok(()), |error| Err(error.at(&read.span)))?;
         self.grammar.program = Arc::new(program);
+        Ok(())
+    }
+
+    pub(super) fn tune(&mut self, terms: &Frozen, term: Cell, on: bool) -> Result<(), Diagnostic> {
+        let tuning = Tuning::read(&self.grammar, terms, term)?;
+        self.tuning.retain(|other| *other != tuning);
+        self.tuning.extend(on.then_some(tuning));
         Ok(())
     }
 
     /// The control declarations in force, as `declare` takes them.
     pub fn declarations(&self) -> Vec<String> {
-        declarations(&self.grammar.program)
+        let program = &self.grammar.program;
+        let mut all = declarations(program);
+        all.extend(self.tuning.iter().map(|tuning| tuning.written(&program.signature)));
+        all
     }
 }
 

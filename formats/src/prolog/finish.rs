@@ -9,6 +9,7 @@ use grimoire_engine::term::{Atom, Cell, Terms, atoms};
 use grimoire_magic::{Grammar, ParseGoal, Phonology, Strategy, TypedLists};
 
 use super::consult::{Kept, Loader};
+use super::tuning::is_tuning;
 use super::{PrologGrammar, control, dcg, directives, tree};
 use crate::ale::{self, Builder, Kind};
 
@@ -21,7 +22,10 @@ impl Loader<'_> {
         if !self.dialect.is_typed {
             self.report.append(&mut self.dialect.doubts);
         }
-        let declarations = std::mem::take(&mut self.declarations);
+        let subject = |kept: &Kept| control::subject(&kept.source, kept.term());
+        let (tunings, declarations): (Vec<_>, Vec<_>) = std::mem::take(&mut self.declarations)
+            .into_iter()
+            .partition(|kept| is_tuning(&kept.source, subject(kept).0));
         if !self.gave_up {
             self.compile(&declarations, &mut loaded);
         }
@@ -29,6 +33,15 @@ impl Loader<'_> {
             return Err(self.report);
         }
         loaded.grammar.program = self.solver.machine.snapshot();
+        // These name rules, so they wait until the rules are compiled.
+        for kept in &tunings {
+            let (declaration, on) = subject(kept);
+            let tuned = loaded.tune(&kept.source, declaration, on);
+            self.report.extend(tuned.err().map(|error| error.at(&kept.span)));
+        }
+        if self.report.iter().any(Diagnostic::is_error) {
+            return Err(self.report);
+        }
         loaded.warnings = self.report;
         Ok(loaded)
     }
@@ -90,8 +103,8 @@ impl Loader<'_> {
                 let phonology = phonology(&program.signature, kept, path);
                 phonology.map(|phonology| loaded.grammar.phonology = Some(phonology)).err()
             } else {
-                let changed =
-                    control::change(program, kept.module, &kept.source, kept.term(), true);
+                let (declaration, on) = control::subject(&kept.source, kept.term());
+                let changed = control::change(program, kept.module, &kept.source, declaration, on);
                 let as_warning = |error| Diagnostic { severity: Severity::Warning, ..error };
                 changed.map_or_else(Some, |ids| control::undefined(program, &ids).map(as_warning))
             };

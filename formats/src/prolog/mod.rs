@@ -11,6 +11,7 @@ mod query;
 mod solve;
 #[cfg(test)]
 pub(crate) mod tests;
+pub mod tuning;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -55,6 +56,8 @@ pub struct PrologGrammar {
     /// Where Prolog queries run: the top file's module.
     pub module: Atom,
     pub declared: Declared,
+    /// In the order of their declarations.
+    pub tuning: Vec<tuning::Tuning>,
     /// Present if there is a signature.
     pub(crate) language: Option<Arc<Language>>,
     /// Doubts about the signature, for [`PrologGrammar::lint`].
@@ -130,6 +133,7 @@ impl PrologGrammar {
             tdl: None,
             module: atoms::USER,
             declared: Declared::default(),
+            tuning: Vec::new(),
             hints: Vec::new(),
             statements: Arc::default(),
             singletons: Arc::default(),

@@ -15,7 +15,7 @@ mod quick_check;
 mod reader;
 mod repp;
 mod resolve;
-mod scan;
+pub(crate) mod scan;
 mod settings;
 mod syntax;
 mod tokenizer;

@@ -167,6 +167,9 @@ impl Chart {
         daughter: Cell,
         structure: Cell,
     ) -> bool {
+        if let Some(failures) = &mut self.failures {
+            failures.note(heap, daughter, structure);
+        }
         let unified = heap.unify(daughter, structure);
         let of_rule = &mut self.rule_stats[self.forms[form].rule];
         (of_rule.tasks, of_rule.successful_tasks) =

@@ -13,6 +13,7 @@
 mod apply;
 mod closure;
 mod descent;
+mod failures;
 mod filter;
 mod forms;
 mod grammar;
@@ -33,6 +34,7 @@ use grimoire_engine::machine::{Exception, Limit};
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Cell, Mark, Restrictor};
 
+pub use failures::Failures;
 pub use grammar::{Body, Entry, Lexicon, Lookup, PhraseGrammar, Role, Rule, RuleId, WordList};
 
 use crate::forest::{Extent, Forest, Proofs};
@@ -145,6 +147,8 @@ pub(crate) struct Chart {
     root: Option<Root>,
     stats: Stats,
     rule_stats: Vec<RuleStats>,
+    /// Set while quick-check paths are being learned.
+    pub failures: Option<Box<Failures>>,
     depth: usize,
     ticks: u32,
     block: Vec<Cell>,
@@ -193,6 +197,7 @@ impl Chart {
             root: None,
             stats: Stats::default(),
             rule_stats: vec![RuleStats::default(); grammar.rules.len()],
+            failures: None,
             depth: 0,
             ticks: 0,
             block: Vec::new(),

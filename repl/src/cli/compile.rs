@@ -22,6 +22,11 @@ pub fn run(Arguments { output, grammar }: Arguments) -> Result {
     if !has_extension(&output, image::EXTENSION) {
         return Err(Failure::new(format!("an image's name must end in .{}", image::EXTENSION)));
     }
+    if grammar.engine.control.is_some() {
+        return Err(Failure::new(
+            "an image cannot hold a control file; give --control when you run it",
+        ));
+    }
     image::write(flags::load(&grammar.path, &grammar.engine.setup(Output::Stderr))?, &output)?;
     Ok(Status::Done)
 }

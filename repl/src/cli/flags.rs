@@ -38,6 +38,9 @@ pub struct EngineFlags {
     /// Which goals to table [default: bottom-up for phrase structure rules, else selective]
     #[arg(long, value_parser = strategies())]
     strategy: Option<Strategy>,
+    /// A file of control declarations, such as `grimoire tune` prints
+    #[arg(long, value_name = "FILE")]
+    pub control: Option<PathBuf>,
     /// Let the grammar write and delete files
     #[arg(long)]
     allow_write: bool,
@@ -64,9 +67,9 @@ pub struct EngineFlags {
     /// Unify without first comparing the paths that fail most often
     #[arg(long, help_heading = SWITCHES)]
     no_quick_check: bool,
-    /// How many paths the quick check compares
-    #[arg(long, value_name = "N", default_value_t = Options::default().quick_check_paths, help_heading = SWITCHES)]
-    quick_check_paths: usize,
+    /// How many paths the quick check compares [default: 40]
+    #[arg(long, value_name = "N", help_heading = SWITCHES)]
+    quick_check_paths: Option<usize>,
     /// Match daughters from left to right instead of the key daughter first
     #[arg(long, help_heading = SWITCHES)]
     no_key_driven: bool,
@@ -79,9 +82,9 @@ pub struct EngineFlags {
     /// Fill in nodes that say no more than their type
     #[arg(long, help_heading = SWITCHES)]
     no_unfilling: bool,
-    /// The depth at which magic facts are cut off
-    #[arg(long, value_name = "N", default_value_t = Options::default().restriction_depth, help_heading = SWITCHES)]
-    restriction_depth: usize,
+    /// The depth at which magic facts are cut off [default: 3]
+    #[arg(long, value_name = "N", help_heading = SWITCHES)]
+    restriction_depth: Option<usize>,
 }
 
 const SWITCHES: &str = "Optimisations (none changes a reading)";
@@ -91,7 +94,7 @@ fn strategies() -> impl TypedValueParser<Value = Strategy> {
         .try_map(|name| Strategy::named(&name).ok_or("there is no such strategy"))
 }
 
-fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("expected a number of seconds, such as 2.5")
 }
@@ -111,18 +114,20 @@ impl EngineFlags {
             strategy: self.strategy,
             limits,
             rule_filter: !self.no_rule_filter,
-            quick_check_paths: if self.no_quick_check { 0 } else { self.quick_check_paths },
             key_driven: !self.no_key_driven,
             hyper_active: !self.no_hyper_active,
             packing: !self.no_packing,
             unfilling: !self.no_unfilling,
-            restriction_depth: self.restriction_depth,
+            ..Options::default()
         };
         Setup {
             options,
             settings: Settings { allow_write: self.allow_write, output },
             tdl: TdlOptions { chart_dependencies: self.chart_dependencies },
             without_trees: false,
+            control: self.control.clone(),
+            quick_check_paths: self.no_quick_check.then_some(0).or(self.quick_check_paths),
+            restriction_depth: self.restriction_depth,
         }
     }
 }

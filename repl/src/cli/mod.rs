@@ -1,6 +1,7 @@
 //! The command line. Each subcommand has a file, with its `Arguments` and its `run`.
 
 mod check;
+mod compare;
 mod compile;
 mod examples;
 mod export;
@@ -10,8 +11,10 @@ mod listing;
 mod manual;
 mod oracle;
 mod parse;
+mod profile;
 mod query;
 mod test;
+mod tune;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -53,6 +56,12 @@ enum Command {
     Listing(listing::Arguments),
     /// Write a grammar and all its files into one image
     Compile(compile::Arguments),
+    /// Parse test items, and record their readings and costs in an [incr tsdb()] profile
+    Profile(profile::Arguments),
+    /// Show the items whose readings differ between two profiles
+    Compare(compare::Arguments),
+    /// Measure ways to parse test items, and print the fastest as declarations
+    Tune(tune::Arguments),
     /// Write out the example grammars
     Examples(examples::Arguments),
     /// Print a completion script for a shell
@@ -76,6 +85,9 @@ fn run(command: Command) -> Result {
         Command::Check(arguments) => check::run(arguments),
         Command::Listing(arguments) => listing::run(arguments),
         Command::Compile(arguments) => compile::run(arguments),
+        Command::Profile(arguments) => profile::run(arguments),
+        Command::Compare(arguments) => compare::run(arguments),
+        Command::Tune(arguments) => tune::run(arguments),
         Command::Examples(arguments) => examples::run(arguments),
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::page(),

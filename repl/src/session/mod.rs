@@ -14,6 +14,7 @@ use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use grimoire_engine::machine::INTERRUPTED;
+use grimoire_formats::prolog::tuning::TUNING_DECLARATIONS;
 use grimoire_magic::{Parser, Root};
 
 use crate::failure::{Failure, Result, Status, counted, report_all, report_first};
@@ -26,8 +27,8 @@ use crate::view::Viewer;
 use crate::work::Work;
 use input::Input;
 
-const DECLARATIONS: [&str; 6] =
-    ["parse_type", "table", "delay", "delay_deterministic", "block", "index"];
+const DECLARATIONS: [&str; 7] =
+    ["parse_type", "table", "delay", "delay_deterministic", "block", "index", "withdraw"];
 
 pub struct Session {
     loaded: Arc<Loaded>,
@@ -105,7 +106,8 @@ impl Session {
         }
         self.has_more = false;
         if let Some(directive) = text.strip_prefix(":-").map(str::trim_start) {
-            if !DECLARATIONS.contains(&first_word(directive).0) {
+            let name = first_word(directive).0;
+            if !DECLARATIONS.contains(&name) && !TUNING_DECLARATIONS.contains(&name) {
                 return self.query(directive);
             }
             return self.change(|loaded| Ok(loaded.prolog.declare(directive)?));

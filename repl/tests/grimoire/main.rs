@@ -8,5 +8,7 @@ mod harness;
 mod images;
 mod oracle;
 mod process;
+mod profiles;
 mod terminal;
 mod transcripts;
+mod tuning;
