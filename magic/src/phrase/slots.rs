@@ -206,6 +206,9 @@ impl Slots {
     /// The set of the slots that agree with a head at a path, unless all do.
     #[inline]
     fn set_for_head(&mut self, heap: &mut Heap, path: usize, head: Cell) -> Option<u32> {
+        if self.words == 0 {
+            return None;
+        }
         *self.by_head.entry((path as u32, head)).or_insert_with(|| {
             let start = self.sets.len();
             self.sets.resize(start + self.words, 0);

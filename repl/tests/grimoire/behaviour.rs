@@ -39,3 +39,8 @@ fn a_runaway_query_is_an_error_that_names_the_cure() {
     let error = grammar.with_memory_limit(1 << 22).parse("a").err().unwrap();
     assert!(error.is_limit() && error.to_string().contains(":- table s/2"), "{error}");
 }
+
+#[test]
+fn a_context_free_grammar_can_have_an_empty_category() {
+    crate::harness::file("gap.cfg", "S -> 'a' Gap\nGap ->\n").readings("a", 1).readings("a a", 0);
+}
