@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use grimoire_engine::machine::Machine;
 use grimoire_engine::program::Program;
-use grimoire_engine::signature::Signature;
+use grimoire_engine::signature::{Signature, Type};
 use grimoire_engine::source::{Diagnostic, Files};
+use grimoire_engine::term::Atom;
 use grimoire_formats::generation::Generator;
 use grimoire_formats::nltk::{self, NltkGrammar};
 use grimoire_formats::prolog::{self, LoadOptions, PrologGrammar};
@@ -114,6 +115,15 @@ impl Loaded {
             Some(nltk) => nltk.root(text),
             None => self.prolog.root(text),
         }
+    }
+
+    pub fn type_named(&self, name: &str) -> Result<Type, Diagnostic> {
+        let signature = &self.program().signature;
+        let found = signature.type_named(Atom::new(name));
+        found.or_else(|| self.prolog.tdl.as_ref()?.type_named(name)).ok_or_else(|| {
+            let known = signature.types().map(|of| signature.info(of).name.name());
+            Diagnostic::error(format!("there is no type `{name}`")).suggesting(name, known)
+        })
     }
 
     fn machine(&self, setup: &Setup) -> Machine {

@@ -9,10 +9,14 @@ use serde::Serialize;
 
 use crate::failure::{Status, counted};
 use crate::sentence::Parsed;
+use crate::view::document::{Entry, Medium, Sheet};
+use crate::view::sheet::Allowance;
 use crate::view::{Picture, TreeView, Viewer, json};
 
-/// How many readings are shown if no limit is given, as text or if there is no end of them.
+/// How many readings are shown if no limit is given, for people or if there is no end of them.
 const USUAL_LIMIT: u64 = 10;
+/// About what a value or a node takes in memory.
+const VALUE_BYTES: usize = 200;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -25,6 +29,12 @@ pub enum Format {
     Derivation,
     /// A SimpleMRS for each reading of a TDL grammar
     Mrs,
+    /// One page with the trees, their matrices and the charts
+    Html,
+    /// One drawing of the trees
+    Svg,
+    /// One document with the trees, for forest and langsci-avm
+    Latex,
 }
 
 /// What to print of each sentence.
@@ -33,7 +43,7 @@ pub struct Showing {
     /// Print only `readings<TAB>sentence` for each sentence
     #[arg(long)]
     pub count: bool,
-    /// Show at most this many readings of a sentence [default: 10 as text, otherwise all]
+    /// Show at most this many readings of a sentence [default: all as json, derivation or mrs, otherwise 10]
     #[arg(long, value_name = "N")]
     pub limit: Option<u64>,
     /// How to print the readings
@@ -50,6 +60,8 @@ pub struct Showing {
 /// All that is printed for one sentence.
 pub struct Shown {
     pub text: String,
+    /// Instead of text, if the run makes one document.
+    pub sheet: Option<Sheet>,
     pub diagnostics: Vec<Diagnostic>,
     pub status: Status,
 }
@@ -63,46 +75,91 @@ struct ReadingObject {
 }
 
 impl Showing {
+    pub fn medium(&self) -> Option<Medium> {
+        match self.format {
+            _ if self.count => None,
+            Format::Html => Some(Medium::Html),
+            Format::Svg => Some(Medium::Svg),
+            Format::Latex => Some(Medium::Latex),
+            Format::Text | Format::Json | Format::Derivation | Format::Mrs => None,
+        }
+    }
+
     /// `parser` must be the one that has just made `parsed`.
     pub fn show(&self, parsed: &Parsed, parser: &mut Parser, viewer: &mut Viewer) -> Shown {
-        let mut shown =
-            Shown { text: String::new(), diagnostics: Vec::new(), status: parsed.status() };
-        let readings = self.readings(parsed, parser, viewer, &mut shown);
+        let mut shown = Shown {
+            text: String::new(),
+            sheet: None,
+            diagnostics: Vec::new(),
+            status: parsed.status(),
+        };
+        if let Some(medium) = self.medium() {
+            shown.sheet = Some(self.sheet(medium, parsed, parser, viewer, &mut shown));
+            return shown;
+        }
+        let mut derivations = Derivations::default();
+        let readings = self.readings(parsed, parser, &mut shown, String::len, |reading| {
+            self.reading(reading, viewer, &mut derivations)
+        });
         shown.text = match self.format {
             Format::Json => self.object(parsed, &readings, shown.status == Status::Done),
             _ if self.count => format!("{}\t{}\n", parsed.count(), parsed.sentence),
             Format::Text => {
-                let mut heading =
-                    format!("{}: {}", parsed.sentence, counted(parsed.count(), "reading"));
-                if (readings.len() as u64) < parsed.parse.count.saturated() {
-                    heading += &format!(", {} shown (see --limit)", readings.len());
-                }
+                let heading = format!("{}: {}", parsed.sentence, summary(parsed, readings.len()));
                 format!(
                     "{heading}\n{}",
                     readings.iter().flat_map(|text| ["\n", text]).collect::<String>()
                 )
             }
-            Format::Derivation | Format::Mrs => readings.concat(),
+            _ => readings.concat(),
         };
         shown
     }
 
+    fn sheet(
+        &self,
+        medium: Medium,
+        parsed: &Parsed,
+        parser: &mut Parser,
+        viewer: &mut Viewer,
+        shown: &mut Shown,
+    ) -> Sheet {
+        let mut allowance = match medium {
+            _ if self.structures => Allowance::ENDLESS,
+            Medium::Html => Allowance::TREES,
+            Medium::Svg | Medium::Latex => Allowance::NONE,
+        };
+        let bytes = |entry: &Entry| entry.size() * VALUE_BYTES;
+        let entries = self.readings(parsed, parser, shown, bytes, |reading| {
+            Some(viewer.entry(reading, &mut allowance))
+        });
+        Sheet {
+            title: parsed.sentence.clone(),
+            summary: summary(parsed, entries.len()),
+            notes: Vec::new(),
+            entries,
+            chart: (medium == Medium::Html).then(|| viewer.chart(parser, &parsed.tokens)),
+        }
+    }
+
     fn most(&self, count: &Count) -> u64 {
-        let is_abridged = self.format == Format::Text || *count == Count::Infinite;
+        let is_abridged =
+            self.format == Format::Text || self.medium().is_some() || *count == Count::Infinite;
         let limit = self.limit.or(is_abridged.then_some(USUAL_LIMIT)).unwrap_or(u64::MAX);
         if self.count { 0 } else { limit.min(count.saturated()) }
     }
 
     /// Unpacking has the limits on time and memory to itself, since a forest can hold any number.
-    fn readings(
+    fn readings<View>(
         &self,
         parsed: &Parsed,
         parser: &mut Parser,
-        viewer: &mut Viewer,
         shown: &mut Shown,
-    ) -> Vec<String> {
+        size: impl Fn(&View) -> usize,
+        mut view: impl FnMut(&Reading) -> Option<View>,
+    ) -> Vec<View> {
         let (limits, started) = (parser.solver.machine.limits, Instant::now());
-        let (mut texts, mut bytes, mut derivations) = (Vec::new(), 0, Derivations::default());
+        let (mut views, mut bytes) = (Vec::new(), 0);
         for number in 0..self.most(&parsed.parse.count) {
             if started.elapsed() > limits.time || bytes > limits.memory_bytes / 4 {
                 let message =
@@ -113,17 +170,17 @@ impl Showing {
                 break;
             }
             let Some(reading) = parser.reading(number) else { break };
-            match self.reading(&reading, viewer, &mut derivations) {
-                Some(text) => {
-                    bytes += text.len();
-                    texts.push(text);
+            match view(&reading) {
+                Some(view) => {
+                    bytes += size(&view);
+                    views.push(view);
                 }
                 None => shown
                     .diagnostics
                     .push(Diagnostic::warning(format!("reading {} has no MRS", number + 1))),
             }
         }
-        texts
+        views
     }
 
     fn reading(
@@ -134,7 +191,6 @@ impl Showing {
     ) -> Option<String> {
         let mrs = |viewer: &mut Viewer| viewer.mrs(reading.tree.structure.as_ref()?);
         Some(match self.format {
-            Format::Text => as_text(reading, viewer, self.structures),
             Format::Json => json::to_string(&ReadingObject {
                 tree: viewer.tree(&reading.tree, self.structures),
                 result: viewer.result(&reading.result),
@@ -142,6 +198,7 @@ impl Showing {
             }),
             Format::Derivation => derivations.write(&reading.tree) + "\n",
             Format::Mrs => mrs(viewer)? + "\n",
+            _ => as_text(reading, viewer, self.structures),
         })
     }
 
@@ -163,6 +220,14 @@ impl Showing {
             members.iter().map(|(key, json)| format!("\"{key}\":{json}")).collect();
         format!("{{{}}}\n", members.join(","))
     }
+}
+
+fn summary(parsed: &Parsed, shown: usize) -> String {
+    let count = counted(parsed.count(), "reading");
+    if (shown as u64) < parsed.parse.count.saturated() {
+        return format!("{count}, {shown} shown (see --limit)");
+    }
+    count
 }
 
 /// The tree, and then what was proved, unless the grammar's own labels stand for that.

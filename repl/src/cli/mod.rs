@@ -7,6 +7,7 @@ mod examples;
 mod export;
 mod flags;
 mod generate;
+mod hierarchy;
 mod listing;
 mod manual;
 mod oracle;
@@ -54,6 +55,8 @@ enum Command {
     Check(check::Arguments),
     /// Print a grammar's clauses and rules
     Listing(listing::Arguments),
+    /// Print the type hierarchy for Graphviz
+    Hierarchy(hierarchy::Arguments),
     /// Write a grammar and all its files into one image
     Compile(compile::Arguments),
     /// Parse test items, and record their readings and costs in an [incr tsdb()] profile
@@ -84,6 +87,7 @@ fn run(command: Command) -> Result {
         Command::Test(arguments) => test::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Listing(arguments) => listing::run(arguments),
+        Command::Hierarchy(arguments) => hierarchy::run(arguments),
         Command::Compile(arguments) => compile::run(arguments),
         Command::Profile(arguments) => profile::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),

@@ -15,6 +15,7 @@ use crate::load::{Loaded, Setup};
 use crate::readings::{Format, Showing, Shown};
 use crate::sentence::Parsed;
 use crate::view::Viewer;
+use crate::view::document::{Medium, Sheet};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -61,11 +62,13 @@ pub fn run(Arguments { showing, batch, grammar, sentences }: Arguments) -> Resul
     let (is_batch, is_json) = (sentences.len() != 1, showing.format == Format::Json);
     let separator = if is_batch && !is_json && !showing.count { "\n" } else { "" };
     let (mut out, mut status) = (std::io::stdout().lock(), Status::Done);
-    Batch { jobs: batch.jobs(), shows_progress: !is_typed_in }.run(
+    let (mut document, mut has_begun) = (showing.medium().map(Medium::document), false);
+    let outcome = Batch { jobs: batch.jobs(), shows_progress: !is_typed_in }.run(
         input,
         || {
             let parser = loaded.parser(&setup)?;
-            Ok(ManuallyDrop::new(Worker { loaded, parser, viewer: Viewer::new(loaded) }))
+            let viewer = Viewer::for_medium(loaded, showing.medium());
+            Ok(ManuallyDrop::new(Worker { loaded, parser, viewer }))
         },
         |worker, sentence| {
             sentence.map(|sentence| worker.parse(&sentence, root.as_ref(), &showing))
@@ -73,7 +76,14 @@ pub fn run(Arguments { showing, batch, grammar, sentences }: Arguments) -> Resul
         |done| {
             let (parsed, shown) = done?;
             report_all(&shown.diagnostics);
-            out.write_all((shown.text + separator).as_bytes())?;
+            match document.as_mut().zip(shown.sheet) {
+                Some((document, sheet)) => {
+                    let notes = shown.diagnostics.into_iter().map(|it| it.message).collect();
+                    document.add(Sheet { notes, ..sheet });
+                    has_begun = true;
+                }
+                None => out.write_all((shown.text + separator).as_bytes())?,
+            }
             if showing.stats && !is_json {
                 report(parsed.work());
             }
@@ -82,6 +92,10 @@ pub fn run(Arguments { showing, batch, grammar, sentences }: Arguments) -> Resul
                 status.max(shown.status).max(if is_refused { Status::No } else { Status::Done });
             Ok(())
         },
-    )?;
-    Ok(status)
+    );
+    // What was parsed before a line that cannot be read is kept.
+    if let Some(document) = document.filter(|_| outcome.is_ok() || has_begun) {
+        out.write_all(document.finish().as_bytes())?;
+    }
+    outcome.map(|()| status)
 }

@@ -11,15 +11,20 @@ use super::flags::{self, GrammarFlags};
 use crate::failure::{Failure, Result, Status, counted, report};
 use crate::load::Setup;
 use crate::search::{Search, line_end};
+use crate::view::document::{Entry, Medium, Sheet};
 use crate::view::{Picture, Viewer, json};
 use crate::work::Work;
+
+/// How many answers a document has if no limit is given.
+const USUAL_LIMIT: u64 = 100;
+const MORE: &str = "stopped at --limit; there may be more answers";
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Print only the number of answers
     #[arg(long)]
     count: bool,
-    /// Stop after this many answers
+    /// Stop after this many answers [default: all as text or json, otherwise 100]
     #[arg(long, value_name = "N")]
     limit: Option<u64>,
     /// How to print the answers
@@ -41,6 +46,24 @@ enum Format {
     Text,
     /// One object with all the answers
     Json,
+    /// One page with matrices that fold
+    Html,
+    /// One drawing of the matrices
+    Svg,
+    /// One document with the matrices, for langsci-avm
+    Latex,
+}
+
+impl Arguments {
+    fn medium(&self) -> Option<Medium> {
+        match self.format {
+            Format::Html => Some(Medium::Html),
+            Format::Svg => Some(Medium::Svg),
+            Format::Latex => Some(Medium::Latex),
+            Format::Text | Format::Json => None,
+        }
+        .filter(|_| !self.count)
+    }
 }
 
 /// How a search ended.
@@ -50,23 +73,42 @@ struct Ending {
     /// `--limit` ended it with choices left.
     may_have_more: bool,
     work: Work,
+    /// The answers, if they make one document.
+    entries: Vec<Entry>,
+}
+
+impl Ending {
+    fn count(&self) -> String {
+        format!("{}{}", if self.stopped.is_some() { ">=" } else { "" }, self.found)
+    }
+
+    fn report(&self, arguments: &Arguments) {
+        if self.may_have_more {
+            report(format!("note: {MORE}"));
+        }
+        if arguments.stats {
+            report(&self.work);
+        }
+    }
 }
 
 pub fn run(arguments: Arguments) -> Result {
     let is_json = arguments.format == Format::Json;
-    let output = if is_json { Output::Stderr } else { Output::Stdout };
+    let medium = arguments.medium();
+    let output = if is_json || medium.is_some() { Output::Stderr } else { Output::Stdout };
     let setup = Setup { without_trees: true, ..arguments.grammar.engine.setup(output) };
     let loaded = flags::load(&arguments.grammar.path, &setup)?;
     let mut search = ManuallyDrop::new(Search::start(loaded, &setup, &arguments.goal)?);
     if is_json {
         stdout().write_all(if arguments.count { b"{" } else { b"{\"answers\":[" })?;
     }
-    let ending = answer(&arguments, &mut search, &mut Viewer::new(loaded))?;
+    let mut ending = answer(&arguments, &mut search, &mut Viewer::for_medium(loaded, medium))?;
     let halted = ending.stopped.as_ref().and_then(Exception::halt_status);
-    match halted {
+    match (medium, halted) {
         _ if is_json => end_json(&arguments, &search, &ending)?,
-        Some(_) => {}
-        None => end_text(&arguments, &mut search, &ending)?,
+        (Some(medium), _) => write_document(medium, &arguments, &search, &mut ending)?,
+        (None, Some(_)) => {}
+        (None, None) => end_text(&arguments, &mut search, &ending)?,
     }
     grimoire_stdlib::flush(&mut search.solver.machine)?;
     stdout().flush()?;
@@ -81,18 +123,21 @@ pub fn run(arguments: Arguments) -> Result {
     }
 }
 
-/// Prints each answer as soon as it is found.
+/// Prints each answer as soon as it is found, unless it is for a document.
 fn answer(arguments: &Arguments, search: &mut Search, viewer: &mut Viewer) -> Result<Ending> {
-    let (started, mut found) = (Instant::now(), 0);
+    let (started, mut found, mut entries) = (Instant::now(), 0, Vec::new());
+    let limit = arguments.limit.or(arguments.medium().map(|_| USUAL_LIMIT));
     let outcome = loop {
-        if arguments.limit == Some(found) {
+        if limit == Some(found) {
             break Ok(found == 0 || search.may_have_more());
         }
         match search.advance() {
             Ok(true) => found += 1,
             ended => break ended,
         }
-        if !arguments.count {
+        if arguments.medium().is_some() {
+            entries.push(Entry::Answer(search.answer(viewer)));
+        } else if !arguments.count {
             let answer = search.answer(viewer);
             let text = written(&answer, arguments.format, found == 1);
             let start =
@@ -101,26 +146,47 @@ fn answer(arguments: &Arguments, search: &mut Search, viewer: &mut Viewer) -> Re
         }
     };
     let work = Work { time: started.elapsed(), stats: search.stats() };
-    Ok(Ending { found, may_have_more: matches!(outcome, Ok(true)), stopped: outcome.err(), work })
+    Ok(Ending {
+        found,
+        may_have_more: matches!(outcome, Ok(true)),
+        stopped: outcome.err(),
+        work,
+        entries,
+    })
 }
 
 fn written(answer: &Picture, format: Format, is_first: bool) -> String {
     match format {
-        Format::Text => format!("{answer}\n"),
         Format::Json => format!("{}\n{}", if is_first { "" } else { "," }, json::to_string(answer)),
+        _ => format!("{answer}\n"),
     }
 }
 
+fn write_document(
+    medium: Medium,
+    arguments: &Arguments,
+    search: &Search,
+    ending: &mut Ending,
+) -> Result<()> {
+    let stopped = ending.stopped.as_ref().map(|exception| search.explain(exception).message);
+    let mut document = medium.document();
+    document.add(Sheet {
+        title: arguments.goal.clone(),
+        summary: counted(ending.count(), "answer"),
+        notes: stopped.into_iter().chain(ending.may_have_more.then(|| MORE.into())).collect(),
+        entries: std::mem::take(&mut ending.entries),
+        chart: None,
+    });
+    stdout().write_all(document.finish().as_bytes())?;
+    ending.report(arguments);
+    Ok(())
+}
+
 fn end_text(arguments: &Arguments, search: &mut Search, ending: &Ending) -> Result<()> {
-    let count = format!("{}{}", if ending.stopped.is_some() { ">=" } else { "" }, ending.found);
+    let count = ending.count();
     let last_line = if arguments.count { count } else { counted(count, "answer") };
     writeln!(stdout(), "{}{last_line}", line_end(&mut search.solver))?;
-    if ending.may_have_more {
-        report("note: stopped at --limit; there may be more answers");
-    }
-    if arguments.stats {
-        report(&ending.work);
-    }
+    ending.report(arguments);
     Ok(())
 }
 

@@ -29,9 +29,7 @@ fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>)
 pub fn of_type(session: &mut Session, name: &str) -> Result<()> {
     let (prolog, signature) = (&session.loaded.prolog, &session.loaded.program().signature);
     let name_of = |of: Type| signature.info(of).name.name();
-    let found = signature.type_named(Atom::new(name));
-    let found = found.or_else(|| prolog.tdl.as_ref()?.type_named(name));
-    let of = found.ok_or_else(|| unknown("type", name, signature.types().map(name_of)))?;
+    let of = session.loaded.type_named(name)?;
     prolog
         .tdl
         .iter()

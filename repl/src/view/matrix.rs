@@ -12,8 +12,7 @@ use grimoire_engine::{Map, Set};
 
 use super::{Part, Picture, Shape, Value, Viewer};
 
-/// Deeper matrices are continued among the picture's definitions.
-const DEEPEST: usize = 40;
+pub const DEEPEST: usize = 40;
 const EMPTY_LISTS: [&str; 3] = ["e_list", "null", "*null*"];
 const LIST_FEATURES: [[&str; 2]; 2] = [["hd", "tl"], ["FIRST", "REST"]];
 /// That of the right side of `=`.
@@ -136,7 +135,7 @@ impl Drawing<'_> {
             return Value { tag: None, shape: Shape::Term(self.text(term, depth)) };
         }
         let address = pointer.address();
-        let is_too_deep = depth > DEEPEST && head.slots() > 0;
+        let is_too_deep = depth > self.viewer.deepest && head.slots() > 0;
         let is_tagged =
             is_too_deep || self.shared.contains(&address) || self.tags.contains_key(&address);
         let tag = is_tagged.then(|| self.tag(address, '#'));

@@ -3,9 +3,17 @@
 //! A [`Viewer`] turns the structures of any notation into a [`Picture`] or a [`TreeView`]. These
 //! hold only text and shape, so each output format is a small function over them.
 
+pub mod document;
+mod figure;
+pub mod graphviz;
+mod html;
 pub mod json;
+mod latex;
+mod markup;
 mod matrix;
 mod model;
+pub mod sheet;
+mod svg;
 pub mod text;
 mod tree;
 
@@ -19,6 +27,7 @@ use grimoire_formats::nltk::NltkGrammar;
 use grimoire_formats::tdl::TdlGrammar;
 
 use crate::load::Loaded;
+use document::Medium;
 pub use model::{Node, Part, Picture, Shape, TreeView, Value};
 
 pub struct Viewer {
@@ -28,6 +37,8 @@ pub struct Viewer {
     display: Display,
     tdl: Option<Arc<TdlGrammar>>,
     nltk: Option<Arc<NltkGrammar>>,
+    /// Deeper matrices are continued among a picture's definitions.
+    deepest: usize,
     heap: Heap,
 }
 
@@ -39,8 +50,16 @@ impl Viewer {
             display: loaded.prolog.display.clone(),
             tdl: loaded.prolog.tdl.clone(),
             nltk: loaded.nltk.clone(),
+            deepest: matrix::DEEPEST,
             heap: Heap::new(Arc::clone(&loaded.program().signature)),
         }
+    }
+
+    /// A viewer whose matrices nest no deeper than the medium can take.
+    pub fn for_medium(loaded: &Loaded, medium: Option<Medium>) -> Viewer {
+        let deepest =
+            if medium == Some(Medium::Latex) { latex::DEEPEST_MATRIX } else { matrix::DEEPEST };
+        Viewer { deepest, ..Viewer::new(loaded) }
     }
 
     fn write_options(&self) -> WriteOptions<'_> {

@@ -1,5 +1,10 @@
 //! Matrices and trees as text and shape, whatever notation they came from.
 
+use std::borrow::Cow;
+
+/// A longer list has a line for each item.
+const LONGEST_ROW: usize = 10;
+
 /// Values that are shown together, so that a tag means the same in all of them.
 #[derive(Clone, Debug, Default)]
 pub struct Picture {
@@ -57,4 +62,61 @@ pub struct Node {
     pub depth: usize,
     /// Positions in [`TreeView::nodes`].
     pub children: Vec<usize>,
+}
+
+impl Picture {
+    /// The values that no other contains.
+    pub fn values(&self) -> impl Iterator<Item = &Value> {
+        self.parts.iter().map(|part| &part.value).chain(&self.definitions)
+    }
+
+    /// How many values it has, at any depth.
+    pub fn size(&self) -> usize {
+        self.values().map(Value::size).sum()
+    }
+
+    /// Each line's opening words, and its value. An answer that binds nothing is `true`.
+    pub fn rows(&self) -> Vec<(String, Cow<'_, Value>)> {
+        let term = |text: &str| Cow::Owned(Value { tag: None, shape: Shape::Term(text.into()) });
+        let opening =
+            |part: &Part| part.name.as_ref().map_or(String::new(), |it| format!("{it} ="));
+        let parts = self.parts.iter().map(|part| (opening(part), Cow::Borrowed(&part.value)));
+        let delayed = self.delayed.iter().map(|goal| ("delayed:".into(), term(goal)));
+        let definitions = self.definitions.iter().map(|it| ("where".into(), Cow::Borrowed(it)));
+        let rows: Vec<_> = parts.chain(delayed).chain(definitions).collect();
+        if rows.is_empty() { vec![(String::new(), term("true"))] } else { rows }
+    }
+}
+
+impl Value {
+    /// The values of its features, or its items and their rest.
+    pub fn inner(&self) -> Vec<&Value> {
+        match &self.shape {
+            Shape::Reference | Shape::Term(_) => Vec::new(),
+            Shape::Matrix { features, .. } => features.iter().map(|(_, value)| value).collect(),
+            Shape::List { items, rest } => items.iter().chain(rest.as_deref()).collect(),
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        1 + self.inner().into_iter().map(Value::size).sum::<usize>()
+    }
+
+    /// Whether it has no features anywhere, and so few items that one line holds it.
+    pub fn is_flat(&self) -> bool {
+        let inner = self.inner();
+        match self.shape {
+            Shape::List { .. } => inner.len() <= LONGEST_ROW && inner.iter().all(|it| it.is_flat()),
+            _ => inner.is_empty(),
+        }
+    }
+}
+
+impl Node {
+    /// Its structure, unless that only repeats its label.
+    pub fn matrix(&self) -> Option<&Picture> {
+        self.structure
+            .as_ref()
+            .filter(|picture| picture.size() > 1 || picture.to_string().trim_end() != self.label)
+    }
 }

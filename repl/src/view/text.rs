@@ -83,20 +83,14 @@ impl fmt::Display for Value {
     }
 }
 
-/// Whole lines. An answer that binds nothing is `true`.
+/// Whole lines.
 impl fmt::Display for Picture {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let parts = self.parts.iter().map(|part| match &part.name {
-            Some(name) => after(&format!("{name} = "), block(&part.value)),
-            None => block(&part.value),
-        });
-        let delayed = self.delayed.iter().map(|goal| vec![format!("delayed: {goal}")]);
-        let definitions = self.definitions.iter().map(|value| after("where ", block(value)));
-        let mut lines = parts.chain(delayed).chain(definitions).flatten().peekable();
-        if lines.peek().is_none() {
-            return writeln!(out, "true");
+        for (opening, value) in self.rows() {
+            let lines = after(format!("{opening} ").trim_start(), block(&value));
+            lines.iter().try_for_each(|line| writeln!(out, "{line}"))?;
         }
-        lines.try_for_each(|line| writeln!(out, "{line}"))
+        Ok(())
     }
 }
 

@@ -7,6 +7,7 @@ mod generation;
 mod harness;
 mod images;
 mod oracle;
+mod pictures;
 mod process;
 mod profiles;
 mod terminal;
