@@ -7,6 +7,8 @@ mod categories;
 mod label;
 mod productions;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 use std::sync::Arc;
