@@ -2,6 +2,7 @@
 
 pub mod arithmetic;
 mod compile;
+mod hash;
 pub mod machine;
 pub mod program;
 pub mod signature;
@@ -9,8 +10,7 @@ pub mod source;
 pub mod syntax;
 pub mod term;
 
-/// The one hasher: fast, and the same in every run.
-pub type Hasher = fxhash::FxBuildHasher;
+pub use hash::Hasher;
 pub type Map<K, V> = std::collections::HashMap<K, V, Hasher>;
 pub type Set<T> = std::collections::HashSet<T, Hasher>;
 

@@ -17,11 +17,13 @@ pub struct Grammar {
     /// What parsing proves otherwise.
     pub parse_goal: Option<ParseGoal>,
     pub phonology: Option<Phonology>,
+    /// The start condition for a parse that is given none.
+    pub root: Option<Root>,
 }
 
 impl Grammar {
     pub fn new(program: Arc<Program>) -> Grammar {
-        Grammar { program, phrases: None, parse_goal: None, phonology: None }
+        Grammar { program, phrases: None, parse_goal: None, phonology: None, root: None }
     }
 
     pub fn default_strategy(&self) -> Strategy {

@@ -94,6 +94,7 @@ impl Parser {
     /// Counts the readings of a sentence. They can then be had from [`Parser::reading`].
     pub fn parse(&mut self, tokens: &[String], root: Option<&Root>) -> Parse {
         self.solver.reset();
+        let root = root.or(self.grammar.root.as_ref());
         let calls = self.solver.machine.calls();
         let mut parse = Parse {
             count: 0.into(),

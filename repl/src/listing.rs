@@ -8,6 +8,7 @@ use grimoire_engine::source::Diagnostic;
 use grimoire_engine::syntax::{Fixity, Operators, WriteOptions, portray_clause, quote_atom};
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 use grimoire_formats::ale::Kind;
+use grimoire_magic::Strategy;
 use grimoire_magic::phrase::Rule;
 
 use crate::load::{Loaded, Setup};
@@ -54,16 +55,70 @@ pub fn clauses(loaded: &Loaded, name: Option<&str>) -> Result<String, Diagnostic
     }
 }
 
+/// The instructions of the grammar's predicates, or of those with one name.
+pub fn code(loaded: &Loaded, name: Option<&str>) -> Result<String, Diagnostic> {
+    let program = loaded.program();
+    let own = || {
+        program
+            .predicates()
+            .filter(|(_, known)| known.module != atoms::LIBRARY && !known.clauses.is_empty())
+    };
+    let is_named = |functor: Functor| {
+        name.is_none_or(|name| name == functor.name().name() || name == functor.to_string())
+    };
+    let listings: Vec<_> = own()
+        .filter(|(_, known)| is_named(known.functor))
+        .map(|(id, _)| program.disassemble(id))
+        .collect();
+    match name {
+        _ if !listings.is_empty() => Ok(listings.join("\n")),
+        None => Ok("% This grammar has no clauses: its rules are unified as they stand.\n".into()),
+        Some(name) => {
+            let error = Diagnostic::error(format!("no predicate is called `{name}`"));
+            Err(error.suggesting(name, own().map(|(_, known)| known.functor.name().name())))
+        }
+    }
+}
+
 /// What magic compilation makes of the relations that the strategy tables.
 pub fn magic(loaded: &Loaded, setup: &Setup) -> String {
     let (mut solver, strategy) = (loaded.solver(setup), loaded.strategy(setup));
     solver.configure(strategy);
-    match grimoire_magic::magic::listing(solver.machine.program(), solver.plan()) {
-        listing if listing.is_empty() => {
-            format!("% The {} strategy tables no relation.\n", strategy.name())
-        }
-        listing => listing,
+    let mut text = grimoire_magic::magic::listing(solver.machine.program(), solver.plan());
+    if loaded.grammar().phrases.is_some()
+        && matches!(strategy, Strategy::Selective | Strategy::Magic)
+    {
+        text += PHRASE_MAGIC;
     }
+    if text.is_empty() {
+        format!("% The {} strategy tables no relation.\n", strategy.name())
+    } else {
+        text
+    }
+}
+
+const PHRASE_MAGIC: &str = "\
+% Each phrase structure rule A ===> B, C is run as these clauses, with magic facts cut off to
+% what the quick check knows of a category:
+edge(A, I, K) :- magic_edge(A, K), edge(B, I, J), edge(C, J, K).
+magic_edge(C, K) :- magic_edge(A, K).
+magic_edge(B, J) :- magic_edge(A, K), edge(C, J, K).
+";
+
+/// The magic fact that parsing a sentence starts from.
+pub fn seed(loaded: &Loaded, setup: &Setup, sentence: &str) -> Result<String, Diagnostic> {
+    let mut parser = loaded.parser(setup)?;
+    parser.parse(&parser.tokenize(sentence), None);
+    let (solver, none) =
+        (&parser.solver, || Diagnostic::error("parsing this sentence calls no tabled relation"));
+    let (relation, call, _) = solver.magic_facts().next().ok_or_else(none)?;
+    let fact = grimoire_magic::magic::fact_listing(
+        solver.machine.program(),
+        solver.plan(),
+        relation,
+        &call,
+    );
+    Ok(format!("% the seed\n\n{fact}"))
 }
 
 struct Lister<'a> {

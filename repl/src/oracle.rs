@@ -61,6 +61,7 @@ pub fn check_items(
     out: &mut dyn Write,
 ) -> Result {
     let (scryer, mut parser) = (scryer(setup)?, loaded.parser(setup)?);
+    let root = root.or(loaded.prolog.declared_root.as_deref());
     let given = root.map(|text| loaded.root(text).map(|root| (text, root))).transpose()?;
     let mut questions = Vec::new();
     for item in items {

@@ -70,6 +70,9 @@ phrase(Body, List, Rest) :- '$phrase_goal'(Body, List, Rest, Goal), call(Goal).
 'C'([Word|Rest], Word, Rest).
 
 between(Low, High, Number) :-
+    integer(Number), integer(Low), integer(High), !,
+    Low =< Number, Number =< High.
+between(Low, High, Number) :-
     integer(Low), integer(High), var(Number), !,
     Low =< High,
     '$count'(Low, High, Number).

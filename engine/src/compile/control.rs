@@ -76,8 +76,9 @@ impl Straightener<'_> {
             let (length, calls) = self.pure_run(rest, context.module);
             let (run, after) = rest.split_at(length.max(1));
             let outermost = (calls > 1).then(|| self.new_variable());
-            let begin =
-                |flag| Goal::Builtin(Machine::begin_closure, Special::EndClosure.id(), vec![flag]);
+            let begin = |flag| {
+                Goal::Builtin(Machine::begin_closure, Special::BeginClosure.id(), vec![flag])
+            };
             goals.extend(outermost.map(begin));
             for &goal in run {
                 with_stack(|| self.goal(goal, context, goals));

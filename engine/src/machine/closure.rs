@@ -9,7 +9,7 @@
 //! Prolog's order, and a cut further up sees no difference.
 
 use super::link::{Link, Target};
-use super::{Machine, Outcome, POSTPONED, Raise, Special};
+use super::{Event, Machine, Outcome, POSTPONED, Raise, Special};
 use crate::program::Code;
 use crate::term::{Cell, Terms, atoms};
 
@@ -70,9 +70,13 @@ impl Machine {
         if self.can_unfold(link)
             && let Some(address) = self.only_match(link)
         {
+            if self.is_observed() {
+                self.announce(link);
+            }
             return address;
         }
         let goal = self.current_goal(link.id, link.arity as usize);
+        self.notify(Event::Postpone(goal));
         let postponed = self.heap.cons(goal, self.heap.cell(POSTPONED));
         self.heap.set(POSTPONED, postponed);
         Code::PROCEED

@@ -142,6 +142,11 @@ impl Machine {
         Raise::Throw(self.error_term(formal, Cell::VARIABLE, advice))
     }
 
+    /// Has the limits looked at on the next call.
+    pub(super) fn poll_soon(&mut self) {
+        self.budget.fuel = 0;
+    }
+
     #[cold]
     pub(super) fn poll(&mut self, callee: PredicateId, arity: usize) -> Result<(), Raise> {
         self.calls = self.calls();
@@ -174,13 +179,21 @@ impl Machine {
                 && !predicate.clauses.is_empty()
                 && !predicate.functor.name().name().starts_with('$')
         };
-        let predicate = suspects.map(|id| self.program.predicate(id)).find(is_users)?;
+        let (id, predicate) = suspects
+            .map(|id| (id, self.program.predicate(id)))
+            .find(|(_, predicate)| is_users(predicate))?;
         let name = format!(
             "{}/{}",
             crate::syntax::quote_atom(predicate.functor.name().name()),
             predicate.functor.arity()
         );
-        Some(if predicate.module == atoms::TYPED {
+        Some(if self.tables(id) {
+            format!("`{name}` is tabled, and keeps finding new answers or making new calls")
+        } else if predicate.control.tabled {
+            format!(
+                "`{name}` keeps calling itself; it is declared as tabled, but this strategy tables nothing"
+            )
+        } else if predicate.module == atoms::TYPED {
             format!(
                 "`{name}` keeps calling itself; a parse type or `:- table {name}.` cures left recursion, and a delay pattern makes a goal wait for its input"
             )

@@ -86,6 +86,11 @@ impl Links {
 }
 
 impl Machine {
+    /// Whether calls of a predicate are tabled, at least some of them.
+    pub fn tables(&self, predicate: PredicateId) -> bool {
+        self.links.tabled.contains_key(&predicate)
+    }
+
     /// Says which predicates are tabled.
     pub fn set_tabled(&mut self, tabled: Map<PredicateId, Tabled>) {
         self.links.tabled = tabled;
@@ -177,6 +182,9 @@ impl Machine {
             if defined.module == atoms::TYPED && self.in_closure() {
                 return Ok(self.enter_if_deterministic(link));
             }
+        }
+        if self.is_observed() {
+            self.announce(link);
         }
         Ok(if self.is_tabled(link.id) {
             self.stop(Stop::Tabled(link.id))
@@ -284,6 +292,7 @@ impl Machine {
                 Link { target, id, arity, checked, branches }
             }
         };
+        let link = Link { checked: link.checked || self.is_observed(), ..link };
         self.links.links[predicate.index()] = link;
         Ok(link)
     }

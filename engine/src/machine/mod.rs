@@ -20,6 +20,7 @@ mod index;
 mod limits;
 mod link;
 mod message;
+mod observe;
 mod operands;
 mod run;
 mod special;
@@ -33,6 +34,7 @@ pub use choice::Barrier;
 pub use exception::{Exception, Outcome, Raise};
 pub use limits::{INTERRUPTED, Limit, Limits};
 pub use link::Tabled;
+pub use observe::{Event, Observer, Port};
 pub use special::Special;
 
 use crate::Map;
@@ -88,6 +90,9 @@ pub struct Machine {
     indexes: index::Indexes,
     budget: limits::Budget,
     bags: Vec<Vec<Frozen>>,
+    observer: Option<Box<dyn Observer>>,
+    /// How many calls have been shown to the observer.
+    invocations: usize,
     extensions: Map<TypeId, Box<dyn Any>>,
 }
 
@@ -116,6 +121,8 @@ impl Machine {
             indexes: index::Indexes::default(),
             budget: limits::Budget::default(),
             bags: Vec::new(),
+            observer: None,
+            invocations: 0,
             extensions: Map::default(),
         };
         machine.barrier();
@@ -143,10 +150,15 @@ impl Machine {
     }
 
     /// Brings code, registers and the heap's signature up to date with the program.
+    #[inline]
     pub fn prepare(&mut self) {
-        if !self.links.is_stale() {
-            return;
+        if self.links.is_stale() {
+            self.relink();
         }
+    }
+
+    #[cold]
+    fn relink(&mut self) {
         if self.program.needs_compiling() {
             self.program_mut().compile();
         }

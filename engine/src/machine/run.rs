@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use super::{Exception, FRAME_PARENT, FRAME_RETURN, FRAME_SLOTS, Machine, Raise, Special, Stop};
+use super::{
+    Event, Exception, FRAME_PARENT, FRAME_RETURN, FRAME_SLOTS, Machine, Raise, Special, Stop,
+};
 use crate::program::{Code, Op, PredicateId, Program};
 use crate::term::{Cell, Functor, Terms, atoms};
 
@@ -14,16 +16,29 @@ impl Machine {
         let program = Rc::clone(&self.program);
         loop {
             let start = std::mem::replace(&mut self.next, Code::FAIL);
-            match self.execute(&program, start) {
+            let outcome = if self.is_observed() {
+                self.execute::<true>(&program, start)
+            } else {
+                self.execute::<false>(&program, start)
+            };
+            match outcome {
                 Ok(stop) => return Ok(stop),
                 Err(raise) => self.throw(raise)?,
             }
         }
     }
 
-    fn execute(&mut self, program: &Program, mut address: u32) -> Result<Stop, Raise> {
+    #[inline(never)]
+    fn execute<const OBSERVED: bool>(
+        &mut self,
+        program: &Program,
+        mut address: u32,
+    ) -> Result<Stop, Raise> {
         let code = &program.code;
         loop {
+            if OBSERVED {
+                self.notify(Event::Instruction(address));
+            }
             let op = code.ops[address as usize];
             address += 1;
             let succeeded = match op {

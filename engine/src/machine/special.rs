@@ -2,7 +2,7 @@
 
 use super::choice::Alternative;
 use super::run::proceed_if;
-use super::{Machine, POSTPONED, Raise};
+use super::{Machine, POSTPONED, Port, Raise};
 use crate::program::{Builtin, Code, Definition, PredicateId, Program};
 use crate::term::{Cell, Frozen, Functor, Terms, atoms};
 
@@ -31,9 +31,12 @@ specials! {
     EmptyBag "$empty_bag" 2 0
     /// `'$clause'(Predicate, Head, Body, Number)` enumerates the clauses of a dynamic predicate.
     Clause "$clause" 4 0
+        BeginClosure "$begin_closure" 1 0
     EndClosure "$end_closure" 1 0
     Settle "$settle" 2 0
-    SetPostponed "$set_postponed" 1 0
+        SetPostponed "$set_postponed" 1 0
+    ExitPort "$exit_port" 3 0
+    FailPort "$fail_port" 3 0
     /// Stands in for an unknown predicate of any arity.
     Fail "$fail" 0 0
 }
@@ -147,10 +150,13 @@ impl Machine {
                 proceed_if(self.heap.unify(second, list))
             }
             Special::Clause => self.enumerate_clauses(),
+            Special::BeginClosure => proceed_if(self.begin_closure(&[first])?),
             Special::EndClosure if self.heap.head(first) == Cell::atom(atoms::TRUE) => {
                 self.settle(Cell::NIL, Cell::NIL)?
             }
             Special::EndClosure => Code::PROCEED,
+            Special::ExitPort => self.pass_port(Port::Exit),
+            Special::FailPort => self.pass_port(Port::Fail),
             Special::Settle => self.settle(first, second)?,
             Special::SetPostponed => {
                 self.heap.set(POSTPONED, self.heap.resolve(first));

@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use super::link::Link;
-use super::{Machine, POSTPONED, SUSPENSIONS, Special, closure};
+use super::{Event, Machine, POSTPONED, SUSPENSIONS, Special, closure};
 use crate::Set;
 use crate::program::{Control, Place};
 use crate::signature::Type;
@@ -29,6 +29,7 @@ impl Machine {
         }
         let all = self.heap.cons(suspension, older);
         self.heap.set(SUSPENSIONS, all);
+        self.notify(Event::Suspend(goal));
     }
 
     /// Drops the suspensions that have woken from the list of all, if they are most of it. Those
@@ -108,6 +109,7 @@ impl Machine {
             for suspension in self.heap.list_prefix(woken).0.into_iter().rev() {
                 if let Some(goal) = self.waiting_goal(suspension) {
                     self.heap.set(self.heap.resolve(suspension).address() + 1, Cell::NIL);
+                    self.notify(Event::Wake(goal));
                     goals.push(goal);
                 }
             }

@@ -10,6 +10,7 @@
 //! survives a change to its program.
 
 mod database;
+mod disassemble;
 mod op;
 mod path;
 mod predicate;

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::{Atom, Cell, Heap, Terms};
 use crate::Set;
-use crate::signature::{Signature, Type};
+use crate::signature::Signature;
 
 /// Two heads that do not unify, and the features (or argument numbers) that lead to them.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -71,14 +71,22 @@ impl Heap {
                 .map(|((l, r), number): (_, usize)| (Atom::new(&number.to_string()), l, r))
                 .collect();
         }
-        if !(left_head.is_filled() || right_head.is_filled()) {
+        let are_nodes = left_head.is_node() && right_head.is_node();
+        let join =
+            are_nodes.then(|| self.join(left_head.to_type(), right_head.to_type())).flatten();
+        let Some(join) = join.filter(|_| left_head.is_filled() || right_head.is_filled()) else {
             self.unify(left, right);
             return Vec::new();
-        }
-        let join = self.join(left_head.to_type(), right_head.to_type()).unwrap_or(Type::BOT);
-        let Some(merged) = self.instantiate(join) else { return Vec::new() };
+        };
+        // A new node is made only for a new type, or a cycle would be unrolled for ever.
+        let whole = [left, right]
+            .into_iter()
+            .find(|&node| self.head(node).is_filled() && self.head(node).to_type() == join);
+        let Some(merged) = whole.or_else(|| self.instantiate(join)) else { return Vec::new() };
         let mut pairs = Vec::new();
-        for (node, head) in [(left, left_head), (right, right_head)] {
+        for (node, head) in
+            [(left, left_head), (right, right_head)].into_iter().filter(|&(node, _)| node != merged)
+        {
             for &(feature, _) in
                 self.signature.info(head.to_type()).features.iter().filter(|_| head.is_filled())
             {

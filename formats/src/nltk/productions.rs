@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use grimoire_engine::source::{Diagnostic, Source};
-use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
+use grimoire_engine::term::{Atom, Cell, Frozen, Heap, atoms};
 use grimoire_engine::{Map, Set};
 use grimoire_magic::phrase::{Entry, PhraseGrammar, Rule, WordList};
 

@@ -44,7 +44,7 @@ const ACTIONS: &[(Action, &str)] = &[
     (Action::MetaPredicate, "meta_predicate/1"),
     (Action::Control, "parse_type/1 table/1 delay/1 delay_deterministic/1 block/1 index/2"),
     (Action::Control, "phonology/1 parse_goal/2 withdraw/1 strategy/1 disable/1 key_daughter/2"),
-    (Action::Control, "quick_check/1 quick_check_paths/1 restriction_depth/1"),
+    (Action::Control, "parse_root/1 quick_check/1 quick_check_paths/1 restriction_depth/1"),
     (Action::Flag, "ale_flag/3 lex_rule_depth/1 subtest/0 no_write_feat/1"),
     (Action::Nothing, "mode/1 public/1 require/1 encoding/1"),
     (Action::Nothing, "volatile/1 module_transparent/1 license/1 license/2 set_module/1 index/1"),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use grimoire_engine::program::{Control, Origin};
 use grimoire_engine::signature::Signature;
 use grimoire_engine::source::{Diagnostic, Severity};
+use grimoire_engine::syntax::{WriteOptions, write_term};
 use grimoire_engine::term::{Atom, Cell, Terms, atoms};
 use grimoire_magic::{Grammar, ParseGoal, Phonology, Strategy, TypedLists};
 
@@ -41,6 +42,19 @@ impl Loader<'_> {
         }
         if self.report.iter().any(Diagnostic::is_error) {
             return Err(self.report);
+        }
+        if let Some(kept) =
+            declarations.iter().rfind(|kept| declared::<1>(kept, "parse_root").is_some())
+        {
+            let operators = loaded.syntax().operators;
+            let text = write_term(
+                &*kept.source,
+                kept.source.argument(kept.term(), 0),
+                &WriteOptions::quoted(&operators),
+            );
+            loaded.grammar.root =
+                Some(loaded.root(&text).map_err(|error| vec![error.at(&kept.span)])?);
+            loaded.declared_root = Some(text);
         }
         loaded.warnings = self.report;
         Ok(loaded)
@@ -98,7 +112,11 @@ impl Loader<'_> {
         for id in users.map(|(id, _)| id).collect::<Vec<_>>() {
             program.predicate_mut(id).control = Control::default();
         }
-        for kept in declarations.iter().filter(|kept| declared::<2>(kept, "parse_goal").is_none()) {
+        let is_start = |kept: &Kept| {
+            declared::<2>(kept, "parse_goal").is_some()
+                || declared::<1>(kept, "parse_root").is_some()
+        };
+        for kept in declarations.iter().filter(|kept| !is_start(kept)) {
             let fault = if let Some([path]) = declared(kept, "phonology") {
                 let phonology = phonology(&program.signature, kept, path);
                 phonology.map(|phonology| loaded.grammar.phonology = Some(phonology)).err()

@@ -47,6 +47,8 @@ pub struct PrologGrammar {
     /// The grammar's own `t/5` items.
     pub tests: Vec<TestItem>,
     pub display: Display,
+    /// What `parse_root` declares, as text.
+    pub declared_root: Option<String>,
     /// The relation that `semantics` names.
     pub semantics: Option<Atom>,
     /// For each phrase structure rule, a list of `Mark(Node, Goals)`: its items, then `mother`.
@@ -128,6 +130,7 @@ impl PrologGrammar {
             warnings: Vec::new(),
             tests: Vec::new(),
             display: Display::default(),
+            declared_root: None,
             semantics: None,
             rule_items: Arc::default(),
             tdl: None,

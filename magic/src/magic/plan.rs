@@ -22,6 +22,7 @@ pub struct Treatment {
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
     treatments: Map<PredicateId, Treatment>,
+    is_unfiltered: bool,
 }
 
 impl Plan {
@@ -47,7 +48,15 @@ impl Plan {
             let is_filtered = !(strategy == Strategy::BottomUp && is_parse_relation && is_pure);
             treatments.insert(id, Treatment { calls, is_parse_relation, is_pure, is_filtered });
         }
-        Plan { treatments }
+        Plan {
+            is_unfiltered: treatments.values().any(|treatment| !treatment.is_filtered),
+            treatments,
+        }
+    }
+
+    /// Whether some relation is tabled without a magic filter.
+    pub fn is_unfiltered(&self) -> bool {
+        self.is_unfiltered
     }
 
     pub fn treatment(&self, relation: PredicateId) -> Option<&Treatment> {

@@ -310,6 +310,9 @@ impl Chart {
             _ if self.owed(edge.stage).is_empty() => self.columns[edge.from as usize].push(id),
             _ => {}
         }
+        if solver.machine.is_observed() {
+            self.announce(solver, id);
+        }
         if edge.structure.is_constant() {
             self.start_prefixes(id);
         }

@@ -1,6 +1,6 @@
 //! From the edges that span the input to readings, and from a reading's number to its tree.
 
-use grimoire_engine::machine::{Exception, Stop};
+use grimoire_engine::machine::{Event, Exception, Stop};
 use grimoire_engine::term::{Atom, Cell, Copying, Frozen, Heap, Terms, atoms};
 use grimoire_engine::with_stack;
 
@@ -224,6 +224,19 @@ impl Chart {
             (_, None) => heap.variable(),
         };
         structures[place]
+    }
+
+    #[cold]
+    pub(super) fn announce(&self, solver: &mut Solver, id: EdgeId) {
+        let (edge, label) =
+            (self.edges[id.index()], self.forest.derivations(id).next().map(|first| first.label));
+        if let Some((_, name)) = label.and_then(|label| self.kind_and_name(label)) {
+            solver.machine.notify(Event::Edge {
+                name,
+                span: Some((edge.from as usize, edge.to as usize)),
+                term: edge.structure,
+            });
+        }
     }
 
     pub fn edges(&self, heap: &mut Heap) -> Vec<EdgeView> {

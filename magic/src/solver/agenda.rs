@@ -61,7 +61,7 @@ impl Solver {
         let advice = largest.or(self.facts.last()).map(|fact| {
             let name = self.machine.program().predicate(fact.relation).functor;
             let grows = if largest.is_some() { "answers" } else { "calls" };
-            format!("the table of `{name}` keeps getting new {grows}; bind more of the goal, ask for fewer answers, or declare the phonology")
+            format!("the table of `{name}` keeps getting new {grows}; bind more of the goal or ask for fewer answers; a declared phonology bounds a table once the words are known")
         });
         let raise = self.machine.limit_error(limit, advice);
         Err(self.machine.exception(raise))

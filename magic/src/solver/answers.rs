@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use grimoire_engine::machine::Machine;
+use grimoire_engine::machine::{Event, Machine};
 use grimoire_engine::term::{Cell, Copying, Frozen, Heap, Terms, atoms};
 
 use super::{Demand, FactId, PREMISES, Solver, Task};
@@ -78,6 +78,10 @@ impl Solver {
             return;
         }
         self.stats.edges += 1;
+        if self.machine.is_observed() {
+            let name = self.machine.program().predicate(relation).functor.name();
+            self.machine.notify(Event::Edge { name, span: None, term: template });
+        }
         self.owners.resize(edge.index() + 1, fact as u32);
         if words != 0 {
             self.coverage.resize(edge.index(), 0);

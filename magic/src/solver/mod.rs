@@ -175,10 +175,15 @@ impl Solver {
         self.machine.set_tabled(
             self.plan.relations().map(|(id, treatment)| (id, treatment.calls.clone())).collect(),
         );
-        let is_unfiltered = self.plan.relations().any(|(_, treatment)| !treatment.is_filtered);
-        self.machine.set_tabled_first(is_unfiltered || self.phonology.is_some());
+        self.order_goals();
         self.complete.clear();
         self.lexicons.clear();
+    }
+
+    /// Parse type literals go first, as in the paper, wherever their tables are sure to be no larger
+    /// for it. Elsewhere the goals before them may be what makes them finite.
+    fn order_goals(&mut self) {
+        self.machine.set_tabled_first(self.plan.is_unfiltered() || self.scope().bound.is_some());
     }
 
     /// Lets the words of a goal bound its table. It takes effect with the next `configure`.
@@ -205,6 +210,7 @@ impl Solver {
         self.relation_stats.clear();
         (self.stats, self.consumer_bytes, self.keeps_proofs) = (Stats::default(), 0, false);
         self.outer_scope = Rc::default();
+        self.order_goals();
     }
 
     /// Keeps derivations from now on, and bounds the edges of parse relations by these words.
@@ -212,6 +218,7 @@ impl Solver {
         self.keeps_proofs = true;
         self.outer_scope =
             self.new_scope(words.filter(|_| self.phonology.is_some()).map(Bound::new), 0);
+        self.order_goals();
     }
 
     fn new_scope(&mut self, bound: Option<Bound>, shared_list: usize) -> Rc<Scope> {

@@ -170,6 +170,7 @@ impl Solver {
         self.waiting_seeds.insert(pattern, evaluation.seed);
         self.active.push(*evaluation);
         *self.machine.tabling_depth() += 1;
+        self.order_goals();
         let outcome = with_stack(|| {
             self.advance(known, 0)?;
             let work = self.evaluation().work;
@@ -178,6 +179,7 @@ impl Solver {
         *self.machine.tabling_depth() -= 1;
         self.waiting_seeds.remove(&pattern);
         let evaluation = self.active.pop().filter(|evaluation| !evaluation.agenda.is_empty());
+        self.order_goals();
         outcome.map(|()| evaluation.map(Box::new))
     }
 }

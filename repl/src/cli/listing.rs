@@ -17,17 +17,26 @@ pub struct Arguments {
     /// Print the rules and entries as they are inverted for generation
     #[arg(long, conflicts_with_all = ["name", "magic"])]
     inverted: bool,
+    /// With --magic, also print the seed that this sentence gives
+    #[arg(long, value_name = "SENTENCE", requires = "magic")]
+    seed: Option<String>,
+    /// Print the abstract machine's instructions
+    #[arg(long, conflicts_with_all = ["magic", "inverted"])]
+    code: bool,
     #[command(flatten)]
     grammar: GrammarFlags,
     /// Only the relation, rule, macro or word of this name
     name: Option<String>,
 }
 
-pub fn run(Arguments { magic, inverted, grammar, name }: Arguments) -> Result {
+pub fn run(Arguments { magic, inverted, seed, code, grammar, name }: Arguments) -> Result {
     let setup = Setup { without_trees: true, ..grammar.engine.setup(Output::Stderr) };
     let loaded = flags::load(&grammar.path, &setup)?;
     let text = if magic {
-        listing::magic(loaded, &setup)
+        let seed = seed.map(|sentence| listing::seed(loaded, &setup, &sentence)).transpose()?;
+        listing::magic(loaded, &setup) + &seed.unwrap_or_default()
+    } else if code {
+        listing::code(loaded, name.as_deref())?
     } else if inverted {
         let generator = loaded.generator(&setup)?;
         report_all(&generator.warnings);

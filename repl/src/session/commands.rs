@@ -5,7 +5,7 @@ use std::path::Path;
 use grimoire_engine::source::Diagnostic;
 use grimoire_magic::Strategy;
 
-use super::{Session, ale, inspect, print, print_line};
+use super::{Session, ale, debugger, inspect, print, print_line};
 use crate::failure::{Failure, Result};
 use crate::generation::Request;
 use crate::listing;
@@ -45,6 +45,11 @@ pub const COMMANDS: &[Command] = &[
     command("type", "TYPE", "Show a type's relatives and its most general structure", inspect::of_type),
     command("entry", "WORDS", "Show the lexical entries of a word, or the one of this name", inspect::entry),
     command("rule", "[RULE]", "Show a rule, or name them all", inspect::rule),
+        command("code", "[NAME]", "List the instructions that clauses compile to", code),
+    command("trace", "", "Show every call, exit, failure, suspension, wake-up and edge", debugger::trace),
+    command("step", "", "Stop at each of those, and wait for a command", debugger::step),
+    command("spy", "[NAME]", "Stop at a predicate or a rule, or list the spy points", debugger::spy),
+    command("nodebug", "", "Turn tracing, stepping and all spy points off", debugger::off),
     command("oracle", "GOAL", "Compare a query's answers with those of Scryer Prolog", oracle),
     command("quit", "", "Leave, as Ctrl-D does", |_, _| Err(Failure::Halted(0))),
 ];
@@ -138,6 +143,10 @@ fn withdraw(session: &mut Session, declaration: &str) -> Result<()> {
 
 fn list(session: &mut Session, name: &str) -> Result<()> {
     print(listing::clauses(&session.loaded, Some(name).filter(|name| !name.is_empty()))?)
+}
+
+fn code(session: &mut Session, name: &str) -> Result<()> {
+    print(listing::code(&session.loaded, Some(name).filter(|name| !name.is_empty()))?)
 }
 
 fn magic(session: &mut Session, _: &str) -> Result<()> {

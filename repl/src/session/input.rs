@@ -48,6 +48,17 @@ impl Input {
         matches!(self, Input::Terminal(_))
     }
 
+    /// One line in answer to a prompt. `None` at the end of the input, or on Ctrl-C.
+    pub fn answer(&mut self, prompt: &str) -> Result<Option<String>> {
+        match self {
+            Input::Pipe(lines) => Ok(lines.next().transpose()?),
+            Input::Terminal(terminal) => {
+                terminal.semicolon.is_awaited.store(false, Ordering::Relaxed);
+                Ok(terminal.editor.readline(prompt).ok())
+            }
+        }
+    }
+
     /// A command, `;`, or lines up to a full stop or an empty line. `None` at the end of the input.
     pub fn statement(&mut self, loaded: &Arc<Loaded>, has_more: bool) -> Result<Option<String>> {
         let mut text = String::new();

@@ -3,12 +3,15 @@
 mod ale;
 mod commands;
 mod completion;
+mod debugger;
 mod input;
 mod inspect;
 
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
@@ -43,6 +46,9 @@ pub struct Session {
     /// Whether `;` has something to go on with.
     has_more: bool,
     work: Option<Work>,
+    /// The debugger reads its commands from it too.
+    input: Rc<RefCell<Input>>,
+    debugging: debugger::Debugging,
 }
 
 /// What was last asked.
@@ -53,15 +59,17 @@ enum Last {
 }
 
 pub fn run(path: Option<PathBuf>, setup: Setup) -> Result {
-    let mut input = Input::open()?;
-    let mut session = Session::new(setup);
+    let input = Rc::new(RefCell::new(Input::open()?));
+    let mut session = Session::new(setup, Rc::clone(&input));
     match path.map(|path| session.load(&path)) {
         // At a terminal the user can mend the file and `:reload`.
-        Some(Err(failure)) if input.is_terminal() => drop(failure.report()),
+        Some(Err(failure)) if input.borrow().is_terminal() => drop(failure.report()),
         Some(Err(failure)) => return Err(failure),
         _ => {}
     }
-    while let Some(text) = input.statement(&session.loaded, session.has_more)? {
+    let statement =
+        |session: &Session| input.borrow_mut().statement(&session.loaded, session.has_more);
+    while let Some(text) = statement(&session)? {
         INTERRUPTED.store(false, Ordering::Relaxed);
         match session.perform(&text) {
             Err(Failure::Diagnostics(faults)) => report_first(&faults),
@@ -85,7 +93,7 @@ fn first_word(text: &str) -> (&str, &str) {
 }
 
 impl Session {
-    fn new(setup: Setup) -> Session {
+    fn new(setup: Setup, input: Rc<RefCell<Input>>) -> Session {
         let loaded = Loaded::of(grimoire_formats::prolog::empty());
         Session {
             viewer: Viewer::new(&loaded),
@@ -97,6 +105,8 @@ impl Session {
             last: Last::Nothing,
             has_more: false,
             work: None,
+            input,
+            debugging: debugger::Debugging::default(),
         }
     }
 
@@ -143,7 +153,8 @@ impl Session {
         self.begin(Search::start(&self.loaded, &self.setup, goal)?)
     }
 
-    fn begin(&mut self, search: Search) -> Result<()> {
+    fn begin(&mut self, mut search: Search) -> Result<()> {
+        search.solver.machine.observe(self.debugger());
         self.last = Last::Query { search: Box::new(search), found: 0 };
         (self.has_more, self.work) = (true, None);
         self.next()
@@ -156,7 +167,10 @@ impl Session {
 
     fn parse(&mut self, sentence: &str, tokens: Vec<String>, root: Option<Root>) -> Result<()> {
         let root = root.or_else(|| self.root.clone());
+        let debugger = self.debugger();
+        self.parser()?.solver.machine.observe(debugger);
         let parsed = Parsed::of_tokens(self.parser()?, sentence, tokens, root.as_ref());
+        self.parser()?.solver.machine.observe(None);
         print(line_end(&mut self.parser()?.solver))?;
         report_all(&parsed.diagnostics(&self.loaded));
         print_line(counted(parsed.count(), "reading"))?;

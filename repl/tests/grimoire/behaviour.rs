@@ -44,3 +44,24 @@ fn a_runaway_query_is_an_error_that_names_the_cure() {
 fn a_context_free_grammar_can_have_an_empty_category() {
     crate::harness::file("gap.cfg", "S -> 'a' Gap\nGap ->\n").readings("a", 1).readings("a a", 0);
 }
+
+#[test]
+fn a_goal_that_makes_a_parse_type_goal_finite_stays_in_front_of_it() {
+    let case = grammar(
+        "bot sub [list, sign, n]. list sub [e_list, ne_list]. ne_list intro [hd:bot, tl:list].
+         sign intro [phon:list, sem:n]. n sub [z, s]. s intro [p:n].
+         :- parse_type(sign). :- phonology(phon).
+         c((sem:z, phon:[])) if true.
+         c((sem:p:N, phon:[a_ x|W])) if c((sem:N, phon:W)).
+         pick(z) if true. pick(p:z) if true.
+         say(W) if pick(N), c((sem:N, phon:W)).",
+    );
+    case.except(Strategy::BottomUp).answers("say(W)", &["W = <>", "W = <x>"]);
+}
+
+#[test]
+fn a_declared_root_is_the_default() {
+    grammar("bot sub [s, n]. :- parse_root(s). a ---> n. r rule s ===> cat> n, cat> n.")
+        .readings("a", 0)
+        .readings("a a", 1);
+}

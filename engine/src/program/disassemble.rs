@@ -1,0 +1,186 @@
+//! Instructions as text. Register `n` is written `xn`, and `>xn` where an operand sets it.
+
+use std::fmt::Write as _;
+
+use super::{Op, PredicateId, Program};
+use crate::syntax::quote_atom;
+use crate::term::Cell;
+
+impl Program {
+    /// The code of a predicate, with that of the predicates made for its disjunctions.
+    pub fn disassemble(&self, id: PredicateId) -> String {
+        let mut text = String::new();
+        for (part, predicate) in self
+            .predicates()
+            .skip(id.index())
+            .filter(|&(part, predicate)| part == id || predicate.part_of == Some(id))
+        {
+            for (number, clause) in (1..).zip(&predicate.compiled) {
+                let _ = writeln!(text, "{}, clause {number}:", self.callee_name(part));
+                for address in clause.address.. {
+                    let _ = writeln!(text, "    {}", self.instruction(address));
+                    if matches!(self.code.ops[address as usize], Op::Proceed | Op::Execute { .. }) {
+                        break;
+                    }
+                }
+            }
+        }
+        text
+    }
+
+    fn callee_name(&self, id: PredicateId) -> String {
+        let predicate = self.predicate(id);
+        predicate.part_of.map_or_else(
+            || predicate.functor.to_string(),
+            |whole| format!("{} branch {}", self.predicate(whole).functor, id.0 - whole.0),
+        )
+    }
+
+    /// The registers that an instruction reads and that were set before it.
+    pub fn registers_read(&self, address: u32) -> Vec<usize> {
+        let code = &self.code;
+        let from = |start: u32| &code.operands[start as usize..];
+        let one = |register: u32| Cell::pointer(register as usize);
+        let sources = |at: usize| -> Vec<Cell> {
+            let pairs = code.counted(at).0;
+            let is_moved_to = |before: usize, source| {
+                pairs[..before].iter().step_by(2).any(|&target| target == source)
+            };
+            (1..pairs.len())
+                .step_by(2)
+                .filter(|&at| !is_moved_to(at, pairs[at]))
+                .map(|at| pairs[at])
+                .collect()
+        };
+        let mut operands: Vec<_> = match code.ops[address as usize] {
+            Op::Match { register, .. }
+            | Op::MatchConstant { register, .. }
+            | Op::Constrain { register, .. }
+            | Op::Open { register, .. }
+            | Op::Slot { node: register, .. } => vec![one(register)],
+            Op::Unify { left, right } => vec![one(left), one(right)],
+            Op::Evaluate { operands, .. } => prefix(from(operands), 1).to_vec(),
+            Op::Compare { operands, .. } => prefix(from(operands), 2).to_vec(),
+            Op::Builtin { operands, count, .. } => from(operands)[..count as usize].to_vec(),
+            Op::Wake { operands, .. } => code.counted(operands as usize).0.to_vec(),
+            Op::Execute { operands, .. } => sources(operands as usize),
+            Op::Call { operands, .. } => {
+                let (fresh, at) = code.counted(operands as usize);
+                let (saved, at) = code.counted(at);
+                let read = sources(at).into_iter().chain(saved.iter().copied());
+                read.filter(|register| !fresh.contains(register)).collect()
+            }
+            _ => Vec::new(),
+        };
+        operands.sort_unstable();
+        operands.dedup();
+        operands.into_iter().filter(|operand| operand.is_pointer()).map(Cell::address).collect()
+    }
+
+    pub fn instruction(&self, address: u32) -> String {
+        let code = &self.code;
+        let from = |start: u32| &code.operands[start as usize..];
+        let counted = |at: usize| list(code.counted(at).0);
+        let type_name = |of| self.signature.info(of).name;
+        match code.ops[address as usize] {
+            Op::Match { register, operands } => {
+                format!("match x{register}, {}", list(prefix(from(operands), 1)))
+            }
+            Op::MatchConstant { register, constant } => {
+                format!("match x{register}, {}", operand(constant))
+            }
+            Op::Unify { left, right } => format!("unify x{left}, x{right}"),
+            Op::Set { register, value } => format!("set x{register}, {}", operand(value)),
+            Op::Build { register, operands, length } => {
+                let cells: Vec<_> = from(operands)[..length as usize]
+                    .iter()
+                    .map(|&cell| block_cell(cell))
+                    .collect();
+                format!("build x{register}, [{}]", cells.join(" "))
+            }
+            Op::Constrain { register, to } => format!("constrain x{register}, {}", type_name(to)),
+            Op::Open { register, node, at_least } => {
+                format!("open x{register}, {} >x{node}", type_name(at_least))
+            }
+            Op::Slot { node, slot, register } => format!("slot x{node}, {slot} >x{register}"),
+            Op::Evaluate { register, operands } => {
+                format!("evaluate {} >x{register}", list(prefix(from(operands), 1)))
+            }
+            Op::Compare { comparison, operands } => {
+                format!("compare {comparison:?}, {}", list(prefix(from(operands), 2)))
+            }
+            Op::Builtin { number, operands, count } => {
+                format!(
+                    "builtin {}, {}",
+                    self.callee_name(code.builtins[number as usize].1),
+                    list(&from(operands)[..count as usize])
+                )
+            }
+            Op::GetLevel { register } => format!("get_level >x{register}"),
+            Op::Cut { register } => format!("cut x{register}"),
+            Op::NeckCut => "neck_cut".into(),
+            Op::Wake { operands, .. } => format!("wake, saving {}", counted(operands as usize)),
+            Op::Call { predicate, operands } => {
+                let saved = code.counted(operands as usize).1;
+                let moves = moves(code.counted(code.counted(saved).1).0);
+                format!(
+                    "call {}, new {}, saving {}, with {moves}",
+                    self.callee_name(predicate),
+                    counted(operands as usize),
+                    counted(saved)
+                )
+            }
+            Op::Execute { predicate, operands } => format!(
+                "execute {}, with {}",
+                self.callee_name(predicate),
+                moves(code.counted(operands as usize).0)
+            ),
+            Op::Resume { operands, .. } => format!("resume {}", counted(operands as usize)),
+            Op::Proceed => "proceed".into(),
+            Op::Fail => "fail".into(),
+            Op::CallSaved => "call_saved".into(),
+            Op::Dispatch => "dispatch".into(),
+            Op::Solved => "solved".into(),
+            Op::Stop => "stop".into(),
+        }
+    }
+}
+
+fn operand(cell: Cell) -> String {
+    match cell {
+        Cell::VARIABLE => "_".into(),
+        _ if cell.is_pointer() => format!("x{}", cell.address()),
+        _ if cell.is_mark() => format!(">x{}", cell.to_index()),
+        _ if cell.is_atom() => quote_atom(cell.to_atom().name()).to_string(),
+        _ => format!("{cell:?}"),
+    }
+}
+
+fn block_cell(cell: Cell) -> String {
+    match cell {
+        _ if cell.is_pointer() => format!("{cell:?}"),
+        _ if cell.is_mark() && cell.to_index() % 2 == 1 => operand(Cell::mark(cell.to_index() / 2)),
+        _ if cell.is_mark() => operand(Cell::pointer(cell.to_index() / 2)),
+        _ => operand(cell),
+    }
+}
+
+fn list(operands: &[Cell]) -> String {
+    format!("[{}]", operands.iter().map(|&cell| operand(cell)).collect::<Vec<_>>().join(" "))
+}
+
+fn moves(pairs: &[Cell]) -> String {
+    let written: Vec<_> =
+        pairs.chunks(2).map(|pair| format!("{}={}", operand(pair[0]), operand(pair[1]))).collect();
+    format!("[{}]", written.join(" "))
+}
+
+/// The first terms of some operands in prefix form.
+fn prefix(operands: &[Cell], mut terms: usize) -> &[Cell] {
+    let mut length = 0;
+    while terms > 0 {
+        terms = terms - 1 + operands[length].width();
+        length += 1;
+    }
+    &operands[..length]
+}
