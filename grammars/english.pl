@@ -6,11 +6,13 @@
 %
 %     grimoire parse grammars/english.pl "who does kim think sandy likes"
 %
-% As in ALE, any phrase over the whole input is a reading, be it "the dog" or "kim likes" with its
-% object missing. Add --root '@ sentence' to accept only sentences.
+% Only sentences count, by the parse_root declaration. Add --root sign to accept any phrase, as ALE
+% does, be it "the dog" or "kim likes" with its object missing.
 %
 % A meaning is a tree of predicates and their arguments. Each word adds one predicate, so that the
 % words can be found again from the meaning: "the dog can bark" means can(bark(the(dog))).
+
+:- parse_root(@ sentence).
 
 % Signature ----------------------------------------------------------------------------------------
 

@@ -78,11 +78,13 @@ impl Solver {
             return;
         }
         self.stats.edges += 1;
-        if self.machine.is_observed() {
-            let name = self.machine.program().predicate(relation).functor.name();
-            self.machine.notify(Event::Edge { name, span: None, term: template });
-        }
         self.owners.resize(edge.index() + 1, fact as u32);
+        if self.machine.is_observed() {
+            let (name, goal) =
+                (self.machine.program().predicate(relation).functor.name(), self.edge_goal(edge).1);
+            let term = self.machine.heap.thaw(&goal);
+            self.machine.notify(Event::Edge { name, span: None, term });
+        }
         if words != 0 {
             self.coverage.resize(edge.index(), 0);
             self.coverage.push(words);
