@@ -292,7 +292,7 @@ impl Chart {
                 insert(&mut slots.needs_no_more, form.first_slot);
             }
         }
-        for empty in self.empties.clone() {
+        for empty in self.empties.clone().into_iter().filter(|_| !self.forms.is_empty()) {
             self.edges[empty.index()].profile =
                 self.slots.profile(heap, self.edges[empty.index()].structure, None);
         }
