@@ -7,26 +7,23 @@
 //! Invariants: an edge is packed only before it is started, so nothing has to be taken back; and
 //! never into an edge that it depends on, so the forest has no cycle.
 
+use grimoire_engine::Set;
 use grimoire_engine::term::Heap;
 
 use super::{Chart, Stage};
 use crate::table::EdgeId;
 
 impl Chart {
-    /// Whether one of these edges is `host`, or is derived from it.
-    fn depends_on(&self, edges: &[EdgeId], host: EdgeId) -> bool {
+    /// The edges of its own span that an edge is derived from.
+    fn sources(&self, id: EdgeId) -> Set<EdgeId> {
         let span = |edge: EdgeId| (self.edges[edge.index()].from, self.edges[edge.index()].to);
-        edges.iter().any(|&edge| {
-            edge == host || span(edge) == span(host) && self.is_derived_from(edge, host)
-        })
-    }
-
-    fn is_derived_from(&self, edge: EdgeId, host: EdgeId) -> bool {
-        grimoire_engine::with_stack(|| {
-            self.forest
-                .derivations(edge)
-                .any(|derivation| self.depends_on(derivation.premises, host))
-        })
+        let (mut sources, mut next, mut pending) = (Set::default(), Some(id), Vec::new());
+        while let Some(edge) = next {
+            let premises = self.forest.derivations(edge).flat_map(|derivation| derivation.premises);
+            pending.extend(premises.filter(|&&it| span(it) == span(id) && sources.insert(it)));
+            next = pending.pop();
+        }
+        sources
     }
 
     /// Packs a new edge into one that subsumes it, and returns true; or else packs into it the
@@ -38,6 +35,7 @@ impl Chart {
         else {
             return false;
         };
+        let mut sources = None;
         for &other in &self.agenda[new.to as usize] {
             let old = self.edges[other.index()];
             if old.stage != Stage::Phrase || old.has_goals {
@@ -46,8 +44,9 @@ impl Chart {
             let (may_be_general, may_be_specific) =
                 self.slots.compare(heap, old.profile, new.profile);
             if may_be_general
+                && !sources.as_ref().is_some_and(|known: &Set<_>| known.contains(&other))
                 && heap.subsumes_under(old.structure, new.structure, restrictor)
-                && !self.is_derived_from(id, other)
+                && !sources.get_or_insert_with(|| self.sources(id)).contains(&other)
             {
                 self.forest.merge(id, other);
 
