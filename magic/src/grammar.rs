@@ -5,7 +5,7 @@ use std::sync::Arc;
 use grimoire_engine::Set;
 use grimoire_engine::program::{PredicateId, Program};
 use grimoire_engine::signature::{Feature, Signature, Type};
-use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms};
+use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 
 use crate::phrase::PhraseGrammar;
 
@@ -42,6 +42,16 @@ pub struct ParseGoal {
     /// The same proofs as `relation`, with a third argument for each one's tree: `node(Label,
     /// Trees)` or `word(Word)`. Without it, a tree shows the tabled goals of the proof.
     pub trees: Option<PredicateId>,
+}
+
+impl ParseGoal {
+    /// The list that the relation takes for these words, unless the signature forbids it.
+    pub(crate) fn input(&self, heap: &mut Heap, words: &[Cell]) -> Option<Cell> {
+        let Some(lists) = self.typed_lists else { return Some(heap.list(words)) };
+        let typed: Vec<_> =
+            words.iter().map(|&word| heap.compound(atoms::ATOMIC_TYPE, &[word])).collect();
+        lists.build(heap, &typed)
+    }
 }
 
 /// Where a sign keeps its words.

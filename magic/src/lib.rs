@@ -5,6 +5,7 @@
 //! [`phrase`] joins a daughter with the edges that start where the last one ended.
 
 mod coverage;
+pub mod explain;
 mod forest;
 mod grammar;
 pub mod magic;

@@ -69,17 +69,7 @@ impl Proof {
     ) -> Result<(), Exception> {
         let outer = solver.machine.fresh_barrier();
         let heap = &mut solver.machine.heap;
-        let words = match goal.typed_lists {
-            Some(lists) => {
-                let words: Vec<_> = self
-                    .words
-                    .iter()
-                    .map(|&word| heap.compound(atoms::ATOMIC_TYPE, &[word]))
-                    .collect();
-                lists.build(heap, &words)
-            }
-            None => Some(heap.list(&self.words)),
-        };
+        let words = goal.input(heap, &self.words);
         let root = self.root.as_ref().map(|root| heap.thaw(&root.0));
         let result = root.map_or(heap.variable(), |root| heap.argument(root, 0));
         let (condition, tree) = (root.map(|root| heap.argument(root, 1)), heap.variable());
@@ -212,16 +202,21 @@ impl Proof {
 fn goal_view(solver: &mut Solver, edge: EdgeId) -> EdgeView {
     let (relation, goal) = solver.edge_goal(edge);
     let functor = solver.machine.program().predicate(relation).functor;
-    let structure = part(&mut solver.machine.heap, &goal, |heap, stored| {
-        let goal = split_goals(heap, stored).0;
-        if functor.arity() == 1 { heap.argument(goal, 0) } else { goal }
-    });
+    let heap = &mut solver.machine.heap;
+    let (mark, stored) = (heap.mark(), heap.thaw(&goal));
+    let (goal, goals) = split_goals(heap, stored);
+    let shown = if functor.arity() == 1 { heap.argument(goal, 0) } else { goal };
+    let pair = heap.compound(atoms::TUPLE, &[shown, goals]);
+    let (structure, with_goals) =
+        (heap.freeze(shown), (goals != Cell::NIL).then(|| heap.freeze(pair)));
+    heap.release(mark);
     let derivations = (solver.forest.derivations(edge).count() as u64).into();
     EdgeView {
         kind: TreeKind::Goal(Some(relation)),
         name: functor.name(),
         span: None,
         structure,
+        with_goals,
         owed: Vec::new(),
         derivations,
     }

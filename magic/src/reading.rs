@@ -68,6 +68,8 @@ pub struct EdgeView {
     pub name: Atom,
     pub span: Option<(usize, usize)>,
     pub structure: Frozen,
+    /// If goals are delayed, a pair of the structure and the list of them.
+    pub with_goals: Option<Frozen>,
     /// The affix rules that it still owes. Until it has none it cannot be a daughter.
     pub owed: Vec<RuleId>,
     pub derivations: Count,

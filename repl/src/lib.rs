@@ -44,6 +44,7 @@ mod sentence;
 mod session;
 mod tune;
 mod view;
+mod why;
 mod work;
 
 pub use api::{Answer, Answers, Error, Grammar, Parse, Reading, Strategy};

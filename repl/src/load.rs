@@ -33,6 +33,15 @@ pub struct Setup {
     pub restriction_depth: Option<usize>,
 }
 
+impl Setup {
+    pub fn machine(&self, program: Arc<Program>) -> Machine {
+        let mut machine = Machine::new(program);
+        *machine.extension::<Settings>() = self.settings;
+        machine.limits = self.options.limits;
+        machine
+    }
+}
+
 #[derive(Clone)]
 pub struct Loaded {
     /// The source that was read first, which is among `files`.
@@ -127,10 +136,7 @@ impl Loaded {
     }
 
     fn machine(&self, setup: &Setup) -> Machine {
-        let mut machine = Machine::new(Arc::clone(self.program()));
-        *machine.extension::<Settings>() = setup.settings;
-        machine.limits = setup.options.limits;
-        machine
+        setup.machine(Arc::clone(self.program()))
     }
 
     /// A worker for queries. It needs configuring before it tables anything.

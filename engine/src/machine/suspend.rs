@@ -88,9 +88,8 @@ impl Machine {
         }
     }
 
-    /// Puts the goals that unification has set off in front of the continuation.
-    #[cold]
-    pub(super) fn push_woken(&mut self) {
+    /// Takes the goals that unification has set off. The caller must run them.
+    pub fn take_woken_goals(&mut self) -> Vec<Cell> {
         let mut goals = Vec::new();
         for woken in std::mem::take(&mut self.heap.woken) {
             if let Some([node, types @ ..]) = self.heap.split::<4>(woken, atoms::HAS_TYPE) {
@@ -114,6 +113,13 @@ impl Machine {
                 }
             }
         }
+        goals
+    }
+
+    /// Puts the goals that unification has set off in front of the continuation.
+    #[cold]
+    pub(super) fn push_woken(&mut self) {
+        let goals = self.take_woken_goals();
         // Woken goals need not be pure, so they run in their own order.
         if self.in_closure() && !goals.is_empty() {
             self.push_predicate(Special::SetPostponed.id(), &[self.heap.cell(POSTPONED)]);

@@ -247,6 +247,7 @@ impl Chart {
         let view = |(id, edge): (EdgeId, &super::Edge)| {
             let (kind, name) = self.kind_and_name(self.forest.derivations(id).next()?.label)?;
             let stored = Frozen::new(self.table.block(id));
+            let with_goals = edge.has_goals.then(|| stored.clone());
             let structure = if edge.has_goals { without_goals(heap, &stored) } else { stored };
             let span = Some((edge.from as usize, edge.to as usize));
             let derivations = (self.forest.derivations(id).count() as u64).into();
@@ -255,6 +256,7 @@ impl Chart {
                 name,
                 span,
                 structure,
+                with_goals,
                 owed: self.owed(edge.stage).to_vec(),
                 derivations,
             })

@@ -16,6 +16,7 @@ mod profile;
 mod query;
 mod test;
 mod tune;
+mod why;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -51,6 +52,8 @@ enum Command {
     Generate(generate::Arguments),
     /// Check that test items have the readings they should
     Test(test::Arguments),
+    /// Explain why a sentence has no reading, or where its readings differ
+    Why(why::Arguments),
     /// Report all errors in a grammar, and what is probably a mistake
     Check(check::Arguments),
     /// Print a grammar's clauses and rules
@@ -85,6 +88,7 @@ fn run(command: Command) -> Result {
         Command::Query(arguments) => query::run(arguments),
         Command::Generate(arguments) => generate::run(arguments),
         Command::Test(arguments) => test::run(arguments),
+        Command::Why(arguments) => why::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Listing(arguments) => listing::run(arguments),
         Command::Hierarchy(arguments) => hierarchy::run(arguments),

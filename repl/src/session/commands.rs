@@ -6,9 +6,10 @@ use grimoire_engine::source::Diagnostic;
 use grimoire_magic::Strategy;
 
 use super::{Session, ale, debugger, inspect, print, print_line};
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, report_all};
 use crate::generation::Request;
 use crate::listing;
+use crate::why::{Inquiry, USUAL_BUDGET, USUAL_MISSES};
 
 pub struct Command {
     pub name: &'static str,
@@ -34,6 +35,7 @@ pub const COMMANDS: &[Command] = &[
     command("reload", "", "Load the grammar again; if that fails, the old one stays", reload),
     command("parse", "WORDS", "Parse a sentence", parse),
     command("generate", "DESCRIPTION", "Show the sentences that have a meaning", generate),
+    command("why", "WORDS", "Explain why a sentence has no reading or several, or replay a derivation", why),
     command("root", "[DESCRIPTION]", "Set the start symbol, or go back to the grammar's own", root),
     command("strategy", "[STRATEGY]", "Show or set the strategy", strategy),
     command("declarations", "", "List the parse types, tables, delays and indexes", declarations),
@@ -111,6 +113,24 @@ fn parse(session: &mut Session, sentence: &str) -> Result<()> {
 pub fn generate(session: &mut Session, text: &str) -> Result<()> {
     let sentence = text.strip_prefix("--from ").map(str::trim);
     session.generate(sentence.map_or(Request::Description(text), Request::Paraphrase))
+}
+
+fn why(session: &mut Session, text: &str) -> Result<()> {
+    let Session { loaded, setup, root, .. } = &*session;
+    let inquiry = Inquiry {
+        loaded,
+        setup,
+        root: root.as_ref(),
+        most_misses: USUAL_MISSES,
+        budget: USUAL_BUDGET,
+    };
+    if text.starts_with('(') && text.ends_with(')') {
+        return print(inquiry.derivation(text, None)?);
+    }
+    // A parser of its own leaves the last sentence's table for `:table`.
+    let (report, messages) = inquiry.sentence(&mut loaded.parser(setup)?, text)?;
+    report_all(&messages);
+    print(report)
 }
 
 fn root(session: &mut Session, text: &str) -> Result<()> {

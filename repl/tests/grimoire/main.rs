@@ -13,3 +13,4 @@ mod profiles;
 mod terminal;
 mod transcripts;
 mod tuning;
+mod why;

@@ -1,0 +1,255 @@
+//! Finding the fault in a unification or a goal that fails, and going on as if it had not.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use grimoire_engine::Set;
+use grimoire_engine::program::{PredicateId, disjuncts};
+use grimoire_engine::source::Span;
+use grimoire_engine::term::{Atom, Cell, Heap, Terms, atoms};
+
+use super::attempt::thaw_clause;
+use super::judge::{self, differs_in_shape};
+use super::walk::{Place, State, Step, Walk};
+use super::{Conflict, Fault, Kind, Reason};
+
+const MOST_UNFOLDINGS: usize = 24;
+/// A relation with more clauses is a table, and no one of them is to blame.
+const MOST_CLAUSES: usize = 40;
+/// The goals that wait for a condition and then call their last argument.
+const WAITERS: [&str; 3] = ["$when", "when", "freeze"];
+
+/// Keeps what `change` does if it succeeds.
+fn attempt<T>(heap: &mut Heap, change: impl FnOnce(&mut Heap) -> Option<T>) -> Option<T> {
+    let mark = heap.mark();
+    let outcome = change(heap);
+    if outcome.is_some() {
+        heap.keep(mark);
+    } else {
+        heap.release(mark);
+    }
+    outcome
+}
+
+/// The shortest path from one of the tops to a node, and the number of that top.
+fn locate(heap: &Heap, tops: &[Cell], target: Cell) -> Option<(usize, Vec<Atom>)> {
+    let (signature, target) = (heap.signature(), heap.follow(target).0);
+    let mut pending: VecDeque<_> =
+        (0..tops.len()).rev().map(|top| (tops[top], top, None)).collect();
+    let (mut seen, mut steps) = (Set::default(), Vec::<(Option<usize>, Atom)>::new());
+    while let Some((node, top, step)) = pending.pop_front() {
+        let (node, head) = heap.follow(node);
+        if node == target {
+            let backwards = std::iter::successors(step, |&step: &usize| steps[step].0);
+            let mut path: Vec<_> = backwards.map(|step| steps[step].1).collect();
+            path.reverse();
+            return Some((top, path));
+        }
+        if head.is_filled() && seen.insert(node) {
+            for &(feature, _) in &signature.info(head.to_type()).features {
+                steps.push((step, signature.feature(feature).name));
+                let value = signature.peek(heap, node, feature);
+                pending.extend(value.map(|value| (value, top, Some(steps.len() - 1))));
+            }
+        }
+    }
+    None
+}
+
+/// Where a name stands in a clause, if it does so just once.
+fn narrowed(clause: Option<&Span>, name: &str) -> Option<Span> {
+    let (clause, word) = (clause?, clause?.narrowed_to(name));
+    let rest = Span { start: word.end, ..clause.clone() };
+    let is_only = word.text() == name && rest.narrowed_to(name).text() != name;
+    Some(if is_only { word } else { clause.clone() })
+}
+
+impl<'a> Walk<'_, 'a> {
+    /// Carries out `=`, `'$type'` or `'$feature'`.
+    pub(super) fn unify(&mut self, state: &mut State<'a>, step: Step<'a>) -> bool {
+        let (signature, heap) = (&self.walker.program.signature, self.walker.heap());
+        let arguments = heap.arguments(step.goal);
+        let (node, is_equation) =
+            (arguments[0], heap.split::<2>(step.goal, atoms::EQUALS).is_some());
+        if is_equation {
+            return self.unify_terms(state, step, arguments[1], node);
+        }
+        let wanted = match arguments[..] {
+            [_, number, value] => {
+                let Some(feature) = signature.feature_numbered(heap, number) else { return false };
+                if let Some(own) = attempt(heap, |heap| heap.value(node, feature)) {
+                    return self.unify_terms(state, step, value, own);
+                }
+                Some(signature.feature(feature).introduced_by)
+            }
+            _ => signature.type_numbered(heap, arguments[1]),
+        };
+        let Some(wanted) = wanted else { return false };
+        // The rest of a description would only repeat the fault that its first part found.
+        let is_at_fault = state.fault.as_ref().is_some_and(|it| it.1 == heap.resolve(node));
+        attempt(heap, |heap| heap.constrain(node, wanted).then_some(())).is_some()
+            || is_at_fault
+            || {
+                let wanted = heap.node(wanted);
+                self.unify_terms(state, step, wanted, node)
+            }
+    }
+
+    /// Unifies two terms, or as much of them as agrees if that can be forgiven.
+    pub(super) fn unify_terms(
+        &mut self,
+        state: &mut State<'a>,
+        step: Step<'a>,
+        wanted: Cell,
+        found: Cell,
+    ) -> bool {
+        if attempt(self.heap(), |heap| heap.unify(wanted, found).then_some(())).is_some() {
+            return true;
+        }
+        if !self.may_forgive(state, step) {
+            return self.passes_over(state, step);
+        }
+        let (signature, mother) = (&self.walker.program.signature, self.mother);
+        let daughters: Vec<_> = state.daughters.iter().map(|&(_, structure)| structure).collect();
+        let heap = self.heap();
+        // What is found is what a daughter has, on whichever side of an equation it stands.
+        let (in_daughter, wanted, found) = match locate(heap, &daughters, found) {
+            None => match locate(heap, &daughters, wanted) {
+                None => (None, wanted, found),
+                place => (place, found, wanted),
+            },
+            place => (place, wanted, found),
+        };
+        let daughter = in_daughter.as_ref().map(|&(daughter, _)| daughter);
+        let above = in_daughter.or_else(|| locate(heap, &[mother], found));
+        let (node, mut clashes) = (heap.resolve(found), heap.clashes(wanted, found));
+        for clash in &mut clashes {
+            clash.path.splice(..0, above.iter().flat_map(|(_, path)| path).copied());
+        }
+        // The clauses of a relation tell lists and the like apart, so that is no fault of theirs.
+        if step.place == Place::Choice && clashes.iter().any(|it| differs_in_shape(signature, it)) {
+            return false;
+        }
+        let cost =
+            self.walker.judge.weigh(signature, &mut clashes, above.is_some(), self.tolerance);
+        let Some(cost) = cost else { return false };
+        let (mut conflicts, mut is_stated) = (Vec::new(), false);
+        for clash in clashes {
+            is_stated |= self.rules_out(daughter, &clash.path, clash.right);
+            let [wanted, found] =
+                [clash.left, clash.right].map(|head| signature.name_of_head(head));
+            conflicts.push(Conflict { daughter, path: clash.path, wanted, found });
+        }
+        let cost = cost + if is_stated { judge::STATED_BY_RULE } else { 0 };
+        let source = narrowed(step.source.or(self.attempt.source.as_ref()), &conflicts[0].wanted);
+        state.fault =
+            Some(Rc::new((Fault { reason: Reason::Clashes(conflicts), source, cost }, node)));
+        true
+    }
+
+    /// Whether the rule by itself, without any other daughter, forbids a value.
+    fn rules_out(&mut self, daughter: Option<usize>, path: &[Atom], value: Cell) -> bool {
+        let Some((shape, daughter)) = self.shape.zip(daughter) else {
+            return self.attempt.kind == Kind::Root;
+        };
+        let (signature, heap) = (&self.walker.program.signature, self.walker.heap());
+        let (mark, top) = (heap.mark(), heap.arguments(shape).get(1 + daughter).copied());
+        let step = |node, &name: &Atom| {
+            let head = Some(heap.head(node)).filter(|head| head.is_node())?;
+            heap.value(node, signature.feature_of(head.to_type(), name)?)
+        };
+        let stated = top.and_then(|top| path.iter().try_fold(top, step));
+        let is_ruled_out = stated.is_some_and(|stated| !heap.compatible(heap.head(stated), value));
+        heap.release(mark);
+        is_ruled_out
+    }
+
+    /// Looks inside a goal that has no solution, and failing that forgives it as a whole.
+    pub(super) fn blame(&mut self, mut state: State<'a>, step: Step<'a>) {
+        state.steps.push(Step { goal: Cell::atom(atoms::TRUE), place: Place::End, ..step });
+        let heap = self.heap();
+        let implication = || {
+            heap.split::<2>(step.goal, atoms::ARROW).map(|_| [step.goal, Cell::atom(atoms::FAIL)])
+        };
+        if let Some(sides) = disjuncts(heap, step.goal).or_else(implication) {
+            return self.try_sides(&state, step, sides);
+        }
+        let Some((id, arguments)) = self.callee(step) else { return };
+        let relation = self.walker.program.predicate(id);
+        let (name, before) = (relation.functor.name(), self.outcomes.len());
+        if let (true, &[_, goal]) = (WAITERS.contains(&name.name()), &arguments[..]) {
+            state.steps.push(Step { goal, ..step });
+            return self.branch(state);
+        }
+        let is_library = relation.module == atoms::LIBRARY;
+        if !is_library && relation.clauses.len() <= MOST_CLAUSES {
+            self.unfold(&state, step, id, &arguments);
+        }
+        let is_generated = !is_library && name.name().starts_with('$');
+        let is_outermost = step.place == Place::Rule || is_library && step.place == Place::Relation;
+        if self.outcomes.len() == before && is_outermost && !is_generated && name != atoms::FAIL {
+            let (signature, heap) = (&self.walker.program.signature, &*self.heap());
+            let outline = |&argument: &Cell| match heap.head(argument) {
+                head if head.is_variable() => "_".into(),
+                head => signature.name_of_head(head),
+            };
+            let reason = Reason::Goal(name, arguments.iter().map(outline).collect());
+            let source = narrowed(step.source.or(self.attempt.source.as_ref()), name.name());
+            state.fault =
+                Some(Rc::new((Fault { reason, source, cost: judge::FAILED_GOAL }, Cell::NIL)));
+            self.branch(state);
+        }
+    }
+
+    /// Follows each side of a disjunction, or the side of a conditional that its test picks.
+    pub(super) fn try_sides(
+        &mut self,
+        state: &State<'a>,
+        step: Step<'a>,
+        [left, right]: [Cell; 2],
+    ) {
+        let heap = self.heap();
+        let conditional = heap.split(left, atoms::ARROW).or(heap.split(left, atoms::SOFT_ARROW));
+        let sides = match conditional {
+            Some([test, then]) => {
+                [(Some(test), then), (Some(heap.compound(atoms::NOT, &[test])), right)]
+            }
+            None => [(None, left), (None, right)],
+        };
+        for (test, goal) in sides {
+            let mut state = state.clone();
+            state.steps.push(Step { goal, ..step });
+            state.steps.extend(test.map(|goal| Step { goal, place: Place::Test, ..step }));
+            self.branch(state);
+        }
+    }
+
+    /// Follows each clause of a relation.
+    pub(super) fn unfold(
+        &mut self,
+        state: &State<'a>,
+        step: Step<'a>,
+        id: PredicateId,
+        arguments: &[Cell],
+    ) {
+        let relation = self.walker.program.predicate(id);
+        let place = step.place.max(match relation.clauses.len() {
+            1 if relation.functor.name().name().starts_with('$') => Place::Rule,
+            1 => Place::Relation,
+            _ => Place::Choice,
+        });
+        for clause in relation.clauses.iter().filter(|_| state.unfolded < MOST_UNFOLDINGS) {
+            let heap = self.heap();
+            let (mark, [head, body]) = (heap.mark(), thaw_clause(heap, clause));
+            let source = clause.origin.span.as_ref().or(step.source);
+            let inner = |goal| Step { goal, module: relation.module, source, place };
+            let mut state = State { unfolded: state.unfolded + 1, ..state.clone() };
+            state.steps.push(inner(body));
+            for (&given, own) in arguments.iter().zip(heap.arguments(head)).rev() {
+                state.steps.push(inner(heap.compound(atoms::EQUALS, &[given, own])));
+            }
+            self.branch(state);
+            self.heap().release(mark);
+        }
+    }
+}
