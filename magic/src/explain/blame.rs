@@ -6,10 +6,10 @@ use std::rc::Rc;
 use grimoire_engine::Set;
 use grimoire_engine::program::{PredicateId, disjuncts};
 use grimoire_engine::source::Span;
-use grimoire_engine::term::{Atom, Cell, Heap, Terms, atoms};
+use grimoire_engine::term::{Atom, Cell, Clash, Heap, Terms, atoms};
 
 use super::attempt::thaw_clause;
-use super::judge::{self, differs_in_shape};
+use super::judge::{self, Tolerance, differs_in_shape};
 use super::walk::{Place, State, Step, Walk};
 use super::{Conflict, Fault, Kind, Reason};
 
@@ -18,6 +18,9 @@ const MOST_UNFOLDINGS: usize = 24;
 const MOST_CLAUSES: usize = 40;
 /// The goals that wait for a condition and then call their last argument.
 const WAITERS: [&str; 3] = ["$when", "when", "freeze"];
+
+/// A daughter, or else the mother, and a path from there.
+type Location = (Option<usize>, Vec<Atom>);
 
 /// Keeps what `change` does if it succeeds.
 fn attempt<T>(heap: &mut Heap, change: impl FnOnce(&mut Heap) -> Option<T>) -> Option<T> {
@@ -54,6 +57,30 @@ fn locate(heap: &Heap, tops: &[Cell], target: Cell) -> Option<(usize, Vec<Atom>)
         }
     }
     None
+}
+
+/// The cell that holds the value at a path, which this fills.
+fn slot_at(heap: &mut Heap, top: Cell, path: &[Atom]) -> Option<Cell> {
+    path.iter().try_fold(top, |node, &name| {
+        let of = Some(heap.head(node)).filter(|head| head.is_node())?.to_type();
+        let slot = heap.signature().feature(heap.signature().feature_of(of, name)?).slot;
+        Some(Cell::pointer(heap.open(node, of)?.address() + 1 + usize::from(slot)))
+    })
+}
+
+/// Unifies two terms, after giving the loser the winner's value wherever they clash.
+fn overrule(heap: &mut Heap, [winner, loser]: [Cell; 2], clashes: &[Clash]) {
+    for clash in clashes {
+        let [kept, lost] = [winner, loser].map(|top| slot_at(heap, top, &clash.path));
+        if let Some((kept, (lost, head))) = kept.zip(lost.map(|lost| heap.follow(lost)))
+            && lost.is_pointer()
+            && !head.is_watched()
+            && !heap.compatible(heap.head(kept), head)
+        {
+            heap.set(lost.address(), heap.resolve(kept));
+        }
+    }
+    heap.clashes(winner, loser);
 }
 
 /// Where a name stands in a clause, if it does so just once.
@@ -109,42 +136,66 @@ impl<'a> Walk<'_, 'a> {
         if !self.may_forgive(state, step) {
             return self.passes_over(state, step);
         }
-        let (signature, mother) = (&self.walker.program.signature, self.mother);
-        let daughters: Vec<_> = state.daughters.iter().map(|&(_, structure)| structure).collect();
-        let heap = self.heap();
-        // What is found is what a daughter has, on whichever side of an equation it stands.
-        let (in_daughter, wanted, found) = match locate(heap, &daughters, found) {
-            None => match locate(heap, &daughters, wanted) {
-                None => (None, wanted, found),
-                place => (place, found, wanted),
-            },
-            place => (place, wanted, found),
-        };
-        let daughter = in_daughter.as_ref().map(|&(daughter, _)| daughter);
-        let above = in_daughter.or_else(|| locate(heap, &[mother], found));
-        let (node, mut clashes) = (heap.resolve(found), heap.clashes(wanted, found));
-        for clash in &mut clashes {
-            clash.path.splice(..0, above.iter().flat_map(|(_, path)| path).copied());
-        }
-        // The clauses of a relation tell lists and the like apart, so that is no fault of theirs.
-        if step.place == Place::Choice && clashes.iter().any(|it| differs_in_shape(signature, it)) {
+        let (sides, place) = self.orient(state, wanted, found);
+        let (node, mark) = (self.heap().resolve(sides[1]), self.heap().mark());
+        let clashes = self.heap().clashes(sides[0], sides[1]);
+        let Some((fault, is_mutual)) = self.fault(step, clashes.clone(), place) else {
+            self.heap().release(mark);
             return false;
+        };
+        state.fault = Some(Rc::new((fault, node)));
+        if is_mutual {
+            // Either side may be the wrong one, and the rest of the sentence can tell which.
+            self.heap().undo(mark);
+            overrule(self.heap(), [sides[1], sides[0]], &clashes);
+            self.branch(state.clone());
+            self.heap().undo(mark);
+            overrule(self.heap(), sides, &clashes);
         }
-        let cost =
-            self.walker.judge.weigh(signature, &mut clashes, above.is_some(), self.tolerance);
-        let Some(cost) = cost else { return false };
-        let (mut conflicts, mut is_stated) = (Vec::new(), false);
-        for clash in clashes {
-            is_stated |= self.rules_out(daughter, &clash.path, clash.right);
-            let [wanted, found] =
-                [clash.left, clash.right].map(|head| signature.name_of_head(head));
-            conflicts.push(Conflict { daughter, path: clash.path, wanted, found });
-        }
-        let cost = cost + if is_stated { judge::STATED_BY_RULE } else { 0 };
-        let source = narrowed(step.source.or(self.attempt.source.as_ref()), &conflicts[0].wanted);
-        state.fault =
-            Some(Rc::new((Fault { reason: Reason::Clashes(conflicts), source, cost }, node)));
+        self.heap().keep(mark);
         true
+    }
+
+    /// Puts second the side that belongs to a daughter, and finds the path to it from a sign.
+    fn orient(&mut self, state: &State, left: Cell, right: Cell) -> ([Cell; 2], Option<Location>) {
+        let daughters: Vec<_> = state.daughters.iter().map(|&(_, structure)| structure).collect();
+        let (mother, heap) = (self.mother, self.heap());
+        let in_daughter = [[left, right], [right, left]].into_iter().find_map(|sides| {
+            let (daughter, path) = locate(heap, &daughters, sides[1])?;
+            Some((sides, Some((Some(daughter), path))))
+        });
+        let in_mother = || locate(heap, &[mother], right).map(|(_, path)| (None, path));
+        in_daughter.unwrap_or_else(|| ([left, right], in_mother()))
+    }
+
+    /// The fault, if it can be forgiven, and whether it lies between values that daughters bring.
+    fn fault(
+        &mut self,
+        step: Step,
+        mut clashes: Vec<Clash>,
+        place: Option<Location>,
+    ) -> Option<(Fault, bool)> {
+        let (signature, from_sign) = (&self.walker.program.signature, place.is_some());
+        let (daughter, above) = place.unwrap_or_default();
+        for clash in &mut clashes {
+            clash.path.splice(..0, above.iter().copied());
+        }
+        let has_shapes = clashes.iter().any(|clash| differs_in_shape(signature, clash));
+        // The clauses of a relation tell lists and the like apart, so that is no fault of theirs.
+        if has_shapes && step.place == Place::Choice {
+            return None;
+        }
+        let cost = self.walker.judge.weigh(signature, &mut clashes, from_sign, self.tolerance)?;
+        let is_stated = clashes.iter().any(|it| self.rules_out(daughter, &it.path, it.right));
+        let cost = cost + if is_stated { judge::STATED_BY_RULE } else { 0 };
+        let conflict = |clash: Clash| {
+            let [wanted, found] = [clash.left, clash.right].map(|it| signature.name_of_head(it));
+            Conflict { daughter, path: clash.path, wanted, found }
+        };
+        let conflicts: Vec<_> = clashes.into_iter().map(conflict).collect();
+        let source = narrowed(step.source.or(self.attempt.source.as_ref()), &conflicts[0].wanted);
+        let is_mutual = !is_stated && !has_shapes && self.tolerance == Tolerance::Near;
+        Some((Fault { reason: Reason::Clashes(conflicts), source, cost }, is_mutual))
     }
 
     /// Whether the rule by itself, without any other daughter, forbids a value.
@@ -152,13 +203,9 @@ impl<'a> Walk<'_, 'a> {
         let Some((shape, daughter)) = self.shape.zip(daughter) else {
             return self.attempt.kind == Kind::Root;
         };
-        let (signature, heap) = (&self.walker.program.signature, self.walker.heap());
+        let heap = self.heap();
         let (mark, top) = (heap.mark(), heap.arguments(shape).get(1 + daughter).copied());
-        let step = |node, &name: &Atom| {
-            let head = Some(heap.head(node)).filter(|head| head.is_node())?;
-            heap.value(node, signature.feature_of(head.to_type(), name)?)
-        };
-        let stated = top.and_then(|top| path.iter().try_fold(top, step));
+        let stated = top.and_then(|top| slot_at(heap, top, path));
         let is_ruled_out = stated.is_some_and(|stated| !heap.compatible(heap.head(stated), value));
         heap.release(mark);
         is_ruled_out

@@ -15,7 +15,9 @@ use super::walk::Outcome;
 use super::{Fault, Kind, Miss, Reason};
 
 /// How many different mothers are kept of one rule with one fault over the same words.
-const MOST_VARIANTS: usize = 12;
+const MOST_VARIANTS: usize = 16;
+/// A miss that costs this much more than one that completes the sentence is not worth a look.
+const MARGIN: u32 = 5;
 
 /// A miss with what it would have built.
 pub(super) struct Candidate {
@@ -59,6 +61,10 @@ impl Candidate {
     fn paths(&self) -> impl Iterator<Item = &[Atom]> {
         let conflicts = if let Reason::Clashes(all) = &self.fault.reason { &all[..] } else { &[] };
         conflicts.iter().map(|conflict| &conflict.path[..])
+    }
+
+    fn is_far_behind(&self, best: &Candidate) -> bool {
+        best.completes == Some(true) && self.fault.cost > best.fault.cost + MARGIN
     }
 
     fn retells(&self, other: &Candidate) -> bool {
@@ -141,6 +147,9 @@ impl Candidates {
         let (mut told, mut next) = (Vec::<usize>::new(), 0);
         while next < self.all.len() && told.len() < enough {
             let all = &self.all;
+            if told.first().is_some_and(|&best| all[next].is_far_behind(&all[best])) {
+                return;
+            }
             let is_new = |it: &Candidate| !told.iter().any(|&known| all[known].retells(it));
             let is_open = |it: &Candidate| it.completes.is_none() && !it.is_given_up && is_new(it);
             if !is_open(&all[next]) {
@@ -172,12 +181,15 @@ impl Candidates {
         tokens: &[String],
     ) -> Vec<Miss> {
         self.all.sort_by_key(Candidate::rank);
-        let is_solved = self.all.first().is_some_and(|best| best.completes == Some(true));
+        let is_worthy = |it: &Candidate| {
+            let best = &self.all[0];
+            (best.completes != Some(true) || it.completes == Some(true)) && !it.is_far_behind(best)
+        };
         let mut chosen = Vec::<(&Candidate, usize)>::new();
         for candidate in &self.all {
             if let Some((_, similar)) = chosen.iter_mut().find(|(it, _)| it.retells(candidate)) {
                 *similar += 1;
-            } else if chosen.len() < most && (!is_solved || candidate.completes == Some(true)) {
+            } else if chosen.len() < most && is_worthy(candidate) {
                 chosen.push((candidate, 0));
             }
         }

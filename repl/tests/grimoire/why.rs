@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use crate::process::{GARDEN, grimoire};
 
+const PACKED: &str = "packed/config.tdl";
 const GERMAN: &str = "../../../grammars/german.pl";
 const ENGLISH: &str = "../../../grammars/english.pl";
 
@@ -184,6 +185,26 @@ fn readings_are_told_apart() {
         (&same_tree["path"], &same_tree["values"]),
         (&json!("FORM"), &json!(["fin", "base"]))
     );
+}
+
+#[test]
+fn either_side_of_a_clash_can_be_the_wrong_one() {
+    for sentence in ["these boat sinks", "these boat sink"] {
+        let miss = &why(&["harbour.fcfg", sentence])["misses"][0];
+        assert_eq!((&miss["name"], &miss["completes"]), (&json!("NP"), &json!(true)), "{sentence}");
+    }
+}
+
+#[test]
+fn packing_hides_no_clash_and_a_cycle_is_a_fault() {
+    assert_eq!(first_miss(&[PACKED, "one two"]), "pair: HIDDEN one two");
+    assert_eq!(why(&[PACKED, "knot one"])["misses"][0]["cyclic"], true);
+}
+
+#[test]
+fn a_rule_that_feeds_itself_under_packing_stops_at_the_limit() {
+    let ran = grimoire(&["why", PACKED, "loop", "--max-edges=400"], "");
+    ran.is(3, "loop: >=0 readings\n").reports("busiest rule was `again");
 }
 
 #[test]
