@@ -15,7 +15,7 @@ use super::attempt::Attempt;
 use super::items::{Item, pieces};
 use super::judge::Tolerance;
 use super::rank::Candidates;
-use super::walk::{Outcome, Supply, Walker};
+use super::walker::{Outcome, Supply, Walker};
 use super::{Explainer, Explanation};
 use crate::coverage::{Bound, token_term};
 use crate::{ParseGoal, Phonology, Strategy, TreeKind};
@@ -182,16 +182,13 @@ impl Search<'_> {
 
     fn candidates(&mut self) -> Candidates {
         self.supply(self.walker.items.len(), None);
-        let (mut candidates, end) = (Candidates::default(), self.walker.deadline);
-        let outcomes = self.walker.apply(&self.attempts[0], Tolerance::Any);
-        candidates.add(self.attempts, 0, outcomes, &self.walker.items);
-        for (number, &relation) in (1..).zip(&self.relations) {
-            self.walker.share_time(end, number == self.relations.len());
-            let clause = (&self.attempts[number], relation);
-            let outcomes = self.input.apply(&mut self.walker, clause, Tolerance::Near);
-            candidates.add(self.attempts, number, outcomes, &self.walker.items);
-        }
-        candidates
+        self.walker.gather(self.attempts, |walker, number| match number {
+            0 => walker.apply_root(&self.attempts[0]),
+            _ => {
+                let clause = (&self.attempts[number], self.relations[number - 1]);
+                self.input.apply(walker, clause, Tolerance::Near)
+            }
+        })
     }
 
     /// Whether an edge leads to the parse goal, unless time runs out.

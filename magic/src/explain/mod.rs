@@ -22,6 +22,7 @@ mod phrases;
 mod rank;
 mod replay;
 mod walk;
+mod walker;
 
 use std::sync::Arc;
 use std::time::Duration;

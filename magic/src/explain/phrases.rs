@@ -15,7 +15,7 @@ use super::attempt::Attempt;
 use super::items::{Item, pieces};
 use super::judge::Tolerance;
 use super::rank::{Candidate, Candidates};
-use super::walk::{Supply, Walker};
+use super::walker::{Supply, Walker};
 use super::{Explainer, Explanation, Kind};
 use crate::phrase::{Entry, Lexicon, Lookup, PhraseGrammar};
 use crate::{Grammar, Parse, Parser, Strategy, Tree};
@@ -216,28 +216,29 @@ fn search(
     let is_top = |&item: &usize| items[item].positions.len() == tokens && !items[item].is_terminal;
     let tops: Vec<_> = (0..items.len()).filter(is_top).collect();
     let (adjacent, stranded) = (by_start(items, tokens), stranded(items));
-    let (mut candidates, end) = (Candidates::default(), walker.deadline);
-    for (number, attempt) in attempts.iter().enumerate() {
-        let (supply, tolerance) = match attempt.kind {
-            Kind::Root => (Supply::Given(vec![tops.clone()]), Tolerance::Any),
+    let mut is_hidden = false;
+    let candidates = walker.gather(attempts, |walker, number| {
+        let attempt = &attempts[number];
+        let Some(rule) = attempt.rule.map(|rule| &phrases.rules[rule]) else {
+            walker.supply = Supply::Given(vec![tops.clone()]);
+            let outcomes = walker.apply_root(attempt);
+            is_hidden |= outcomes.iter().any(|outcome| outcome.fault.is_none());
+            return outcomes;
+        };
+        let tolerance;
+        (walker.supply, tolerance) = match attempt.kind {
             Kind::AffixRule if !stranded.is_empty() => {
                 (Supply::Given(vec![stranded.clone()]), Tolerance::Any)
             }
             _ => (Supply::Adjacent(adjacent.clone()), Tolerance::Near),
         };
-        walker.supply = supply;
-        walker.share_time(end, number + 1 == attempts.len());
         let mut outcomes = walker.apply(attempt, tolerance);
-        let is_root = attempt.kind == Kind::Root && outcomes.iter().any(|it| it.fault.is_none());
-        if is_root && phrases.packing_restrictor.is_some() {
-            return None;
-        }
-        let spans_all = attempt.rule.is_some_and(|rule| phrases.rules[rule].spanning_only);
         outcomes.retain(|outcome| {
             let words = outcome.daughters.iter().map(|&item| walker.items[item].positions.len());
-            words.sum::<usize>() >= if spans_all { tokens } else { 1 }
+            outcome.fault.is_some()
+                && words.sum::<usize>() >= if rule.spanning_only { tokens } else { 1 }
         });
-        candidates.add(attempts, number, outcomes, &walker.items);
-    }
-    Some(candidates)
+        outcomes
+    });
+    (!is_hidden || phrases.packing_restrictor.is_none()).then_some(candidates)
 }

@@ -11,7 +11,7 @@ use grimoire_engine::{Map, Set};
 use super::attempt::Attempt;
 use super::items::Item;
 use super::judge;
-use super::walk::Outcome;
+use super::walker::Outcome;
 use super::{Fault, Kind, Miss, Reason};
 
 /// How many different mothers are kept of one rule with one fault over the same words.

@@ -10,7 +10,7 @@ use super::items::Item;
 use super::judge::Tolerance;
 use super::phrases::Charted;
 use super::rank::Candidates;
-use super::walk::{Supply, Walker};
+use super::walker::{Supply, Walker};
 use super::{Derivation, Explainer, Kind, Miss};
 use crate::phrase::PhraseGrammar;
 

@@ -6,43 +6,22 @@
 //! Invariant: the heap has no woken goals between two steps; they wait in [`State::woken`].
 
 use std::rc::Rc;
-use std::time::Instant;
 
 use grimoire_engine::machine::{Machine, Stop};
-use grimoire_engine::program::{PredicateId, Program, disjuncts, goals_of};
+use grimoire_engine::program::{PredicateId, disjuncts};
 use grimoire_engine::source::Span;
-use grimoire_engine::term::{Atom, Cell, Copying, Frozen, Heap, Restrictor, Terms, atoms};
-use grimoire_engine::{Set, with_stack};
+use grimoire_engine::term::{Atom, Cell, Copying, Frozen, Heap, Terms, atoms};
+use grimoire_engine::with_stack;
 
-use super::attempt::{Attempt, DAUGHTER};
+use super::attempt::Attempt;
 use super::items::Item;
-use super::judge::{self, Judge, Tolerance};
+use super::judge::{self, Tolerance};
+use super::walker::{Outcome, Supply, Walker};
 use super::{Fault, Kind, Reason};
-use crate::coverage::{Bag, Bound};
-use crate::{Grammar, Solver};
+use crate::coverage::Bag;
 
-/// The goal by which a rule rejects early what its constraints would. They say better why.
-const FILTER: &str = "$fits";
 const MOST_SOLUTIONS: usize = 64;
 const MOST_EMPTY_DAUGHTERS: usize = 2;
-
-/// Where daughters come from.
-pub(super) enum Supply {
-    /// Each starts where the last one ended. The lists hold the items by their first position.
-    Adjacent(Vec<Vec<usize>>),
-    /// The choices for each daughter.
-    Given(Vec<Vec<usize>>),
-    /// The first so many items and the required one, as long as the input has the words for them.
-    Words { bound: Bound, known: usize, required: Option<usize> },
-}
-
-/// A way through a rule.
-pub(super) struct Outcome {
-    pub daughters: Vec<usize>,
-    pub fault: Option<Fault>,
-    /// None if it is cyclic.
-    pub mother: Option<Item>,
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct Step<'a> {
@@ -80,23 +59,6 @@ pub(super) struct State<'a> {
     pub used: Bag,
 }
 
-pub(super) struct Walker<'a> {
-    pub solver: &'a mut Solver,
-    pub program: &'a Program,
-    pub items: Vec<Item>,
-    pub supply: Supply,
-    pub deadline: Instant,
-    pub is_cut_short: bool,
-    pub judge: Judge,
-    /// The relations whose goals are daughters, and those that lead to a daughter.
-    signs: Set<PredicateId>,
-    askers: Set<PredicateId>,
-    request: Atom,
-    filter: Atom,
-    acyclic: bool,
-    deleted: Restrictor,
-}
-
 /// One attempt under way.
 pub(super) struct Walk<'w, 'a> {
     pub walker: &'w mut Walker<'a>,
@@ -106,110 +68,6 @@ pub(super) struct Walk<'w, 'a> {
     /// A copy of the rule's shape that is never bound.
     pub shape: Option<Cell>,
     pub outcomes: Vec<Outcome>,
-}
-
-/// The relations with a clause that asks for a daughter, itself or through others.
-fn askers(program: &Program, signs: &Set<PredicateId>) -> Set<PredicateId> {
-    let mut askers = Set::default();
-    loop {
-        let before = askers.len();
-        for (id, relation) in program.predicates().filter(|(_, it)| it.module == atoms::TYPED) {
-            let asks = relation.clauses.iter().any(|clause| {
-                let body = clause.head_and_body().1;
-                asks(program, &clause.term, body, |id| signs.contains(&id) || askers.contains(&id))
-            });
-            askers.extend(asks.then_some(id));
-        }
-        if askers.len() == before {
-            return askers;
-        }
-    }
-}
-
-fn asks(
-    program: &Program,
-    terms: &impl Terms,
-    body: Cell,
-    leads_there: impl Fn(PredicateId) -> bool,
-) -> bool {
-    goals_of(terms, body).into_iter().any(|goal| {
-        let goal = terms.split(goal, atoms::COLON).map_or(goal, |[_, goal]| goal);
-        terms.functor_of(goal).is_some_and(|functor| {
-            functor.name().name() == DAUGHTER
-                || program.find(atoms::TYPED, functor).is_some_and(&leads_there)
-        })
-    })
-}
-
-impl<'a> Walker<'a> {
-    pub fn new(
-        solver: &'a mut Solver,
-        grammar: &'a Grammar,
-        signs: Set<PredicateId>,
-        deadline: Instant,
-    ) -> Walker<'a> {
-        let (program, phrases) = (&*grammar.program, grammar.phrases.as_deref());
-        let words = grammar.phonology.as_ref().and_then(|words| words.path.last().copied());
-        let deleted = phrases.map_or(&[][..], |phrases| &phrases.deleted_daughters);
-        Walker {
-            solver,
-            program,
-            items: Vec::new(),
-            supply: Supply::Given(Vec::new()),
-            deadline,
-            is_cut_short: false,
-            judge: Judge::new(&program.signature, words.filter(|_| phrases.is_none())),
-            askers: askers(program, &signs),
-            signs,
-            request: Atom::new(DAUGHTER),
-            filter: Atom::new(FILTER),
-            acyclic: phrases.is_some_and(|phrases| phrases.acyclic),
-            deleted: Restrictor::new(&program.signature, deleted),
-        }
-    }
-
-    pub fn heap(&mut self) -> &mut Heap {
-        &mut self.solver.machine.heap
-    }
-
-    /// Whether a body asks for a daughter.
-    pub fn asks(&self, terms: &impl Terms, body: Cell) -> bool {
-        asks(self.program, terms, body, |id| self.signs.contains(&id) || self.askers.contains(&id))
-    }
-
-    pub fn is_late(&mut self) -> bool {
-        let is_late = Instant::now() > self.deadline;
-        self.is_cut_short |= is_late;
-        is_late
-    }
-
-    /// Gives the next attempt half of the time until `end`, so that it cannot starve the later ones.
-    pub fn share_time(&mut self, end: Instant, is_last: bool) {
-        let now = Instant::now();
-        self.deadline = if is_last { end } else { now + end.saturating_duration_since(now) / 2 };
-    }
-
-    /// All the ways through a rule, with and without a fault.
-    pub fn apply(&mut self, attempt: &Attempt, tolerance: Tolerance) -> Vec<Outcome> {
-        let machine = &mut self.solver.machine;
-        machine.limits.time = self.deadline.saturating_duration_since(Instant::now());
-        machine.restart_clock();
-        let barrier = machine.fresh_barrier();
-        let parts = machine.heap.thaw(&attempt.parts);
-        let shape = attempt.shape.as_ref().map(|shape| machine.heap.thaw(shape));
-        let [mother, goal] = [0, 1].map(|index| machine.heap.argument(parts, index));
-        let used = match self.supply {
-            Supply::Words { required: Some(item), .. } => self.items[item].answer,
-            _ => None,
-        };
-        let mut walk =
-            Walk { walker: self, attempt, tolerance, mother, shape, outcomes: Vec::new() };
-        let steps = vec![Step { goal, module: attempt.module, source: None, place: Place::Rule }];
-        walk.branch(State { steps, used: used.map_or(0, |(_, words)| words), ..State::default() });
-        let outcomes = walk.outcomes;
-        self.solver.machine.close(barrier);
-        outcomes
-    }
 }
 
 impl<'a> Walk<'_, 'a> {
@@ -353,6 +211,8 @@ impl<'a> Walk<'_, 'a> {
             };
             suits && (empties < MOST_EMPTY_DAUGHTERS || !item.positions.is_empty())
         });
+        // If time runs out, the likelier misses have been found.
+        candidates.sort_by_key(|&item| items[item].positions.is_empty());
         candidates
     }
 

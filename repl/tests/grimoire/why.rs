@@ -102,6 +102,7 @@ fn unknown_words_come_with_suggestions_and_the_rest_is_parsed() {
 
 #[test]
 fn roots_and_affix_rules_can_be_missed() {
+    assert_eq!(first_miss(&["rules.pl", "owls", "--root=(vp, num:one)"]), "--root:  vp np");
     assert_eq!(first_miss(&[GARDEN, "the goose"]), "root: HEAD verb noun");
     assert_eq!(first_miss(&[GARDEN, "Ada neared the pond"]), "past-rule:  lexeme preposition-word");
     assert_eq!(first_miss(&["rules.pl", "owls", "--root=num:one"]), "--root: num one many");
