@@ -50,6 +50,7 @@ fn hash(group: u64, block: &[Cell]) -> u32 {
 }
 
 impl Table {
+    #[expect(clippy::len_without_is_empty, reason = "it is public only for the benchmarks")]
     pub fn len(&self) -> usize {
         self.stored.len()
     }

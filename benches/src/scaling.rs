@@ -1,0 +1,123 @@
+//! How time and memory grow with threads, with a sentence's length and with a batch's.
+
+use std::io;
+use std::path::Path;
+
+use num_bigint::BigUint;
+
+use crate::bench::{Bench, ENGLISH, ENGLISH_ITEMS, GERMAN, GERMAN_ITEMS, shared};
+use crate::items::{self, Item};
+use crate::process::{Job, Measured, Missing};
+use crate::table::{Table, cells, cpu_and_peak, number, ratio, size, time, whole};
+
+fn slowest_german(bench: &Bench) -> Measured {
+    let items = items::select(&items::read(GERMAN_ITEMS)?, |item| item.words() == 12);
+    let timed = bench.timed(bench.parse(GERMAN, &items))?;
+    let slowest =
+        items.into_iter().zip(timed.items).max_by(|a, b| a.1.seconds.total_cmp(&b.1.seconds));
+    let (item, _) = slowest.ok_or(Missing::Absent("no item has 12 words".into()))?;
+    bench.median(&bench.parse(GERMAN, &[item]))
+}
+
+pub fn start_up(bench: &Bench) -> io::Result<()> {
+    let mut table = Table::new("start-up", &["Whole process", "Wall", "CPU", "Peak"]);
+    let sentence = [Item::new(1, "who does kim think sandy likes")];
+    let compiled = || bench.median(&bench.compile_lingo()?);
+    let opened = || bench.median(&bench.parse(bench.lingo()?, &[Item::new(1, "abrams works")]));
+    for (case, measured) in [
+        ("One sentence with `english.pl`", bench.median(&bench.parse(ENGLISH, &sentence))),
+        ("The slowest 12-word item of `german.pl`", slowest_german(bench)),
+        ("Compile LinGO", compiled()),
+        ("Open LinGO's image and parse two words", opened()),
+    ] {
+        table.row(
+            case,
+            cells(&measured, |run| [time(run.wall), time(run.cpu), size(run.peak_bytes)]),
+        );
+    }
+    table.print()
+}
+
+pub fn threads(bench: &Bench) -> io::Result<()> {
+    let headings =
+        ["Batch", "1 thread, wall", "CPU", "Peak", "2 threads, wall", "CPU", "Peak", "Speed-up"];
+    let mut table = Table::new("threads", &headings);
+    for (name, grammar, items, lines) in [
+        ("`english.pl`", Ok(ENGLISH.into()), ENGLISH_ITEMS, 30_000),
+        ("Alvey", shared("suites/nltk/alvey.fcfg"), "../shared/suites/nltk/alvey.tsv", 1000),
+        ("LinGO, long items", bench.lingo(), "../shared/suites/lingo/long.tsv", 300),
+    ] {
+        let (grammar, items) = (grammar.map_err(Missing::from), Path::new(items));
+        let runs = [1, 2].map(|jobs| {
+            let items = items::read(items)?;
+            bench.once(&Job { lines, ..bench.parse_on(jobs, grammar.clone()?, &items) })
+        });
+        let figures = runs.iter().flat_map(|measured| {
+            cells(measured, |run| [time(run.wall), time(run.cpu), size(run.peak_bytes)])
+        });
+        let speed_up = ratio(&runs[0], &runs[1], |run| run.wall);
+        table.row(&format!("{name}, {} sentences", whole(lines as f64)), figures.chain([speed_up]));
+    }
+    table.print()
+}
+
+/// The number of binary trees with so many leaves.
+fn bracketings(leaves: usize) -> BigUint {
+    (1..leaves).fold(BigUint::from(1_u8), |catalan, n| catalan * (4 * n - 2) / (n + 1))
+}
+
+/// The `k` of the `y = c * x^k` that fits best, by least squares on the logarithms.
+fn exponent(points: &[(f64, f64)]) -> f64 {
+    let mean = |of: fn(f64, f64) -> f64| {
+        points.iter().map(|&(x, y)| of(x.ln(), y.ln())).sum::<f64>() / points.len() as f64
+    };
+    let (x, y) = (mean(|x, _| x), mean(|_, y| y));
+    (mean(|x, y| x * y) - x * y) / (mean(|x, _| x * x) - x * x)
+}
+
+fn by_length(bench: &Bench, name: &str, grammar: &Path, items: &[Item]) -> io::Result<()> {
+    let mut table = Table::new(name, &["Words", "Parse", "Tasks", "Edges", "Process CPU", "Peak"]);
+    let (mut seconds, mut tasks) = (Vec::new(), Vec::new());
+    for item in items {
+        let words = item.words() as f64;
+        let timed = bench.timed(bench.parse(grammar, std::slice::from_ref(item)));
+        let row = cells(&timed, |timed| {
+            let (work, run) = (timed.items[0], &timed.run);
+            seconds.push((words, work.seconds));
+            tasks.push((words, work.tasks));
+            let parse = time(work.seconds);
+            [parse, whole(work.tasks), whole(work.edges), time(run.cpu), size(run.peak_bytes)]
+        });
+        table.row(&whole(words), row);
+    }
+    if seconds.len() == items.len() {
+        table.row("Fitted exponent", [seconds, tasks].map(|points| number(exponent(&points))));
+    }
+    table.print()
+}
+
+pub fn length(bench: &Bench) -> io::Result<()> {
+    let grammar = bench.file("brackets.cfg");
+    std::fs::write(&grammar, "S -> S S | 'a'\n")?;
+    let items = [32, 64, 128, 256].map(|n| Item::new(bracketings(n), "a ".repeat(n)));
+    by_length(bench, "context-free", &grammar, &items)?;
+    let items = [32, 64, 128, 256, 512].map(|n| Item::new(1, "a ".repeat(n) + &"b ".repeat(n)));
+    by_length(bench, "anbn", Path::new("grammars/anbn.pl"), &items)
+}
+
+pub fn memory(bench: &Bench) -> io::Result<()> {
+    let mut table = Table::new("memory", &["Sentences", "CPU", "Peak"]);
+    let items = items::read(ENGLISH_ITEMS)?;
+    for lines in [1000, 10_000, 100_000] {
+        let measured = bench.once(&Job { lines, ..bench.parse(ENGLISH, &items) });
+        table.row(&whole(lines as f64), cpu_and_peak(&measured));
+    }
+    table.print()
+}
+
+#[test]
+fn a_cube_is_fitted_and_trees_are_counted() {
+    let cubes = [2.0, 5.0, 9.0].map(|x| (x, 7.0 * x * x * x));
+    assert!((exponent(&cubes) - 3.0).abs() < 1e-9);
+    assert_eq!([1, 3, 6].map(|leaves| bracketings(leaves).to_string()), ["1", "2", "42"]);
+}
