@@ -1,10 +1,6 @@
 //! The table: frozen terms, each stored once within its group.
 
-use std::hash::{BuildHasher, Hasher as _};
-
-use grimoire_engine::Hasher;
 use grimoire_engine::term::Cell;
-use hashbrown::HashTable;
 
 /// An entry of a [`Table`], and the node of the forest that holds its derivations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -28,24 +24,27 @@ struct Stored {
 pub struct Table {
     cells: Vec<Cell>,
     stored: Vec<Stored>,
-    /// Each edge with half of its hash, so that growing the index reads nothing else.
-    variants: HashTable<(EdgeId, u32)>,
+    /// Open addressing, at most half full: half of a hash, then one more than its edge. One array
+    /// costs one cache miss a lookup where a general hash table costs two, and growing it reads nothing else.
+    variants: Vec<(u32, u32)>,
+    indexed: usize,
 }
 
-fn spread(half: u32) -> u64 {
-    u64::from(half).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-}
+const SMALLEST_INDEX: usize = 256;
 
 #[inline]
 fn hash(group: u64, block: &[Cell]) -> u32 {
-    let mut hasher = Hasher::default().build_hasher();
-    hasher.write_u64(group);
-    let mut pairs = block.chunks_exact(2);
-    for pair in &mut pairs {
-        hasher.write_u64(u64::from(pair[0].bits()) << 32 | u64::from(pair[1].bits()));
+    // Four lanes, since one multiplication would wait for the last.
+    let mix = |state: u64, pair: &[Cell]| {
+        let word = pair.iter().fold(0, |word, cell| word << 32 | u64::from(cell.bits()));
+        (state.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    };
+    let (mut lanes, mut eights) = ([group, 1, 2, 3], block.chunks_exact(8));
+    for eight in &mut eights {
+        lanes = std::array::from_fn(|lane| mix(lanes[lane], &eight[2 * lane..2 * lane + 2]));
     }
-    pairs.remainder().iter().for_each(|cell| hasher.write_u32(cell.bits()));
-    let hash = hasher.finish();
+    let hash = lanes.into_iter().reduce(|all, lane| all.rotate_left(16) ^ lane).unwrap_or(0);
+    let hash = eights.remainder().chunks(2).fold(hash, mix);
     ((hash ^ hash >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32
 }
 
@@ -58,7 +57,7 @@ impl Table {
     pub fn bytes(&self) -> usize {
         size_of_val(&self.cells[..])
             + size_of_val(&self.stored[..])
-            + self.variants.allocation_size()
+            + size_of_val(&self.variants[..])
     }
 
     #[inline]
@@ -70,17 +69,46 @@ impl Table {
     /// The entry of a group that is a variant of this block, and whether it has just been added.
     #[inline]
     pub fn intern(&mut self, group: u64, block: &[Cell]) -> (EdgeId, bool) {
+        if self.indexed * 2 >= self.variants.len() {
+            self.grow();
+        }
         let half = hash(group, block);
-        let is_variant = |&(edge, other): &(EdgeId, u32)| {
-            other == half && self.stored[edge.index()].group == group && self.block(edge) == block
-        };
-        if let Some(&(edge, _)) = self.variants.find(spread(half), is_variant) {
-            return (edge, false);
+        let mut place = self.home(half);
+        while let (other, number @ 1..) = self.variants[place] {
+            let edge = EdgeId(number - 1);
+            if other == half
+                && self.stored[edge.index()].group == group
+                && self.block(edge) == block
+            {
+                return (edge, false);
+            }
+            place = (place + 1) & (self.variants.len() - 1);
         }
         let edge = self.add(block);
         self.stored[edge.index()].group = group;
-        self.variants.insert_unique(spread(half), (edge, half), |&(_, half)| spread(half));
+        (self.variants[place], self.indexed) = ((half, edge.0 + 1), self.indexed + 1);
         (edge, true)
+    }
+
+    /// By the top bits, so that growing moves through both arrays in order.
+    #[inline]
+    fn home(&self, half: u32) -> usize {
+        ((u64::from(half) * self.variants.len() as u64) >> 32) as usize
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let larger = vec![(0, 0); (2 * self.variants.len()).max(SMALLEST_INDEX)];
+        for entry in std::mem::replace(&mut self.variants, larger)
+            .into_iter()
+            .filter(|&(_, number)| number != 0)
+        {
+            let mut place = self.home(entry.0);
+            while self.variants[place].1 != 0 {
+                place = (place + 1) & (self.variants.len() - 1);
+            }
+            self.variants[place] = entry;
+        }
     }
 
     /// Adds an entry that `intern` will not find.
@@ -94,7 +122,10 @@ impl Table {
 
     /// From now on `intern` finds none of the present entries.
     pub fn close_groups(&mut self) {
-        self.variants.clear();
+        // As large as it had to be last time, since clearing takes time too.
+        let size = (4 * std::mem::take(&mut self.indexed)).next_power_of_two();
+        self.variants.truncate(size.max(SMALLEST_INDEX));
+        self.variants.fill((0, 0));
     }
 
     /// Keeps only the first entries, and closes their groups.

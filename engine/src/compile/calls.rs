@@ -4,7 +4,7 @@ use super::emit::Emitter;
 use crate::program::{Builtin, Op, PredicateId};
 use crate::term::{Cell, Terms};
 
-fn counted(list: &[Cell]) -> Vec<Cell> {
+pub(super) fn counted(list: &[Cell]) -> Vec<Cell> {
     std::iter::once(Cell::index(list.len())).chain(list.iter().copied()).collect()
 }
 

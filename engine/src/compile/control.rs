@@ -7,7 +7,7 @@
 use super::{Goal, Line, each_variable};
 use crate::machine::{Machine, Special};
 use crate::program::{
-    Clause, Comparison, Definition, Predicate, PredicateId, Program, disjuncts, goals_of,
+    Clause, Comparison, Definition, Predicate, PredicateId, Program, Test, disjuncts, goals_of,
 };
 use crate::term::{Address, Atom, Cell, Frozen, Functor, Terms, atoms};
 use crate::{Map, with_stack};
@@ -147,6 +147,9 @@ impl Straightener<'_> {
             }
             (name, &[left, right]) if context.module != atoms::TYPED => {
                 arithmetic(name, left, right)
+            }
+            (name, &[term]) if context.module != atoms::TYPED => {
+                Test::named(name.name()).map(|test| Goal::Test(test, term))
             }
             _ => None,
         };

@@ -131,7 +131,12 @@ impl Emitter<'_> {
     fn goal(&mut self, goal: &Goal, next: Option<&Goal>, keep_level: bool) {
         if matches!(
             goal,
-            Goal::WakePoint | Goal::Is(..) | Goal::Compare(..) | Goal::Builtin(..) | Goal::Cut(_)
+            Goal::WakePoint
+                | Goal::Test(..)
+                | Goal::Is(..)
+                | Goal::Compare(..)
+                | Goal::Builtin(..)
+                | Goal::Cut(_)
         ) {
             self.wake(keep_level);
         }
@@ -140,6 +145,10 @@ impl Emitter<'_> {
             Goal::HasType(node, of) => self.has_type(node, of, next),
             Goal::HasFeature(node, feature, value) => self.has_feature(node, feature, value),
             Goal::WakePoint => {}
+            Goal::Test(test, term) => {
+                let register = self.in_register(term);
+                self.op(Op::Test { register, test });
+            }
             Goal::Is(result, expression) => {
                 let (operands, register) = (self.expressions(&[expression]), self.new_register());
                 self.op(Op::Evaluate { register, operands });

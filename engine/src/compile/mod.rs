@@ -11,7 +11,7 @@ mod emit;
 mod keys;
 mod terms;
 
-use crate::program::{Builtin, Comparison, Compiled, PredicateId, Program};
+use crate::program::{Builtin, Comparison, Compiled, PredicateId, Program, Test};
 use crate::signature::{Feature, Type};
 use crate::term::{Address, Cell, Frozen, Terms};
 
@@ -22,6 +22,8 @@ enum Goal {
     HasType(Cell, Type),
     HasFeature(Cell, Feature, Cell),
     WakePoint,
+    Test(Test, Cell),
+
     Is(Cell, Cell),
     Compare(Comparison, Cell, Cell),
     Builtin(Builtin, PredicateId, Vec<Cell>),
@@ -47,7 +49,7 @@ impl Goal {
             | Goal::HasFeature(a, _, b)
             | Goal::Is(a, b)
             | Goal::Compare(_, a, b) => vec![*a, *b],
-            Goal::HasType(term, _) | Goal::Cut(term) => vec![*term],
+            Goal::HasType(term, _) | Goal::Test(_, term) | Goal::Cut(term) => vec![*term],
             Goal::Builtin(.., arguments) | Goal::Call(_, arguments) => arguments.clone(),
             Goal::WakePoint | Goal::Fail => Vec::new(),
         }

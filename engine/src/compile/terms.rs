@@ -1,5 +1,6 @@
 //! Instructions that match, build and evaluate terms.
 
+use super::calls::counted;
 use super::emit::Emitter;
 use crate::program::Op;
 use crate::term::{Cell, Terms, atoms};
@@ -98,7 +99,7 @@ impl Emitter<'_> {
         // Breadth first, so that cells are laid out in the order in which their operands are made.
         let (mut compounds, mut cells) = (vec![term], Vec::new());
         let mut laid_out = 1 + self.block.head(term).width();
-        let mut next = 0;
+        let (mut next, mut set, mut read) = (0, Vec::new(), Vec::new());
         while let Some(&compound) = compounds.get(next) {
             next += 1;
             cells.push(self.block.head(compound));
@@ -109,16 +110,20 @@ impl Emitter<'_> {
                     laid_out += 1 + head.width();
                     Cell::pointer(laid_out - 1 - head.width())
                 } else {
-                    match self.simple_operand(argument) {
-                        read if read.is_pointer() => Cell::mark(read.address() * 2),
-                        set if set.is_mark() => Cell::mark(set.to_index() * 2 + 1),
-                        other => other,
+                    let (operand, place) =
+                        (self.simple_operand(argument), Cell::index(cells.len()));
+                    if operand.is_mark() {
+                        set.extend([place, Cell::pointer(operand.to_index())]);
+                    } else if operand.is_pointer() {
+                        read.extend([place, operand]);
                     }
+                    if operand.is_constant() { operand } else { Cell::VARIABLE }
                 });
             }
         }
-        let (register, operands) = (self.new_register(), self.operands(&cells));
-        self.op(Op::Build { register, operands, length: cells.len() as u32 });
+        let lists = [counted(&cells), counted(&set), counted(&read)];
+        let (register, operands) = (self.new_register(), self.operands(&lists.concat()));
+        self.op(Op::Build { register, operands });
         register
     }
 

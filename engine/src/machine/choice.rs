@@ -96,6 +96,15 @@ impl Machine {
         self.choices.stack.len()
     }
 
+    /// Whether the latest choice is a barrier, so that running again would only stop there.
+    #[inline]
+    pub fn has_no_choice(&self) -> bool {
+        self.choices
+            .stack
+            .last()
+            .is_none_or(|choice| matches!(choice.alternative, Alternative::Barrier))
+    }
+
     /// Whether backtracking would go straight to this barrier.
     pub fn is_exhausted(&self, barrier: Barrier) -> bool {
         self.choices.stack[barrier.level + 1..]

@@ -76,6 +76,7 @@ pub struct Machine {
     /// Calls made, counted in batches.
     calls: u64,
     /// Each run takes a reference. The `Rc` keeps that off the cache line that threads share.
+    #[allow(clippy::redundant_allocation)]
     program: Rc<Arc<Program>>,
     registers: Vec<Cell>,
     continuation: Cell,

@@ -4,11 +4,12 @@ use std::cmp::Ordering;
 
 use super::{Machine, Outcome, Raise};
 use crate::arithmetic;
-use crate::program::{Builtin, Comparison, PredicateId};
+use crate::program::{Builtin, Code, Comparison, PredicateId};
 use crate::signature::Type;
-use crate::term::{Cell, Number, Terms, atoms};
+use crate::term::{Cell, Functor, Number, Terms, atoms};
 
 const MOST_BUILTIN_ARGUMENTS: usize = 8;
+const LIST: Cell = Cell::functor(Functor::LIST);
 
 impl Machine {
     #[inline(always)]
@@ -60,6 +61,11 @@ impl Machine {
             if head != functor {
                 return head.is_variable() && self.bind_to_pattern(pointer, head, pattern);
             }
+            // Elements that the clause ignores are common enough in long patterns for a path of their own.
+            if functor == LIST && pattern[1] == Cell::VARIABLE && pattern[2] == LIST {
+                (term, pattern) = (self.heap.term_at(pointer.address() + 2), &pattern[2..]);
+                continue;
+            }
             let arity = functor.to_functor().arity();
             for (address, &operand) in (pointer.address() + 1..).zip(&pattern[1..=arity]) {
                 if operand.is_mark() {
@@ -102,19 +108,17 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn build(&mut self, register: u32, block: &[Cell]) -> bool {
-        let (base, registers) = (self.heap.top(), &mut self.registers);
-        self.heap.cells.extend(block.iter().zip(base..).map(|(&cell, address)| {
-            if !cell.is_mark() {
-                cell.moved(base)
-            } else if cell.to_index() % 2 == 0 {
-                registers[cell.to_index() / 2]
-            } else {
-                registers[cell.to_index() / 2] = Cell::pointer(address);
-                Cell::VARIABLE
-            }
-        }));
-        registers[register as usize] = Cell::pointer(base);
+    pub(super) fn build(&mut self, register: u32, code: &Code, operands: u32) -> bool {
+        let (block, rest) = code.counted(operands as usize);
+        let ((set, rest), base) = (code.counted(rest), self.heap.top());
+        self.heap.cells.extend(block.iter().map(|cell| cell.moved(base)));
+        for pair in set.chunks_exact(2) {
+            self.registers[pair[1].address()] = Cell::pointer(base + pair[0].to_index());
+        }
+        for pair in code.counted(rest).0.chunks_exact(2) {
+            self.heap.cells[base + pair[0].to_index()] = self.registers[pair[1].address()];
+        }
+        self.registers[register as usize] = Cell::pointer(base);
         true
     }
 

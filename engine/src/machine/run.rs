@@ -55,9 +55,8 @@ impl Machine {
                 Op::Open { register, node, at_least } => self.open(register, node, at_least),
                 Op::Slot { node, slot, register } => self.load_slot(node, slot, register),
                 Op::Set { register, value } => self.set_register(register, value),
-                Op::Build { register, operands, length } => {
-                    self.build(register, &code.operands[operands as usize..][..length as usize])
-                }
+                Op::Build { register, operands } => self.build(register, code, operands),
+                Op::Test { register, test } => test.passes(self.heap.head(self.register(register))),
                 Op::Evaluate { register, operands } => {
                     self.caller = address - 1;
                     self.evaluate(register, &code.operands[operands as usize..])?
@@ -166,9 +165,7 @@ impl Machine {
                 Op::Open { register, node, at_least } => self.open(register, node, at_least),
                 Op::Slot { node, slot, register } => self.load_slot(node, slot, register),
                 Op::Set { register, value } => self.set_register(register, value),
-                Op::Build { register, operands, length } => {
-                    self.build(register, &code.operands[operands as usize..][..length as usize])
-                }
+                Op::Build { register, operands } => self.build(register, code, operands),
                 Op::GetLevel { .. } | Op::Wake { .. } | Op::Resume { .. } => true,
                 _ => break true,
             };

@@ -28,6 +28,21 @@ impl Program {
         text
     }
 
+    /// The cells that a `Build` writes, with its registers in their places.
+    fn block(&self, operands: usize) -> String {
+        let (cells, rest) = self.code.counted(operands);
+        let ((set, rest), written) = (self.code.counted(rest), |&cell: &Cell| {
+            if cell.is_pointer() { format!("{cell:?}") } else { operand(cell) }
+        });
+        let mut cells: Vec<_> = cells.iter().map(written).collect();
+        for (pairs, sign) in [(set, ">"), (self.code.counted(rest).0, "")] {
+            pairs
+                .chunks(2)
+                .for_each(|pair| cells[pair[0].to_index()] = format!("{sign}{}", operand(pair[1])));
+        }
+        format!("[{}]", cells.join(" "))
+    }
+
     fn callee_name(&self, id: PredicateId) -> String {
         let predicate = self.predicate(id);
         predicate.part_of.map_or_else(
@@ -56,6 +71,7 @@ impl Program {
             Op::Match { register, .. }
             | Op::MatchConstant { register, .. }
             | Op::Constrain { register, .. }
+            | Op::Test { register, .. }
             | Op::Open { register, .. }
             | Op::Slot { node: register, .. } => vec![one(register)],
             Op::Unify { left, right } => vec![one(left), one(right)],
@@ -91,13 +107,10 @@ impl Program {
             }
             Op::Unify { left, right } => format!("unify x{left}, x{right}"),
             Op::Set { register, value } => format!("set x{register}, {}", operand(value)),
-            Op::Build { register, operands, length } => {
-                let cells: Vec<_> = from(operands)[..length as usize]
-                    .iter()
-                    .map(|&cell| block_cell(cell))
-                    .collect();
-                format!("build x{register}, [{}]", cells.join(" "))
+            Op::Build { register, operands } => {
+                format!("build x{register}, {}", self.block(operands as usize))
             }
+            Op::Test { register, test } => format!("test x{register}, {test:?}"),
             Op::Constrain { register, to } => format!("constrain x{register}, {}", type_name(to)),
             Op::Open { register, node, at_least } => {
                 format!("open x{register}, {} >x{node}", type_name(at_least))
@@ -153,15 +166,6 @@ fn operand(cell: Cell) -> String {
         _ if cell.is_mark() => format!(">x{}", cell.to_index()),
         _ if cell.is_atom() => quote_atom(cell.to_atom().name()).to_string(),
         _ => format!("{cell:?}"),
-    }
-}
-
-fn block_cell(cell: Cell) -> String {
-    match cell {
-        _ if cell.is_pointer() => format!("{cell:?}"),
-        _ if cell.is_mark() && cell.to_index() % 2 == 1 => operand(Cell::mark(cell.to_index() / 2)),
-        _ if cell.is_mark() => operand(Cell::pointer(cell.to_index() / 2)),
-        _ => operand(cell),
     }
 }
 

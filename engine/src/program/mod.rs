@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 pub use crate::compile::is_tree;
 pub use database::{Cursor, Database, DynamicClause, DynamicId};
-pub use op::{Code, Comparison, Op};
+pub use op::{Code, Comparison, Op, Test};
 pub use path::{PathId, Paths, Step};
 pub use predicate::{
     Builtin, Clause, Compiled, Control, Definition, Origin, Place, Predicate, PredicateId,

@@ -10,7 +10,7 @@
 
 use super::{Builtin, PredicateId};
 use crate::signature::Type;
-use crate::term::Cell;
+use crate::term::{Cell, atoms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Comparison {
@@ -20,6 +20,40 @@ pub enum Comparison {
     Unequal,
     AtLeast,
     Greater,
+}
+
+/// The type tests that guard clauses most often.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Test {
+    Variable,
+    NotVariable,
+    Atom,
+    Integer,
+}
+
+impl Test {
+    pub(crate) fn named(name: &str) -> Option<Test> {
+        let tests = [
+            ("var", Test::Variable),
+            ("nonvar", Test::NotVariable),
+            ("atom", Test::Atom),
+            ("integer", Test::Integer),
+        ];
+        tests.into_iter().find(|&(own, _)| own == name).map(|(_, test)| test)
+    }
+
+    #[inline(always)]
+    pub(crate) fn passes(self, head: Cell) -> bool {
+        match self {
+            Test::Variable => head.is_variable(),
+            Test::NotVariable => !head.is_variable(),
+            Test::Atom => head.is_atom(),
+            Test::Integer => {
+                head.is_integer()
+                    || head.is_functor() && head.to_functor().name() == atoms::INTEGER_BOX
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -43,12 +77,16 @@ pub enum Op {
         register: u32,
         value: Cell,
     },
-    /// Copies a block to the heap. Its pointers count from its start. A mark holds twice a register's
-    /// number, plus one if the register is set here.
+    /// Takes three counted lists: a block to copy to the heap, whose pointers count from its start;
+    /// pairs of a place in it and a register to point there; and pairs of a place and a register to
+    /// store there.
     Build {
         register: u32,
         operands: u32,
-        length: u32,
+    },
+    Test {
+        register: u32,
+        test: Test,
     },
     Constrain {
         register: u32,

@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use super::{Address, Cell, Frozen, Heap, Terms};
+use super::{Address, Cell, Frozen, Heap, Terms, lanes};
 use crate::signature::{Feature, Signature};
 
 /// A canonical copy that grows past this is taken to be cyclic, or a graph too costly to unfold.
@@ -67,12 +67,12 @@ enum Stopped {
     TooLarge,
 }
 
-/// Up to 64 arguments of a head that is being copied.
+/// Up to 64 cells of a compound or a node that is being copied.
 #[derive(Clone, Copy)]
 struct Visit {
     from: u32,
     to: u32,
-    /// A bit for each argument that is still to be dealt with.
+    /// A bit for each that is still to be dealt with.
     pending: u64,
 }
 
@@ -80,6 +80,7 @@ struct Visit {
 pub(super) struct Copier {
     visits: Vec<Visit>,
     overwritten: Vec<(u32, Cell)>,
+    claims: lanes::Claims,
     block: Vec<Cell>,
 }
 
@@ -109,8 +110,10 @@ impl Heap {
         block: &mut Vec<Cell>,
     ) -> Result<(), Cyclic> {
         let root = self.push(term).address();
+        self.cells.extend_from_slice(&lanes::PADDING);
         let outcome = self.copy_cells(root, how, block);
-        self.cells.pop();
+        self.copier.claims.restore(&mut self.cells);
+        self.cells.truncate(root);
         self.copier.visits.clear();
         for (address, head) in self.copier.overwritten.drain(..) {
             self.cells[address as usize] = head;
@@ -130,7 +133,8 @@ impl Heap {
         how: &Copying,
         block: &mut Vec<Cell>,
     ) -> Result<(), Stopped> {
-        let (cells, Copier { visits, overwritten, .. }) = (&mut self.cells[..], &mut self.copier);
+        let (cells, Copier { visits, overwritten, claims, .. }) =
+            (&mut self.cells[..], &mut self.copier);
         block.clear();
         block.push(Cell::VARIABLE);
         let mut visit = Visit { from: root as u32, to: 0, pending: 1 };
@@ -159,44 +163,51 @@ impl Heap {
                 } else {
                     let (at, width) = (block.len(), head.width());
                     block[to] = Cell::pointer(at);
-                    block.extend_from_slice(&cells[address..=address + width]);
                     let mut left_out = 0;
                     if head.is_node() {
-                        // In the copy, the watched bit says that the node is on the current path.
-                        block[at] = if how.acyclic { head.watched() } else { head.unwatched() };
                         left_out = how.everywhere.map_or(0, |features| features.of(head));
                         left_out |=
                             how.at_top.filter(|_| to == 0).map_or(0, |features| features.of(head));
-                    }
-                    if head.is_node() || !how.canonical {
-                        cells[address] = Cell::mark(at);
-                        overwritten.push((address as u32, head));
-                    } else if at > LARGEST_UNFOLDING {
+                    } else if how.canonical && at > LARGEST_UNFOLDING {
                         return Err(Stopped::TooLarge);
                     }
                     if how.acyclic || visit.pending != 0 {
                         visits.push(visit);
                     }
-                    let (from, to) = (address + 1, at + 1);
-                    for start in (VISIT_WIDTH..width).step_by(VISIT_WIDTH).rev() {
-                        let pending = u64::MAX >> VISIT_WIDTH.saturating_sub(width - start);
-                        visits.push(Visit {
-                            from: (from + start) as u32,
-                            to: (to + start) as u32,
-                            pending,
-                        });
+                    let first = (width + 1).min(VISIT_WIDTH);
+                    let wanted = u64::MAX >> (VISIT_WIDTH - first) & !(left_out << 1 | 1);
+                    let pending = lanes::copy(
+                        cells,
+                        address..address + first,
+                        wanted,
+                        block,
+                        how.any_layout.then_some(&mut *claims),
+                    );
+                    if first <= width {
+                        block.extend_from_slice(&cells[address + first..=address + width]);
+                        visits.extend((first..width + 1).step_by(VISIT_WIDTH).rev().map(|start| {
+                            Visit {
+                                from: (address + start) as u32,
+                                to: (at + start) as u32,
+                                pending: u64::MAX >> VISIT_WIDTH.saturating_sub(width + 1 - start),
+                            }
+                        }));
                     }
-                    let slots = &mut block[to..to + width.min(VISIT_WIDTH)];
-                    let pending = if how.any_layout {
-                        claim_slots(&mut cells[from..], from, slots, to, left_out, overwritten)
-                    } else {
-                        unfinished_slots(slots, left_out)
+                    // In the copy, the watched bit says that the node is on the current path.
+                    block[at] = match head.is_node() {
+                        true if how.acyclic => head.watched(),
+                        true => head.unwatched(),
+                        false => head,
                     };
-                    visit = Visit { from: from as u32, to: to as u32, pending };
+                    if head.is_node() || !how.canonical {
+                        cells[address] = Cell::mark(at);
+                        overwritten.push((address as u32, head));
+                    }
+                    visit = Visit { from: address as u32, to: at as u32, pending };
                 }
             }
-            if how.acyclic && visit.to > 0 && block[visit.to as usize - 1].is_filled() {
-                block[visit.to as usize - 1] = block[visit.to as usize - 1].unwatched();
+            if how.acyclic && block[visit.to as usize].is_filled() {
+                block[visit.to as usize] = block[visit.to as usize].unwatched();
             }
             match visits.pop() {
                 Some(parent) => visit = parent,
@@ -204,42 +215,4 @@ impl Heap {
             }
         }
     }
-}
-
-/// Blanks the slots that are left out, and returns a bit for each other that is not a constant.
-#[inline(always)]
-fn unfinished_slots(slots: &mut [Cell], left_out: u64) -> u64 {
-    let mut pending = 0;
-    for (offset, slot) in slots.iter_mut().enumerate() {
-        let is_kept = left_out >> offset & 1 == 0;
-        pending |= u64::from(is_kept & !slot.is_constant()) << offset;
-        *slot = if is_kept { *slot } else { Cell::VARIABLE };
-    }
-    pending
-}
-
-/// Like `unfinished_slots`, but an unfilled node that lies in its slot is finished on the spot.
-/// Most slots are such, and this takes no branch for them.
-#[inline(always)]
-fn claim_slots(
-    originals: &mut [Cell],
-    from: Address,
-    slots: &mut [Cell],
-    to: usize,
-    left_out: u64,
-    overwritten: &mut Vec<(u32, Cell)>,
-) -> u64 {
-    let (mut pending, mut length) = (0, overwritten.len());
-    overwritten.resize(length + slots.len(), (0, Cell::NIL));
-    for (offset, (original, slot)) in originals.iter_mut().zip(slots).enumerate() {
-        let (cell, is_kept) = (*slot, left_out >> offset & 1 == 0);
-        let is_claimed = is_kept & cell.is_node();
-        pending |= u64::from(is_kept & !cell.is_node() & !cell.is_constant()) << offset;
-        *slot = std::hint::select_unpredictable(is_kept, cell, Cell::VARIABLE);
-        *original = std::hint::select_unpredictable(is_claimed, Cell::mark(to + offset), cell);
-        overwritten[length] = ((from + offset) as u32, cell);
-        length += usize::from(is_claimed);
-    }
-    overwritten.truncate(length);
-    pending
 }

@@ -116,10 +116,16 @@ impl Heap {
             for offset in 0..slots.count as usize {
                 let (left, right) = (slots.left as usize + offset, slots.right as usize + offset);
                 let (left_cell, right_cell) = (self.cell(left), self.cell(right));
-                if left_cell == right_cell && !left_cell.is_node() {
-                    continue;
-                }
-                if !self.unify_heads(Cell::pointer(left), Cell::pointer(right)) {
+                // The commonest cases first. A node that lies in its slot is unfilled, and no goal waits on it.
+                if left_cell == right_cell {
+                    if left_cell.is_node() && left != right {
+                        self.set(left.max(right), Cell::pointer(left.min(right)));
+                    }
+                } else if left_cell == Cell::VARIABLE && right_cell.is_constant() {
+                    self.set(left, right_cell);
+                } else if right_cell == Cell::VARIABLE && left_cell.is_constant() {
+                    self.set(right, left_cell);
+                } else if !self.unify_heads(Cell::pointer(left), Cell::pointer(right)) {
                     return self.abandon();
                 }
             }

@@ -69,10 +69,8 @@ impl Compiler<'_> {
     fn add(&mut self, production: &Production, symbols: &[Symbol]) -> Result<(), Diagnostic> {
         let mut builder = self.categories.builder(self.source, &mut self.heap);
         let mut terms = vec![builder.category(&production.mother)?];
-        let name = terms[0]
-            .is_atom()
-            .then(|| terms[0].to_atom())
-            .unwrap_or_else(|| Atom::new(production.mother.name));
+        let name =
+            if terms[0].is_atom() { terms[0].to_atom() } else { Atom::new(production.mother.name) };
         if let [Symbol::Word(word)] = symbols {
             let entry = Entry::new(name, self.heap.freeze(terms[0]));
             self.add_entry(word, entry);

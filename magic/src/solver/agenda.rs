@@ -95,6 +95,9 @@ impl Solver {
                 _ => return Ok(()),
             }
             self.count_work()?;
+            if self.machine.has_no_choice() {
+                return Ok(());
+            }
         }
     }
 

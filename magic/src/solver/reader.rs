@@ -141,7 +141,7 @@ impl Solver {
         if reader.next == self.facts[reader.fact].answers.len()
             && let Some(evaluation) = reader.evaluation.take()
         {
-            reader.evaluation = self.resume(evaluation, list, reader.next)?;
+            reader.evaluation = self.resume(*evaluation, list, reader.next)?;
         }
         let answers = &self.facts[reader.fact].answers;
         let Some(&edge) = answers.get(reader.next) else { return Ok(()) };
@@ -161,14 +161,14 @@ impl Solver {
     /// Runs an evaluation until its seed has a new answer. Returns it if it is still unfinished.
     fn resume(
         &mut self,
-        mut evaluation: Box<Evaluation>,
+        mut evaluation: Evaluation,
         list: Cell,
         known: usize,
     ) -> Result<Option<Box<Evaluation>>, Exception> {
         evaluation.list = list;
         let pattern = self.facts[evaluation.seed].pattern;
         self.waiting_seeds.insert(pattern, evaluation.seed);
-        self.active.push(*evaluation);
+        self.active.push(evaluation);
         *self.machine.tabling_depth() += 1;
         self.order_goals();
         let outcome = with_stack(|| {
