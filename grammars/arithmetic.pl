@@ -7,7 +7,6 @@
 % would loop on it. With a table, each call is made once and its answers are reused.
 
 :- table expression//1, term//1.
-:- parse_goal(Words, phrase(expression(_), Words)).
 
 expression(Value) --> expression(Left), [+], term(Right), { Value is Left + Right }.
 expression(Value) --> expression(Left), [-], term(Right), { Value is Left - Right }.
