@@ -133,7 +133,8 @@ impl Generator {
     /// start condition, phrases of any kind would do, so each meaning asks for a sign of its reading's
     /// type, and a reading is left out if another is built on top of it.
     pub fn understood(&mut self, count: u64, has_root: bool) -> Result<Vec<Meaning>, Stopped> {
-        if has_root || self.parser.grammar().phrases.is_none() {
+        let grammar = self.parser.grammar();
+if has_root || grammar.root.is_some() || grammar.phrases.is_none() {
             return Ok(distinct(self.meanings_by_reading(count)?.concat()));
         }
         let readings = self.readings(count, |reading| skeleton(&reading.tree))?;
