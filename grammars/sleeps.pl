@@ -8,7 +8,7 @@ bot sub [sign, cat, agr, sem, list].
 
 sign intro [cat:cat, phon:list, agr:agr, sem:sem].
 cat sub [s, np, v].
-agr sub [third_sing].
+agr sub [third_sing, plural].
 sem sub [mary_lf, sleep].
 sleep intro [subj:sem].
 
@@ -36,6 +36,7 @@ constituent((cat:s, phon:Words, sem:Event)) if
 
 constituent((cat:np, phon:[a_ mary], agr:third_sing, sem:mary_lf)) if true.
 constituent((cat:v, phon:[a_ sleeps], agr:third_sing, sem:sleep)) if true.
+constituent((cat:v, phon:[a_ sleep], agr:plural, sem:sleep)) if true.
 
 append([], Ys, Ys) if true.
 append([X|Xs], Ys, [X|XsYs]) if append(Xs, Ys, XsYs).
