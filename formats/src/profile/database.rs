@@ -65,18 +65,15 @@ impl Table {
         self.fields.iter().any(|field| field.name == name)
     }
 
-    /// Some tools leave out the last fields of a row. Without a line end, though, it was cut short.
     pub(super) fn read_rows(&mut self, source: &Arc<Source>) -> Result<(), Diagnostic> {
-        for whole in source.text.split_inclusive('\n').filter(|&line| line != "\n") {
-            let line = whole.trim_end_matches('\n');
-            let (mut values, span) =
+        for line in source.text.lines().filter(|line| !line.is_empty()) {
+            let (values, span) =
                 (Vec::from_iter(line.split('@').map(unescape)), source.span_of(line));
             let (wanted, found) = (self.fields.len(), values.len());
-            if found > wanted || found < wanted && line == whole {
+            if found != wanted {
                 let message = format!("a row of `{}` has {wanted} fields, not {found}", self.name);
                 return Err(Diagnostic::error(message).at(&span));
             }
-            values.resize(wanted, String::new());
             self.rows.push(Row { values, span: Some(span) });
         }
         Ok(())

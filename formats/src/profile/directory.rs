@@ -99,6 +99,12 @@ fn read_file(directory: &Path, name: &str) -> Result<Option<Arc<Source>>, Diagno
         None => file.read_to_end(&mut bytes),
     });
     read.map_err(|error| Diagnostic::error(format!("cannot read {}: {error}", path.display())))?;
+    // Only a line feed ends a row. Some profiles have a carriage return inside a field.
+    for at in 0..bytes.len() {
+        if bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n') {
+            bytes[at] = b' ';
+        }
+    }
     Ok(Some(Arc::new(Source { path, text: decode(&bytes) })))
 }
 

@@ -45,11 +45,11 @@ fn only_a_profile_with_nothing_else_in_it_is_replaced() {
 }
 
 #[test]
-fn a_row_may_lack_its_last_fields() {
+fn a_carriage_return_does_not_end_a_row() {
     let directory = tempfile::tempdir().unwrap();
     written(directory.path(), "a");
-    fs::write(directory.path().join("item"), "1@@@@@@b\n").unwrap();
-    assert_eq!(Database::read(directory.path()).unwrap().outcomes().unwrap()[0].sentence, "b");
+    fs::write(directory.path().join("item"), "1@@@@@@b\rc@@@@@@@@\r\n").unwrap();
+    assert_eq!(Database::read(directory.path()).unwrap().outcomes().unwrap()[0].sentence, "b c");
 }
 
 #[test]

@@ -20,6 +20,9 @@ use crate::load::{Loaded, Setup};
 use bench::{Bench, Refusal};
 use survey::Survey;
 
+/// Without packing, a more ambiguous sentence can take exponential time, so it must gain this much.
+const WORTH_LOSING_PACKING: f64 = 0.7;
+
 /// Declarations beyond the grammar's own.
 #[derive(Clone, Default, PartialEq)]
 struct Choice {
@@ -129,6 +132,10 @@ impl Tuner<'_> {
         bench.qualify(&mut rival.parser, best, survey.sample(), survey.first_time)?;
         survey.check(bench, &mut rival)?;
         let ratio = bench.confirm(&mut rival.parser, best, survey.held_out())?;
+        let [packed, packs] = [&self.best, &rival].map(|it| it.loaded.options(bench.setup).packing);
+        if packed && !packs && ratio > WORTH_LOSING_PACKING {
+            return Err(Refusal::NoFaster(ratio));
+        }
         Ok((rival, ratio))
     }
 
