@@ -134,7 +134,7 @@ impl Generator {
     /// type, and a reading is left out if another is built on top of it.
     pub fn understood(&mut self, count: u64, has_root: bool) -> Result<Vec<Meaning>, Stopped> {
         let grammar = self.parser.grammar();
-if has_root || grammar.root.is_some() || grammar.phrases.is_none() {
+        if has_root || grammar.root.is_some() || grammar.phrases.is_none() {
             return Ok(distinct(self.meanings_by_reading(count)?.concat()));
         }
         let readings = self.readings(count, |reading| skeleton(&reading.tree))?;

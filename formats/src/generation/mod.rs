@@ -109,8 +109,8 @@ impl Generator {
         let (mut seen, mut wants_more) = (Set::default(), true);
         let grammar = Arc::clone(self.parser.grammar());
         let root = root.or(grammar.root.as_ref());
-self.stats = Stats::default();
-for meaning in meanings {
+        self.stats = Stats::default();
+        for meaning in meanings {
             let offer = |words: Vec<String>| {
                 if !words.is_empty() && !seen.contains(&words) {
                     wants_more = visit(&words);

@@ -1,29 +1,18 @@
 //! Applying a rule: matching its daughters left to right, where they lie.
 //!
 //! A partial match is never copied (hyper-active parsing, Oepen and Callmeier 2000, section 2.1).
-//! If a rule's key daughter is its second, each edge is matched with it once, and what the rule then
-//! demands of the first daughter is kept as a filter.
 
-use std::ops::Range;
-
-use grimoire_engine::machine::{Exception, Stop};
+use grimoire_engine::machine::Exception;
 use grimoire_engine::term::{Cell, Heap, Terms};
 use grimoire_engine::with_stack;
 
-use super::slots::{self, ANY};
+use super::slots;
 use super::{Body, Chart, Label, Role, Stage};
 use crate::Solver;
 use crate::table::EdgeId;
 
 /// With small structures, it takes this many candidates to pay for a second quick check.
 const CANDIDATES_WORTH_A_CHECK: usize = 6;
-
-#[derive(Clone)]
-pub(super) struct Candidate {
-    pub edge: EdgeId,
-    /// As a key daughter, what it demands of its sister: a range of [`Chart::demands`].
-    pub demands: Range<u32>,
-}
 
 /// A match in progress.
 #[derive(Clone, Copy)]
@@ -108,59 +97,7 @@ impl Chart {
     }
 
     #[inline]
-    fn has_second_key(&self, form: usize) -> bool {
-        let (form, rule) = (&self.forms[form], &self.grammar.rules[self.forms[form].rule]);
-        self.options.key_driven
-            && rule.body == Body::Shape
-            && form.daughters == 2
-            && rule.key == form.skipped.len() + 1
-            && !self.is_top_down
-    }
-
-    #[inline]
-    fn meets(&self, heap: &mut Heap, edge: EdgeId, demands: Range<u32>) -> bool {
-        let vector = self.slots.vector(self.edges[edge.index()].profile);
-        self.demands[demands.start as usize..demands.end as usize]
-            .iter()
-            .all(|&(path, head)| heap.compatible(head, vector[path as usize]))
-    }
-
-    /// The candidates for a slot that start at a position. For a second key daughter, this must
-    /// first be asked while the rule is unbound.
-    #[inline]
-    fn look_up(&mut self, heap: &mut Heap, slot: u32, position: u32) -> Range<u32> {
-        if let Some(known) = self.lookups.get(&(position, slot)) {
-            return known.clone();
-        }
-        let start = self.candidates.len();
-        let edges = self.columns[position as usize].iter().chain(&self.empties);
-        let fitting = edges
-            .filter(|edge| slots::has(self.slots.fits(self.edges[edge.index()].profile), slot));
-        self.candidates.extend(fitting.map(|&edge| Candidate { edge, demands: 0..0 }));
-        let form = self.slots.owners[slot as usize].0 as usize;
-        if slot != ANY && self.has_second_key(form) {
-            for Candidate { edge, .. } in self.candidates.split_off(start) {
-                self.try_as_key(heap, form, edge);
-            }
-        }
-        let found = start as u32..self.candidates.len() as u32;
-        self.lookups.insert((position, slot), found.clone());
-        found
-    }
-
-    fn try_as_key(&mut self, heap: &mut Heap, form: usize, edge: EdgeId) {
-        let (state, first_slot) = (self.forms[form].state, self.forms[form].first_slot);
-        let (mark, start) = (heap.mark(), self.demands.len() as u32);
-        if self.unify_task(heap, form, heap.argument(state, 2), self.edges[edge.index()].structure)
-        {
-            self.slots.add_demands(heap, first_slot, heap.argument(state, 1), &mut self.demands);
-            self.candidates.push(Candidate { edge, demands: start..self.demands.len() as u32 });
-        }
-        heap.release(mark);
-    }
-
-    #[inline]
-    fn unify_task(
+    pub(super) fn unify_task(
         &mut self,
         heap: &mut Heap,
         form: usize,
@@ -183,7 +120,7 @@ impl Chart {
     /// Unifies a daughter with an edge, and returns the edge's goals and where it ends. An empty
     /// category is copied, since one rule may use it twice.
     #[inline]
-    fn take_edge(
+    pub(super) fn take_edge(
         &mut self,
         heap: &mut Heap,
         form: usize,
@@ -275,24 +212,6 @@ impl Chart {
         Ok(())
     }
 
-    #[inline]
-    fn candidates_for(
-        &mut self,
-        solver: &mut Solver,
-        matching: Match,
-        slot: u32,
-        category: Cell,
-        position: u32,
-    ) -> Result<Range<u32>, Exception> {
-        if self.is_top_down {
-            return self.descend(solver, matching, slot, category, position);
-        }
-        let found = self.look_up(&mut solver.machine.heap, slot, position);
-        self.stats.filtered_tasks +=
-            (self.columns[position as usize].len() + self.empties.len() - found.len()) as u64;
-        Ok(found)
-    }
-
     /// All daughters are in. If goals are due, the mother is built for each of their solutions.
     #[inline]
     fn finish_shape(
@@ -318,110 +237,8 @@ impl Chart {
         outcome
     }
 
-    /// Gives a relation the daughter it asked for, and runs it on.
-    fn resume_relation(
-        &mut self,
-        solver: &mut Solver,
-        matching: Match,
-        daughter: Cell,
-        id: EdgeId,
-        position: u32,
-    ) -> Result<(), Exception> {
-        let (outer, goals_before) = (solver.machine.barrier(), self.goals.len());
-        let mut outcome = Ok(());
-        if let Some((goals, to)) =
-            self.take_edge(&mut solver.machine.heap, matching.form, daughter, id, position)
-        {
-            solver.machine.barrier_for_woken();
-            // Most matches fail, so a pure rule takes up its daughters' goals only when it is done.
-            match self.grammar.rules[self.forms[matching.form].rule].body {
-                _ if goals == Cell::NIL => {}
-                Body::Relation { pure: true, .. } => self.goals.push(goals),
-                _ => solver.machine.push_goals(goals),
-            }
-            solver.machine.proceed();
-            self.premises.push(id);
-            outcome = with_stack(|| self.run_relation(solver, matching, to));
-            self.premises.pop();
-            self.goals.truncate(goals_before);
-        }
-        solver.machine.close(outer);
-        outcome
-    }
-
-    /// Runs the machine through all the solutions of a rule whose daughters so far end at `position`.
-    fn run_relation(
-        &mut self,
-        solver: &mut Solver,
-        matching: Match,
-        position: u32,
-    ) -> Result<(), Exception> {
-        loop {
-            match solver.run()? {
-                Stop::Host(_) => {
-                    self.stats.active_edges += 1;
-                    let (asked, daughter) = (
-                        solver.machine.heap.integer_of(solver.machine.argument(0)),
-                        solver.machine.argument(1),
-                    );
-                    let form = &self.forms[matching.form];
-                    let offset = asked
-                        .zip(form.position)
-                        .and_then(|(asked, first)| u32::try_from(asked - first as i64).ok());
-                    let slot = offset
-                        .filter(|&offset| offset < form.daughters)
-                        .map_or(ANY, |offset| form.first_slot + offset);
-                    self.extend_relation(solver, matching, slot, daughter, position)?;
-                }
-                Stop::Solved if self.goals.is_empty() => {
-                    let goals = solver.machine.delayed_goals();
-                    let goals = solver.machine.heap.list(&goals);
-                    self.add_mother(&mut solver.machine.heap, matching, goals, position);
-                }
-                Stop::Solved => {
-                    let (barrier, goals) =
-                        (solver.machine.barrier(), std::mem::take(&mut self.goals));
-                    goals.iter().rev().for_each(|&goals| solver.machine.push_goals(goals));
-                    solver.machine.proceed();
-                    let outcome = self.run_relation(solver, matching, position);
-                    solver.machine.close(barrier);
-                    self.goals = goals;
-                    outcome?;
-                }
-                _ => return Ok(()),
-            }
-            self.tick(solver)?;
-        }
-    }
-
-    pub(super) fn extend_relation(
-        &mut self,
-        solver: &mut Solver,
-        matching: Match,
-        slot: u32,
-        daughter: Cell,
-        position: u32,
-    ) -> Result<(), Exception> {
-        for index in self.candidates_for(
-            solver,
-            matching,
-            slot,
-            self.slots.owners[slot as usize].1,
-            position,
-        )? {
-            self.resume_relation(
-                solver,
-                matching,
-                daughter,
-                self.candidates[index as usize].edge,
-                position,
-            )?;
-        }
-        Ok(())
-    }
-
     #[inline]
-    fn add_mother(&mut self, heap: &mut Heap, matching: Match, goals: Cell, to: u32) {
+    pub(super) fn add_mother(&mut self, heap: &mut Heap, matching: Match, goals: Cell, to: u32) {
         let number = self.forms[matching.form].rule;
         let (role, spanning_only) =
             (self.grammar.rules[number].role, self.grammar.rules[number].spanning_only);

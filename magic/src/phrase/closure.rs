@@ -173,12 +173,7 @@ impl Chart {
     }
 
     fn endless(&self) -> Diagnostic {
-        let busiest = self
-            .grammar
-            .rules
-            .iter()
-            .zip(&self.rule_stats)
-            .max_by_key(|(_, stats)| stats.derivations);
+        let busiest = self.busiest_rule();
         let name = busiest.map_or("", |(rule, _)| rule.name.name());
         let error = Diagnostic::error(format!(
             "the closure over empty categories does not end: rule `{name}` keeps making new ones"

@@ -9,7 +9,8 @@ use grimoire_engine::machine::Exception;
 use grimoire_engine::term::{Cell, Copying, Frozen, Terms, atoms};
 use grimoire_engine::with_stack;
 
-use super::apply::{Candidate, Match};
+use super::apply::Match;
+use super::candidates::Candidate;
 use super::slots::{self, ANY};
 use super::{Body, Chart, Role};
 use crate::Solver;

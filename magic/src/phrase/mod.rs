@@ -10,7 +10,9 @@
 //!
 //! Invariant: between two applications of a rule, nothing on the heap is bound.
 
+mod agenda;
 mod apply;
+mod candidates;
 mod closure;
 mod descent;
 mod failures;
@@ -21,6 +23,7 @@ mod packing;
 mod prefixes;
 mod quick_check;
 mod readings;
+mod relations;
 mod replay;
 mod slots;
 mod store;
@@ -30,7 +33,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use grimoire_engine::Map;
-use grimoire_engine::machine::{Exception, Limit};
+use grimoire_engine::machine::Exception;
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Cell, Mark, Restrictor};
 
@@ -133,7 +136,7 @@ pub(crate) struct Chart {
     columns: Vec<Vec<EdgeId>>,
     /// For a position and a slot, the range of `candidates` that passed the filters.
     lookups: Map<(u32, u32), Range<u32>>,
-    candidates: Vec<apply::Candidate>,
+    candidates: Vec<candidates::Candidate>,
     /// What key daughters demand of their sisters: numbers of quick-check paths, with heads.
     demands: Vec<(u32, Cell)>,
     /// The daughters of the matches in progress.
@@ -269,77 +272,6 @@ impl Chart {
         (self.tokens, self.stats, self.depth) = (tokens.to_vec(), Stats::default(), 0);
     }
 
-    /// Derives every edge, from the last position to the first.
-    fn fill(&mut self, solver: &mut Solver) -> Result<(), Exception> {
-        let mut entry = self.entries.len();
-        self.finish_column(self.tokens.len());
-        for from in (0..self.tokens.len()).rev() {
-            let first = self.entries[..entry].partition_point(|entry| entry.from < from);
-            self.table.close_groups();
-            (first..entry).for_each(|number| self.add_entry(&mut solver.machine.heap, number));
-            (entry, self.furthest) = (first, from);
-            self.place(&mut solver.machine.heap);
-            let mut to = from + 1;
-            while to <= self.furthest {
-                let mut next = 0;
-                while let Some(&edge) = self.agenda[to].get(next) {
-                    next += 1;
-                    self.start(solver, edge)?;
-                    self.place(&mut solver.machine.heap);
-                }
-                self.agenda[to].clear();
-                to += 1;
-            }
-            self.finish_column(from);
-        }
-        Ok(())
-    }
-
-    /// Tries an edge as the first daughter of every rule.
-    fn start(&mut self, solver: &mut Solver, id: EdgeId) -> Result<(), Exception> {
-        self.tick(solver)?;
-        let edge = &mut self.edges[id.index()];
-        edge.is_started = true;
-        let edge = *edge;
-        match edge.stage {
-            Stage::Unused => return Ok(()),
-            Stage::Prefix => {
-                self.extend_prefix(edge.structure.to_index(), id);
-                return Ok(());
-            }
-            _ if self.owed(edge.stage).is_empty() => self.columns[edge.from as usize].push(id),
-            _ => {}
-        }
-        if solver.machine.is_observed() {
-            self.announce(solver, id);
-        }
-        if edge.structure.is_constant() {
-            self.start_prefixes(id);
-        }
-        self.start_forms(solver, id)
-    }
-
-    fn finish_column(&mut self, position: usize) {
-        self.slots.finish_column(
-            position,
-            self.columns[position]
-                .iter()
-                .chain(&self.empties)
-                .map(|edge| self.edges[edge.index()].profile),
-        );
-        self.prefixes.finish_column(
-            position,
-            self.columns[position]
-                .iter()
-                .chain(&self.empties)
-                .map(|&id| (self.edges[id.index()].structure, id)),
-        );
-        if let Some(mut filter) = self.filter.take() {
-            filter.predict(self, position);
-            self.filter = Some(filter);
-        }
-    }
-
     /// The affix rules that an edge must still pass through.
     fn owed(&self, stage: Stage) -> &[RuleId] {
         match stage {
@@ -359,51 +291,5 @@ impl Chart {
             + self.slots.bytes()
             + self.prefixes.bytes()
             + lists
-    }
-
-    /// Looks at the limits now and then.
-    #[inline]
-    fn tick(&mut self, solver: &mut Solver) -> Result<(), Exception> {
-        self.ticks += 1;
-        let has_room = self.edges.len() <= solver.machine.limits.edges;
-        if self.ticks < 256 && has_room { Ok(()) } else { self.check_limits(solver) }
-    }
-
-    #[cold]
-    fn check_limits(&mut self, solver: &mut Solver) -> Result<(), Exception> {
-        self.ticks = 0;
-        let machine = &mut solver.machine;
-        machine.set_table_bytes(self.bytes());
-        let limit = if self.edges.len() > machine.limits.edges {
-            Limit::Edges
-        } else if self.depth > machine.limits.nesting {
-            Limit::Nesting
-        } else if let Some(limit) = machine.passed_limit() {
-            limit
-        } else {
-            return Ok(());
-        };
-        let busiest = self
-            .grammar
-            .rules
-            .iter()
-            .zip(&self.rule_stats)
-            .max_by_key(|(_, stats)| stats.derivations);
-        let busiest = busiest.filter(|(_, stats)| stats.derivations > 0);
-        let advice = match busiest {
-            _ if limit == Limit::Nesting => Some(
-                "the rules are left-recursive, which `--strategy top-down` cannot follow".into(),
-            ),
-            Some((rule, stats)) => Some(format!(
-                "the busiest rule was `{}`, which applied {} times",
-                rule.name, stats.derivations
-            )),
-            None => None,
-        };
-        let raise = machine.limit_error(limit, advice);
-        Err(Exception {
-            span: busiest.and_then(|(rule, _)| rule.span.clone()),
-            ..machine.exception(raise)
-        })
     }
 }
