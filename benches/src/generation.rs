@@ -3,36 +3,48 @@
 use std::io;
 
 use crate::bench::{Bench, ENGLISH, ENGLISH_ITEMS, Timed};
-use crate::items;
+use crate::items::{self, Item};
 use crate::process::{Expected, Job};
 use crate::table::{Table, cells, cpu_and_peak, ratio, time};
 
 const ROOT: [&str; 2] = ["--root", "@ sentence"];
 
+type Band = (&'static str, fn(&Item) -> bool);
+
+/// An ambiguous item is generated once from each of its meanings, but parsed and printed only once.
+const BANDS: [Band; 5] = [
+    ("One reading, 2 to 4 words", |item| item.count == "1" && item.words() <= 4),
+    ("One reading, 5 or more words", |item| item.count == "1" && item.words() > 4),
+    ("One reading", |item| item.count == "1"),
+    ("Several readings", |item| item.count != "1"),
+    ("All", |_| true),
+];
+
+/// Either command prints a line for each sentence.
+fn each(timed: &Timed) -> f64 {
+    timed.total(|work| work.seconds) / timed.run.printed as f64
+}
+
 pub fn against_parsing(bench: &Bench) -> io::Result<()> {
     let headings = [
-        "Words",
         "Items",
-        "Generated",
+        "Number",
+        "Readings",
         "Parse one",
         "Generate one",
         "Ratio",
         "Process CPU",
         "Peak",
     ];
-    let (mut table, all) =
-        (Table::new("generation", &headings), items::grammatical(ENGLISH_ITEMS)?);
-    let bands = [("2 to 4", 2..5), ("5 to 7", 5..8), ("8 or more", 8..usize::MAX)];
-    for (label, lengths) in bands.into_iter().chain([("All", 0..usize::MAX)]) {
-        let items = items::select(&all, |item| lengths.contains(&item.words()));
+    let mut table = Table::new("generation", &headings);
+    for (label, is_in_band) in BANDS {
+        let items = items::select(&items::grammatical(ENGLISH_ITEMS)?, is_in_band);
+        let readings: usize = items.iter().flat_map(|item| item.count.parse::<usize>()).sum();
         let parsed = bench.timed(bench.parse(ENGLISH, &items).with(ROOT));
         let job = bench.grimoire(&["generate", ENGLISH, "--from", "-"]).with(ROOT).counting(&items);
         let generated = bench.timed(Job { expected: Expected::Paraphrases, ..job });
-        // Either command prints a line for each sentence.
-        let each = |timed: &Timed| timed.total(|work| work.seconds) / timed.run.printed as f64;
         let row = [
-            vec![items.len().to_string()],
-            cells(&generated, |timed| [timed.run.printed.to_string()]),
+            vec![items.len().to_string(), readings.to_string()],
             cells(&parsed, |timed| [time(each(timed))]),
             cells(&generated, |timed| [time(each(timed))]),
             vec![ratio(&generated, &parsed, each)],

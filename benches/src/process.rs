@@ -67,6 +67,7 @@ pub struct Run {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Missing {
     Absent(String),
+    NotRun,
     OverTime(u32),
     Limit,
     Wrong,
@@ -80,6 +81,7 @@ impl fmt::Display for Missing {
         match self {
             Missing::Absent(note) => write!(out, "skipped: {note}"),
             Missing::OverTime(seconds) => write!(out, "over {seconds} s"),
+            Missing::NotRun => write!(out, "not run"),
             Missing::Limit => write!(out, "limit"),
             Missing::Wrong => write!(out, "wrong results"),
             Missing::Failed(reason) => write!(out, "failed: {reason}"),

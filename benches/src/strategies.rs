@@ -7,13 +7,13 @@ use std::io;
 use crate::bench::{Bench, ENGLISH, ENGLISH_ITEMS, GERMAN, GERMAN_ITEMS, Timed};
 use crate::items::{self, Item};
 use crate::plot::{self, Panel};
-use crate::process::{Job, Measured};
+use crate::process::{Job, Measured, Missing};
 use crate::table::{Table, cells, size, time, whole};
 
 const STRATEGIES: [&str; 4] = ["top-down", "magic", "selective", "bottom-up"];
 const PLOT: &str = "docs/strategies.svg";
 /// For all the items of one length.
-const CPU_LIMIT: u32 = 3;
+const CPU_LIMIT: u32 = 5;
 
 /// The items of one length, and how each strategy did on them.
 struct Group {
@@ -27,14 +27,19 @@ fn measure(bench: &Bench, grammar: &str, items: &str) -> io::Result<Vec<Group>> 
     for item in items::grammatical(items)? {
         by_length.entry(item.words()).or_default().push(item);
     }
-    let groups = by_length.into_iter().map(|(words, items)| {
-        let results = STRATEGIES.map(|strategy| {
-            let job = bench.parse(grammar, &items).with(["--strategy", strategy]);
+    let mut groups = Vec::<Group>::new();
+    for (words, items) in by_length {
+        let results = std::array::from_fn(|strategy| {
+            // A strategy that has passed a limit would only spend as much again.
+            if groups.last().is_some_and(|shorter| shorter.results[strategy].is_err()) {
+                return Err(Missing::NotRun);
+            }
+            let job = bench.parse(grammar, &items).with(["--strategy", STRATEGIES[strategy]]);
             bench.timed(Job { cpu_limit: CPU_LIMIT, ..job })
         });
-        Group { words, items: items.len(), results }
-    });
-    Ok(groups.collect())
+        groups.push(Group { words, items: items.len(), results });
+    }
+    Ok(groups)
 }
 
 fn tabulate(name: &str, groups: &[Group], figure: fn(&Timed) -> String) -> Table {
