@@ -18,6 +18,11 @@ const CHAVES: &str = "RuiPChaves+ALE-English-Grammar/chaves-entry.pl";
 /// The seconds of CPU that NLTK and Scryer get for a case.
 const SLOW_PEER_LIMIT: u32 = 10;
 
+const SCRYER_IMPORTS: &str = ":- use_module(library(between), [between/3]).
+:- use_module(library(lists), [length/2]).
+:- use_module(library(tabling)).
+";
+
 const NLTK_COUNTER: &str = "import sys, nltk; name = sys.argv[1]; \
     text = open(name, encoding='latin-1').read(); \
     parser = nltk.FeatureChartParser(nltk.grammar.FeatureGrammar.fromstring(text)) \
@@ -35,7 +40,7 @@ fn compared(ours: &Measured, peer: &str, theirs: &Measured) -> Vec<String> {
 }
 
 fn require(bench: &Bench, probe: &Job, name: &str) -> io::Result<()> {
-    let absent = |_| io::Error::new(io::ErrorKind::NotFound, format!("no {name}"));
+    let absent = |why| io::Error::new(io::ErrorKind::NotFound, format!("no {name} ({why})"));
     bench.once(probe).map(drop).map_err(absent)
 }
 
@@ -83,9 +88,7 @@ fn in_swipl(bench: &Bench, program: &Path, goal: &str) -> io::Result<Job<'static
 
 /// The oracle's child process proves `gr_check(number(0))` in whatever program it is sent.
 fn in_scryer(bench: &Bench, program: &Path, goal: &str) -> io::Result<Job<'static>> {
-    let imports = ["between", "dcgs", "lists", "tabling"]
-        .map(|library| format!(":- use_module(library({library})).\n"));
-    let start = format!("600 {} 0 1\n{}", 2_u64 << 30, imports.concat());
+    let start = format!("600 {} 0 1\n{SCRYER_IMPORTS}", 2_u64 << 30);
     let end = format!(
         "\ngr_check(prepare).\ngr_check(number(0)) :- findall(x, ({goal}), Found), \
          length(Found, Count), nl, write(Count), nl, flush_output.\n\0"

@@ -169,7 +169,11 @@ impl<'a> Job<'a> {
             None if cpu > 0.9 * f64::from(self.cpu_limit) => {
                 return Err(Missing::OverTime(self.cpu_limit));
             }
-            _ => return Err(Missing::Failed(lines(&errors)?.next().unwrap_or(status.to_string()))),
+            _ => {
+                let error =
+                    lines(&errors)?.filter(|line| line.to_lowercase().contains("error")).last();
+                return Err(Missing::Failed(error.unwrap_or(status.to_string())));
+            }
         }
         let unit = if cfg!(target_os = "macos") { 1.0 } else { 1024.0 };
         Ok(Run {

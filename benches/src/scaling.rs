@@ -43,9 +43,9 @@ pub fn threads(bench: &Bench) -> io::Result<()> {
         ["Batch", "1 thread, wall", "CPU", "Peak", "2 threads, wall", "CPU", "Peak", "Speed-up"];
     let mut table = Table::new("threads", &headings);
     for (name, grammar, items, lines) in [
-        ("`english.pl`", Ok(ENGLISH.into()), ENGLISH_ITEMS, 30_000),
-        ("Alvey", shared("suites/nltk/alvey.fcfg"), "../shared/suites/nltk/alvey.tsv", 1000),
-        ("LinGO, long items", bench.lingo(), "../shared/suites/lingo/long.tsv", 300),
+        ("`english.pl`", Ok(ENGLISH.into()), ENGLISH_ITEMS, 100_000),
+        ("Alvey", shared("suites/nltk/alvey.fcfg"), "../shared/suites/nltk/alvey.tsv", 5000),
+        ("LinGO, long items", bench.lingo(), "../shared/suites/lingo/long.tsv", 600),
     ] {
         let (grammar, items) = (grammar.map_err(Missing::from), Path::new(items));
         let runs = [1, 2].map(|jobs| {
