@@ -83,7 +83,9 @@ impl Derivation {
         let is_number =
             |at: usize| parts.get(at).is_some_and(|it| it.source.text().parse::<f64>().is_ok());
         let is_numbered = [0, 2, 3, 4].into_iter().all(is_number);
-        let children = parts.split_off(if is_numbered { 5 } else { parts.len().min(1) });
+        let mut children = parts.split_off(if is_numbered { 5 } else { parts.len().min(1) });
+        // A profile has the word `""` under an empty category.
+        children.retain(|child| !(child.is_leaf && child.name.is_empty()));
         let head = parts.into_iter().nth(is_numbered.into()).filter(|head| head.is_leaf)?;
         let is_word = !is_numbered && head.source.text().starts_with('"');
         Some(if is_word { head } else { Derivation { is_leaf: false, children, ..head } })
@@ -97,5 +99,16 @@ impl Derivation {
             pending.extend(node.children.iter().rev());
         }
         words
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_empty_word_is_no_word() {
+        let text = Source::inline("<derivation>", r#"(s (a ("a")) (gap ("")))"#);
+        assert_eq!(Derivation::read(&text).unwrap().words(), ["a"]);
     }
 }
