@@ -86,9 +86,9 @@ impl Links {
 }
 
 impl Machine {
-    /// Whether calls of a predicate are tabled, at least some of them.
-    pub fn tables(&self, predicate: PredicateId) -> bool {
-        self.links.tabled.contains_key(&predicate)
+    /// Whether every call of a predicate is tabled.
+    pub(super) fn tables(&self, predicate: PredicateId) -> bool {
+        self.links.tabled.get(&predicate) == Some(&Tabled::Always)
     }
 
     /// Says which predicates are tabled.
