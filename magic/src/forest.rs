@@ -5,6 +5,7 @@
 //! Invariant: the first derivation of an edge does not depend on that edge. So every edge has a
 //! finite proof, and one that reaches a cycle has infinitely many.
 
+use std::collections::BinaryHeap;
 use std::fmt;
 
 use num_bigint::BigUint;
@@ -138,6 +139,22 @@ impl Forest {
         })
     }
 
+    /// The edges below a root, newest first, to be entered. Derivations lie in memory in roughly the
+    /// order of their edges, so going by that order rather than down from the root keeps to the cache.
+    fn below(&self, root: EdgeId) -> Vec<(EdgeId, bool)> {
+        let mut is_below = vec![false; self.ends.len().max(root.index() + 1)];
+        let mut pending = BinaryHeap::from([root]);
+        while let Some(edge) = pending.pop() {
+            let premises = self.derivations(edge).flat_map(|derivation| derivation.premises);
+            pending.extend(
+                premises.filter(|premise| !std::mem::replace(&mut is_below[premise.index()], true)),
+            );
+        }
+        let below =
+            (0..is_below.len() as u32).rev().map(EdgeId).filter(|edge| is_below[edge.index()]);
+        std::iter::once(root).chain(below).map(|edge| (edge, false)).collect()
+    }
+
     /// The edges below a root, premises before conclusions, unless they form a cycle.
     pub fn bottom_up(&self, root: EdgeId) -> Option<Vec<EdgeId>> {
         #[derive(Clone, Copy, PartialEq)]
@@ -147,7 +164,7 @@ impl Forest {
             Done,
         }
         let mut states = vec![State::Unseen; self.ends.len().max(root.index() + 1)];
-        let (mut order, mut pending) = (Vec::new(), vec![(root, false)]);
+        let (mut order, mut pending) = (Vec::new(), self.below(root));
         while let Some((edge, is_exit)) = pending.pop() {
             if is_exit {
                 states[edge.index()] = State::Done;
@@ -190,14 +207,19 @@ impl Forest {
     fn count_exactly(&self, order: &[EdgeId], size: usize) -> BigUint {
         let mut counts = vec![BigUint::ZERO; size];
         for edge in order {
-            let product = |derivation: Derivation| {
-                derivation
-                    .premises
-                    .iter()
-                    .map(|premise| &counts[premise.index()])
-                    .product::<BigUint>()
-            };
-            counts[edge.index()] = self.derivations(*edge).map(product).sum();
+            let mut sum = BigUint::ZERO;
+            for derivation in self.derivations(*edge) {
+                match derivation.premises {
+                    [left, right] => sum += &counts[left.index()] * &counts[right.index()],
+                    premises => {
+                        sum += premises
+                            .iter()
+                            .map(|premise| &counts[premise.index()])
+                            .product::<BigUint>()
+                    }
+                }
+            }
+            counts[edge.index()] = sum;
         }
         order.last().map_or(BigUint::ZERO, |root| counts.swap_remove(root.index()))
     }

@@ -43,6 +43,24 @@ impl Machine {
         true
     }
 
+    /// [`crate::term::Heap::unify`], with the cases of plain Prolog in line.
+    #[inline(always)]
+    pub(super) fn unify(&mut self, left: Cell, right: Cell) -> bool {
+        let ((left, left_head), (right, right_head)) =
+            (self.heap.follow(left), self.heap.follow(right));
+        let value = |term: Cell, head: Cell| if head.is_constant() { head } else { term };
+        if left_head == Cell::VARIABLE && (right_head != Cell::VARIABLE || left > right) {
+            self.heap.set(left.address(), value(right, right_head));
+        } else if right_head == Cell::VARIABLE && left != right {
+            self.heap.set(right.address(), value(left, left_head));
+        } else if left_head.is_constant() && right_head.is_constant() {
+            return left_head == right_head;
+        } else if left != right {
+            return self.heap.unify(left, right);
+        }
+        true
+    }
+
     #[inline(always)]
     pub(super) fn match_constant(&mut self, term: Cell, constant: Cell) -> bool {
         let (pointer, head) = self.heap.follow(term);
@@ -61,20 +79,24 @@ impl Machine {
             if head != functor {
                 return head.is_variable() && self.bind_to_pattern(pointer, head, pattern);
             }
-            // Elements that the clause ignores are common enough in long patterns for a path of their own.
-            if functor == LIST && pattern[1] == Cell::VARIABLE && pattern[2] == LIST {
-                (term, pattern) = (self.heap.term_at(pointer.address() + 2), &pattern[2..]);
-                continue;
+            let mut start = pointer.address();
+            // Long patterns ignore most elements, and lists are mostly built in one piece. Stepping
+            // by position then spares the wait for each pointer.
+            while let [LIST, Cell::VARIABLE, LIST, ..] = pattern
+                && self.heap.cells.get(start + 2..start + 4)
+                    == Some(&[Cell::pointer(start + 3), LIST])
+            {
+                (start, pattern) = (start + 3, &pattern[2..]);
             }
             let arity = functor.to_functor().arity();
-            for (address, &operand) in (pointer.address() + 1..).zip(&pattern[1..=arity]) {
+            for (address, &operand) in (start + 1..).zip(&pattern[1..=arity]) {
                 if operand.is_mark() {
                     self.registers[operand.to_index()] = self.heap.term_at(address);
                 } else if operand.is_functor() {
                     (term, pattern) = (Cell::pointer(address), &pattern[arity..]);
                     continue 'compound;
                 } else if operand.is_pointer() {
-                    if !self.heap.unify(self.registers[operand.address()], Cell::pointer(address)) {
+                    if !self.unify(self.registers[operand.address()], Cell::pointer(address)) {
                         return false;
                     }
                 } else if operand.is_constant()

@@ -39,18 +39,16 @@ impl Machine {
             if OBSERVED {
                 self.notify(Event::Instruction(address));
             }
-            let op = code.ops[address as usize];
+            let op = &code.ops[address as usize];
             address += 1;
-            let succeeded = match op {
+            let succeeded = match *op {
                 Op::Match { register, operands } => {
                     self.match_compound(register, &code.operands[operands as usize..])
                 }
                 Op::MatchConstant { register, constant } => {
                     self.match_constant(self.register(register), constant)
                 }
-                Op::Unify { left, right } => {
-                    self.heap.unify(self.register(left), self.register(right))
-                }
+                Op::Unify { left, right } => self.unify(self.register(left), self.register(right)),
                 Op::Constrain { register, to } => self.heap.constrain(self.register(register), to),
                 Op::Open { register, node, at_least } => self.open(register, node, at_least),
                 Op::Slot { node, slot, register } => self.load_slot(node, slot, register),
@@ -125,6 +123,13 @@ impl Machine {
                     }
                     address = self.heap.cell(self.continuation.address() + FRAME_RETURN).to_index()
                         as u32;
+                    // Nearly every return resumes a clause, so that is done without another dispatch.
+                    if let Op::Resume { operands, keep_level: false } = code.ops[address as usize]
+                        && !OBSERVED
+                    {
+                        self.pop_frame(code.counted(operands as usize).0, false);
+                        address += 1;
+                    }
                     continue;
                 }
                 Op::CallSaved => {
@@ -158,9 +163,7 @@ impl Machine {
                 Op::MatchConstant { register, constant } => {
                     self.match_constant(self.register(register), constant)
                 }
-                Op::Unify { left, right } => {
-                    self.heap.unify(self.register(left), self.register(right))
-                }
+                Op::Unify { left, right } => self.unify(self.register(left), self.register(right)),
                 Op::Constrain { register, to } => self.heap.constrain(self.register(register), to),
                 Op::Open { register, node, at_least } => self.open(register, node, at_least),
                 Op::Slot { node, slot, register } => self.load_slot(node, slot, register),

@@ -263,7 +263,7 @@ fn stored(machine: &mut Machine, name: Atom, node: Cell) -> Entry {
     let whole = if goals.is_empty() { node } else { heap.compound(atoms::TUPLE, &[node, list]) };
     let frozen = heap.freeze(whole);
     heap.release(mark);
-    Entry { has_goals: !goals.is_empty(), ..Entry::new(name, heap.unfill(&frozen, false)) }
+    Entry { has_goals: !goals.is_empty(), ..Entry::new(name, frozen) }
 }
 
 /// Makes a fact `'$entry'(Word, Structure, Goals)` of each entry.

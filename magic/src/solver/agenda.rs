@@ -27,6 +27,7 @@ impl Solver {
                 Task::Generate(fact) => self.generate(fact),
                 Task::Feed(consumer) => self.feed(consumer),
             };
+            self.store_held_answer();
             self.machine.close(barrier);
             outcome?;
         }
@@ -45,7 +46,7 @@ impl Solver {
         self.evaluation().work += 1;
         let too_many = self.edges.len() + self.facts.len() > self.machine.limits.edges;
         let is_due = self.evaluation().work.is_multiple_of(TASKS_PER_CHECK);
-        if !too_many && !is_due && self.block.len() < 1 << 12 {
+        if !too_many && !is_due && self.held_block.len() < 1 << 12 {
             return Ok(());
         }
         self.machine.set_table_bytes(self.table_bytes());

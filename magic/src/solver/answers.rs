@@ -6,12 +6,24 @@ use grimoire_engine::machine::{Event, Machine};
 use grimoire_engine::term::{Cell, Copying, Frozen, Heap, Terms, atoms};
 
 use super::{Demand, FactId, PREMISES, Solver, Task};
+use crate::coverage::Bag;
 use crate::table::EdgeId;
 
 /// How many earlier answers are searched for one that subsumes a new one.
 const MOST_GENERAL_ANSWERS: usize = 128;
 const MOST_KEYS: usize = 12;
 const MOST_SUBTERMS: usize = 96;
+
+/// With this many edges, the table's index no longer fits a cache.
+const LARGE_TABLE: usize = 1 << 15;
+
+/// An answer on its way into the table.
+pub(super) struct HeldAnswer {
+    fact: FactId,
+    words: Bag,
+    hash: u32,
+    premises: Vec<EdgeId>,
+}
 
 /// An edge is stored as `Term`, or as `Term :- DelayedGoals`.
 #[inline]
@@ -66,11 +78,29 @@ impl Solver {
                 return;
             }
         }
-        let (edge, is_new) = self.edges.intern(fact as u64, &block);
-        self.block = block;
         self.stats.copies += 1;
+        let hash = self.edges.prepare(fact as u64, &block);
+        let premises = if self.keeps_proofs {
+            premises(&self.machine).map(|(premise, _)| premise).collect()
+        } else {
+            Vec::new()
+        };
+        self.store_held_answer();
+        self.block = std::mem::replace(&mut self.held_block, block);
+        self.held = Some(HeldAnswer { fact, words, hash, premises });
+        if self.edges.len() < LARGE_TABLE || self.machine.is_observed() {
+            self.store_held_answer();
+        }
+    }
+
+    /// Stores the latest answer. In a large table that is put off until the next one is found, or the
+    /// task ends, so that the wait for memory overlaps with useful work.
+    #[inline]
+    pub(super) fn store_held_answer(&mut self) {
+        let Some(HeldAnswer { fact, words, hash, premises }) = self.held.take() else { return };
+        let relation = self.facts[fact].relation;
+        let (edge, is_new) = self.edges.intern_prepared(fact as u64, &self.held_block, hash);
         if self.keeps_proofs {
-            let premises: Vec<_> = premises(&self.machine).map(|(premise, _)| premise).collect();
             self.forest.add(edge, relation.0, &premises);
         }
         if !is_new {

@@ -135,6 +135,8 @@ pub struct Solver {
     /// For each parse relation, its clauses by their first word.
     lexicons: Map<PredicateId, input::ClausesByWord>,
     block: Vec<Cell>,
+    held: Option<answers::HeldAnswer>,
+    held_block: Vec<Cell>,
 }
 
 impl Solver {
@@ -165,6 +167,8 @@ impl Solver {
             readers: Vec::new(),
             lexicons: Map::default(),
             block: Vec::new(),
+            held: None,
+            held_block: Vec::new(),
         }
     }
 

@@ -165,6 +165,7 @@ impl Solver {
         list: Cell,
         known: usize,
     ) -> Result<Option<Box<Evaluation>>, Exception> {
+        self.store_held_answer();
         evaluation.list = list;
         let pattern = self.facts[evaluation.seed].pattern;
         self.waiting_seeds.insert(pattern, evaluation.seed);
