@@ -173,12 +173,12 @@ impl Proof {
                 trees.append(&mut children);
                 continue;
             }
-            if let Some(phonology) = grammar.phonology.as_ref().filter(|_| children.is_empty()) {
+            if let Some(phonology) = &grammar.phonology {
                 let heap = &mut solver.machine.heap;
                 let mark = heap.mark();
                 let sign = heap.thaw(&view.structure);
-                children =
-                    phonology.words(heap, sign).into_iter().flatten().map(word_tree).collect();
+                let words = phonology.words(heap, sign).into_iter().flatten().map(word_tree);
+                children = among_words(children, &words.collect::<Vec<_>>());
                 heap.release(mark);
             }
             trees.push(Tree {
@@ -196,6 +196,23 @@ impl Proof {
         let edges = (0..solver.edges.len() as u32).map(EdgeId).filter(|&edge| edge != self.goal);
         edges.map(|edge| goal_view(solver, edge)).collect()
     }
+}
+
+/// Puts the words that a clause adds itself between its daughters, if those are in the words' order.
+fn among_words(daughters: Vec<Tree>, words: &[Tree]) -> Vec<Tree> {
+    let names: Vec<_> = words.iter().map(|word| word.name).collect();
+    let (mut gaps, mut from) = (Vec::new(), 0);
+    for daughter in &daughters {
+        let own = daughter.words();
+        let Some(at) = (from..=names.len()).find(|&at| names[at..].starts_with(&own)) else {
+            return daughters;
+        };
+        gaps.push(&words[from..at]);
+        from = at + own.len();
+    }
+    let each = gaps.into_iter().zip(daughters);
+    let children = each.flat_map(|(gap, daughter)| gap.iter().cloned().chain([daughter]));
+    children.chain(words[from..].iter().cloned()).collect()
 }
 
 /// An edge with its single argument as its structure, or else the whole goal.

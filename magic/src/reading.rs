@@ -39,6 +39,15 @@ pub enum TreeKind {
 }
 
 impl Tree {
+    pub(crate) fn words(&self) -> Vec<Atom> {
+        let (mut words, mut pending) = (Vec::new(), vec![self]);
+        while let Some(tree) = pending.pop() {
+            words.extend((tree.kind == TreeKind::Word).then_some(tree.name));
+            pending.extend(tree.children.iter().rev());
+        }
+        words
+    }
+
     pub fn word(word: Atom, position: Option<usize>) -> Tree {
         Tree {
             kind: TreeKind::Word,

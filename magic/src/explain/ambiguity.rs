@@ -40,15 +40,6 @@ pub struct Variation {
     pub clash: Option<(Vec<Atom>, [String; 2])>,
 }
 
-fn words(tree: &Tree) -> Vec<Atom> {
-    let (mut words, mut pending) = (Vec::new(), vec![tree]);
-    while let Some(tree) = pending.pop() {
-        words.extend((tree.kind == TreeKind::Word).then_some(tree.name));
-        pending.extend(tree.children.iter().rev());
-    }
-    words
-}
-
 /// A rule or entry, where it starts, and its daughters' words.
 type Key = (Atom, usize, Vec<Vec<Atom>>);
 
@@ -86,7 +77,7 @@ fn variation(heap: &mut Heap, pair: [&(u64, Reading); 2]) -> Variation {
     });
     let at_node = left.iter().zip(&right).find_map(|((_, left), (_, right))| {
         let clash = clash(heap, [left.structure.as_ref()?, right.structure.as_ref()?])?;
-        Some(Variation { readings, words: words(left), clash: Some(clash) })
+        Some(Variation { readings, words: left.words(), clash: Some(clash) })
     });
     at_node.unwrap_or_else(|| {
         let results = pair.map(|(_, it)| {
@@ -94,7 +85,7 @@ fn variation(heap: &mut Heap, pair: [&(u64, Reading); 2]) -> Variation {
         });
         Variation {
             readings,
-            words: words(&pair[0].1.tree),
+            words: pair[0].1.tree.words(),
             clash: clash(heap, results.each_ref()),
         }
     })
