@@ -8,7 +8,7 @@ use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms};
 use grimoire_formats::ale::Kind;
 use grimoire_magic::magic::fact_listing;
 use grimoire_magic::phrase::{Body, Rule};
-use grimoire_magic::{EdgeView, Solver};
+use grimoire_magic::{EdgeView, Phonology, Solver};
 
 use super::{Last, Session, print, print_line};
 use crate::failure::{Failure, Result, counted};
@@ -143,8 +143,8 @@ pub fn table(session: &mut Session, _: &str) -> Result<()> {
     let lines = match (&session.last, &mut session.parser) {
         (Last::Query { search, .. }, _) => magic_facts(&search.solver),
         (Last::Sentence { .. }, Some(parser)) => {
-            let edges =
-                parser.edges().into_iter().map(|edge| edge_line(&mut session.viewer, &edge));
+            let (edges, phonology) = (parser.edges(), parser.grammar().phonology.as_ref());
+            let edges = edges.iter().map(|edge| edge_line(&mut session.viewer, edge, phonology));
             edges.chain(magic_facts(&parser.solver)).collect()
         }
         _ => Vec::new(),
@@ -164,9 +164,11 @@ fn magic_facts(solver: &Solver) -> Vec<String> {
     solver.magic_facts().map(line).collect()
 }
 
-fn edge_line(viewer: &mut Viewer, edge: &EdgeView) -> String {
+fn edge_line(viewer: &mut Viewer, edge: &EdgeView, phonology: Option<&Phonology>) -> String {
     let span = edge.span.map_or(String::new(), |(from, to)| format!("{from}-{to} "));
     let label = viewer.label(&edge.structure).filter(|label| label != edge.name.name());
     let label = label.map_or(edge.name.to_string(), |label| format!("{label} ({})", edge.name));
-    format!("{span}{label}: {}", counted(&edge.derivations, "derivation"))
+    let words = phonology.and_then(|phonology| viewer.words(&edge.structure, phonology));
+    let words = words.map_or(String::new(), |words| format!(" \"{}\"", words.join(" ")));
+    format!("{span}{label}{words}: {}", counted(&edge.derivations, "derivation"))
 }

@@ -93,7 +93,7 @@ impl Viewer {
         }
     }
 
-    fn words(&mut self, sign: &Frozen, phonology: &Phonology) -> Option<Vec<String>> {
+    pub fn words(&mut self, sign: &Frozen, phonology: &Phonology) -> Option<Vec<String>> {
         let mark = self.heap.mark();
         let sign = self.heap.thaw(sign);
         let text = |word| match self.heap.atom_of(word) {
