@@ -18,6 +18,15 @@ pub const NAMELESS: &str = "[]";
 pub const NAME: &str = "*type*";
 pub const SLASH: &str = "*slash*";
 
+/// Whether a value goes without saying: that there is no slash, or the name that the type gives.
+pub fn is_implied(category: Atom, feature: Atom, value: Atom) -> bool {
+    match feature.name() {
+        NAME => value == category,
+        SLASH => value.name() == "False",
+        _ => false,
+    }
+}
+
 pub struct Categories {
     pub signature: Arc<Signature>,
     pub has_features: bool,

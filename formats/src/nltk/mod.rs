@@ -19,6 +19,7 @@ use grimoire_engine::term::{Cell, Frozen, Heap, atoms};
 use grimoire_magic::{Grammar, Root};
 
 use categories::Categories;
+pub use categories::is_implied;
 
 #[derive(Clone)]
 pub struct NltkGrammar {

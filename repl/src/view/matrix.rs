@@ -9,6 +9,7 @@ use grimoire_engine::signature::{Feature, Signature, Type};
 use grimoire_engine::syntax::{WriteOptions, write_term};
 use grimoire_engine::term::{Address, Atom, Cell, Heap, Terms, atoms};
 use grimoire_engine::{Map, Set};
+use grimoire_formats::nltk;
 
 use super::{Part, Picture, Shape, Value, Viewer};
 
@@ -151,17 +152,19 @@ impl Drawing<'_> {
         if self.is_empty_list(head) || self.list_cell(node).is_some() {
             return self.list(node, depth);
         }
-        let mut features = Vec::new();
+        let (of, mut features) = (self.signature.info(head.to_type()).name, Vec::new());
         for (feature, value) in self.visible(node) {
             // NLTK's categories have a slot for every feature that they might have.
             let (pointer, head) = self.heap.follow(value);
             let is_absent = head.is_variable() && !self.shared.contains(&pointer.address());
-            if !(is_absent && self.viewer.nltk.is_some()) {
-                let name = self.signature.feature(feature).name.to_string();
-                features.push((name, self.value(value, depth + 1)));
+            let name = self.signature.feature(feature).name;
+            let is_implied = |value| nltk::is_implied(of, name, value);
+            let is_needless = is_absent || self.heap.atom_of(value).is_some_and(is_implied);
+            if !(is_needless && self.viewer.nltk.is_some()) {
+                features.push((name.to_string(), self.value(value, depth + 1)));
             }
         }
-        Shape::Matrix { of: self.signature.info(head.to_type()).name.to_string(), features }
+        Shape::Matrix { of: of.to_string(), features }
     }
 
     /// The features of a filled node that the grammar does not hide, in the order that it asks for.
