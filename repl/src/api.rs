@@ -77,6 +77,12 @@ pub struct Grammar {
     root: Option<Root>,
 }
 
+impl fmt::Debug for Grammar {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Grammar").field("path", &self.loaded.path).finish_non_exhaustive()
+    }
+}
+
 impl Grammar {
     /// Loads a `.pl`, `.tdl`, `.cfg` or `.fcfg` file, or a `.grim` image.
     pub fn load(path: impl AsRef<Path>) -> Result<Grammar, Error> {
@@ -141,6 +147,13 @@ impl Grammar {
 
     /// The sentences that have just this meaning, each once. The description is of a meaning, or of
     /// a sign that has one. A search that is cut short is an error, never a shorter list.
+    ///
+    /// ```
+    /// let grammar = grimoire::Grammar::load("../grammars/english.pl")?;
+    /// let meaning = "pred:sleep, tense:past, args:[(plain, pred:kim, args:[])]";
+    /// assert_eq!(grammar.generate(meaning)?, ["kim slept"]);
+    /// # Ok::<(), grimoire::Error>(())
+    /// ```
     pub fn generate(&self, description: &str) -> Result<Vec<String>, Error> {
         self.sentences(Request::Description(description))
     }
@@ -164,6 +177,12 @@ impl Grammar {
 pub struct Answers {
     search: Search,
     viewer: Viewer,
+}
+
+impl fmt::Debug for Answers {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Answers").finish_non_exhaustive()
+    }
 }
 
 impl Iterator for Answers {
@@ -212,6 +231,12 @@ pub struct Parse {
     parsed: Parsed,
 }
 
+impl fmt::Debug for Parse {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Parse").field("count", &self.count()).finish_non_exhaustive()
+    }
+}
+
 impl Parse {
     fn new(
         mut parser: Parser,
@@ -244,12 +269,13 @@ impl Parse {
         self.parsed.unknown_words()
     }
 
-    /// Builds the readings one at a time.
-    pub fn readings(&mut self) -> impl Iterator<Item = Reading> {
+    /// Builds the readings one at a time. One that cannot be built is an error, never left out.
+    pub fn readings(&mut self) -> impl Iterator<Item = Result<Reading, Error>> {
         let mut derivations = Derivations::default();
-        (0..self.parsed.parse.count.saturated()).map_while(move |number| {
-            let reading = self.parser.reading(number)?;
-            Some(Reading {
+        (0..self.parsed.parse.count.saturated()).map(move |number| {
+            let lost = || Diagnostic::error(format!("reading {} cannot be built", number + 1));
+            let reading = self.parser.reading(number).ok_or_else(|| Error::new(lost()))?;
+            Ok(Reading {
                 text: crate::readings::as_text(&reading, &mut self.viewer, false),
                 derivation: derivations.write(&reading.tree),
                 mrs: reading.tree.structure.as_ref().and_then(|sign| self.viewer.mrs(sign)),

@@ -13,7 +13,7 @@
 //! let mut parse = grammar.parse("one plus one plus one")?;
 //! assert_eq!(parse.count(), Some(2));
 //! for reading in parse.readings() {
-//!     println!("{reading}");
+//!     println!("{}", reading?);
 //! }
 //!
 //! for answer in grammar.query("phrase(sum(Tree), [one, plus, one])")? {
@@ -22,7 +22,7 @@
 //! # Ok::<(), grimoire::Error>(())
 //! ```
 
-#![warn(missing_docs)]
+#![warn(missing_docs, missing_debug_implementations)]
 
 mod api;
 mod batch;

@@ -88,7 +88,11 @@ impl Case {
             let mut parse =
                 parse.unwrap_or_else(|error| panic!("{sentence} under {strategy:?}: {error}"));
             assert_eq!(parse.count(), Some(expected), "{sentence} under {strategy:?}");
-            assert_eq!(parse.readings().count() as u64, expected, "{sentence} under {strategy:?}");
+            assert_eq!(
+                parse.readings().flatten().count() as u64,
+                expected,
+                "{sentence} under {strategy:?}"
+            );
         }
         self
     }
