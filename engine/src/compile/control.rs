@@ -35,7 +35,8 @@ pub(super) fn straighten(
     let mut goals = Vec::new();
     pass.body(body, Context { module, level }, &mut goals);
     let head = pass.block.arguments(head);
-    pass.lines.push(Line { predicate: id, head, level, goals });
+    pass.lines.push(Line { predicate: id, head, level, has_condition: false, goals });
+    pass.lines.iter_mut().for_each(Line::mark_failure_loop);
     (pass.block, pass.lines)
 }
 
@@ -214,11 +215,18 @@ impl Straightener<'_> {
                 goals.push(if arrow == atoms::ARROW { Goal::Cut(level) } else { soft() });
             }
             self.body(branch.then, context, &mut goals);
-            self.lines.push(Line { predicate, head: head.clone(), level, goals });
+            let has_condition = branch.condition.is_some();
+            self.lines.push(Line { predicate, head: head.clone(), level, has_condition, goals });
         }
         if branches.iter().any(|branch| matches!(branch.condition, Some((_, atoms::SOFT_ARROW)))) {
             let level = self.new_variable();
-            self.lines.push(Line { predicate, head: head.clone(), level, goals: vec![Goal::Fail] });
+            self.lines.push(Line {
+                predicate,
+                head: head.clone(),
+                level,
+                has_condition: false,
+                goals: vec![Goal::Fail],
+            });
         }
         Goal::Call(predicate, head)
     }
@@ -233,7 +241,7 @@ impl Straightener<'_> {
         let predicate = self.new_predicate(head.len());
         self.body(condition, Context { level, ..context }, &mut inner);
         goals.push(Goal::Call(predicate, head.clone()));
-        self.lines.push(Line { predicate, head, level, goals: inner });
+        self.lines.push(Line { predicate, head, level, has_condition: false, goals: inner });
     }
 
     fn new_predicate(&mut self, arity: usize) -> PredicateId {

@@ -7,7 +7,7 @@ use super::{Goal, Line, each_variable};
 use crate::Map;
 use crate::program::{Op, Program};
 use crate::signature::{Feature, Type};
-use crate::term::{Address, Cell, Terms};
+use crate::term::{Address, Cell, Terms, atoms};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Variable {
@@ -76,7 +76,9 @@ pub(super) fn emit(program: &mut Program, block: &[Cell], line: &Line) -> u32 {
     if emitter.variables.contains_key(&line.level.address()) {
         let register = emitter.new_register();
         emitter.assign(line.level.address(), register);
-        emitter.op(Op::GetLevel { register });
+        let module = emitter.program.predicate(line.predicate).module;
+        let is_plain = !line.has_condition && module != atoms::LIBRARY;
+        emitter.op(Op::GetLevel { register, is_plain });
     }
     for (register, &argument) in line.head.iter().enumerate() {
         emitter.match_term(register as u32, argument);

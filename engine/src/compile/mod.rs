@@ -39,7 +39,20 @@ struct Line {
     head: Vec<Cell>,
     /// The variable that stands for this clause's own cut level.
     level: Cell,
+    /// Whether it is a branch whose level serves to commit to its condition.
+    has_condition: bool,
     goals: Vec<Goal>,
+}
+
+impl Line {
+    /// A loop that is driven by failure keeps its level, in a cut that is never reached. That shows
+    /// a tabled call in it that its answers are wanted before the next clause is tried.
+    fn mark_failure_loop(&mut self) {
+        let calls = self.goals.iter().any(|goal| matches!(goal, Goal::Call(..)));
+        if calls && !self.has_condition && matches!(self.goals.last(), Some(Goal::Fail)) {
+            self.goals.push(Goal::Cut(self.level));
+        }
+    }
 }
 
 impl Goal {

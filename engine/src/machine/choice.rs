@@ -5,10 +5,7 @@
 
 use super::{Machine, Special, Stop};
 use crate::program::{Code, Cursor};
-use crate::term::{Cell, Functor, Mark, Terms, atoms};
-
-/// A cut level as a term, so that a continuation that holds one can be told from one that does not.
-pub(super) const LEVEL: Functor = Functor::known(atoms::LEVEL, 1);
+use crate::term::{Cell, Mark};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Alternative {
@@ -216,18 +213,5 @@ impl Machine {
             choices.saved.truncate(lowest.saved as usize);
             choices.stack.truncate(level);
         }
-    }
-
-    #[inline]
-    pub(super) fn level_term(&mut self, level: usize) -> Cell {
-        self.heap.compound(atoms::LEVEL, &[Cell::index(level)])
-    }
-
-    /// The level in a term made by `level_term`. Any other term cuts nothing.
-    #[inline]
-    pub(super) fn level_of(&self, term: Cell) -> usize {
-        self.heap
-            .split(term, atoms::LEVEL)
-            .map_or(usize::MAX, |[level]| self.heap.head(level).to_index())
     }
 }

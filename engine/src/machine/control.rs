@@ -51,6 +51,9 @@ impl Machine {
         match self.find_callee(module, functor) {
             Some(Callee::Static(id)) => {
                 let defined = self.program.predicate(id);
+                if defined.module == atoms::LIBRARY && module != atoms::LIBRARY {
+                    self.links.library_call = Some((id, self.continuation));
+                }
                 if module != defined.module && module != atoms::USER {
                     self.qualify(module, defined.goal_arguments, functor.arity());
                 }
@@ -94,13 +97,14 @@ impl Machine {
         body: Cell,
         level: usize,
     ) -> Result<u32, Raise> {
-        // A continuation holds the level only if it will cut, so that it can be tabled otherwise.
-        let level = if self.body_cuts(body)? { self.level_term(level) } else { Cell::NIL };
+        // A continuation holds the level only if it needs it, for tabling is cheaper without.
+        let level =
+            if self.body_prunes(body)? { self.cut_level_term(level, true) } else { Cell::NIL };
         Ok(self.dispatch_special(Special::Control, &[body, Cell::atom(module), level]))
     }
 
-    /// Whether a body has a cut. It is an error if it has a number as a goal, or is cyclic.
-    fn body_cuts(&mut self, body: Cell) -> Result<bool, Raise> {
+    /// Whether a body has a cut or a `fail`. It is an error if it has a number as a goal, or is cyclic.
+    fn body_prunes(&mut self, body: Cell) -> Result<bool, Raise> {
         let (mut cuts, mut pending, mut visited) = (false, vec![body], 0);
         while let Some(goal) = pending.pop() {
             let goal = self.strip_module(atoms::USER, goal).1;
@@ -116,7 +120,7 @@ impl Machine {
             {
                 return Err(self.type_error("callable", body));
             }
-            cuts |= head == Cell::atom(atoms::CUT);
+            cuts |= head == Cell::atom(atoms::CUT) || head == Cell::atom(atoms::FAIL);
         }
         Ok(cuts)
     }

@@ -2,6 +2,7 @@
 
 use super::choice::Alternative;
 use super::{Limit, Machine, Special};
+use crate::program::PredicateId;
 use crate::source::Span;
 use crate::term::{Atom, Cell, Frozen, Functor, Terms, atoms};
 
@@ -13,7 +14,7 @@ pub enum Raise {
     /// The formal part of an error. The machine adds the running predicate as its context.
     Error(Cell),
     Throw(Cell),
-    /// A ball that `catch/3` does not see: `halt(Status)` or `interrupted`.
+    /// A ball that `catch/3` does not see: `halt(Status)`, `interrupted`, or an unstratified cycle.
     Abort(Cell),
 }
 
@@ -115,11 +116,21 @@ impl Machine {
         self.rethrow(exception)
     }
 
+    /// The predicate that an error names: inside the library, the one that the program called.
+    fn culprit(&self) -> PredicateId {
+        let is_library = |id| self.program.predicate(id).module == atoms::LIBRARY;
+        let in_library = self.program.clause_at(self.caller).is_some_and(|(id, _)| is_library(id));
+        let is_running = |&(_, continuation): &(PredicateId, Cell)| {
+            in_library && self.frames().any(|frame| frame == continuation.address())
+        };
+        self.links.library_call.filter(is_running).map_or(self.callee, |(id, _)| id)
+    }
+
     /// Takes a ball off the heap.
     pub fn exception(&mut self, raise: Raise) -> Exception {
         let ball = match raise {
             Raise::Error(formal) => {
-                let running = self.program.predicate(self.callee).functor;
+                let running = self.program.predicate(self.culprit()).functor;
                 let running = if running.name().name().starts_with('$') {
                     Cell::VARIABLE
                 } else {

@@ -25,6 +25,8 @@ pub(super) enum Target {
     Unlinked,
     Clause(u32),
     Indexed(u32),
+    /// The way from a program into a predicate that the library defines by clauses.
+    Library,
     Dynamic(DynamicId),
     Builtin(Builtin),
     Special(Special),
@@ -65,6 +67,8 @@ pub(super) struct Links {
     pub tabled_first: bool,
     /// How many evaluations of tables are under way.
     pub tabling: usize,
+    /// The library predicate that the program called last, and the continuation of that call.
+    pub library_call: Option<(PredicateId, Cell)>,
 }
 
 impl Links {
@@ -146,6 +150,10 @@ impl Machine {
         match link.target {
             Target::Builtin(builtin) => {
                 self.call_builtin_on_arguments(builtin, link.id, arity).map(proceed_if)
+            }
+            Target::Library => {
+                self.links.library_call = Some((link.id, self.continuation));
+                Ok(self.enter_target(self.links.links[link.id.index()]))
             }
             Target::Special(special) => self.run_special(special, arity),
             Target::Dynamic(id) => {
@@ -272,7 +280,11 @@ impl Machine {
                 let link = self.link(id)?;
                 let qualifies =
                     called.module != atoms::USER && program.predicate(id).goal_arguments != 0;
-                Link { checked: link.checked || qualifies, ..link }
+                let enters_library = program.predicate(id).module == atoms::LIBRARY
+                    && called.module != atoms::TYPED
+                    && matches!(link.target, Target::Clause(_) | Target::Indexed(_));
+                let target = if enters_library { Target::Library } else { link.target };
+                Link { target, checked: link.checked || qualifies, ..link }
             }
             Some(Callee::Static(id)) => {
                 let target = match (called.definition, &called.compiled[..]) {

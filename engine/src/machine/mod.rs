@@ -17,6 +17,7 @@ mod control;
 mod dynamic;
 mod exception;
 mod index;
+mod level;
 mod limits;
 mod link;
 mod message;
@@ -32,6 +33,7 @@ use std::sync::Arc;
 
 pub use choice::Barrier;
 pub use exception::{Exception, Outcome, Raise};
+pub use level::Pruning;
 pub use limits::{INTERRUPTED, Limit, Limits};
 pub use link::Tabled;
 pub use observe::{Event, Observer, Port};
@@ -316,21 +318,5 @@ impl Machine {
                 .filter(|parent| parent.is_pointer())
         };
         std::iter::successors(Some(self.continuation), parent).map(Cell::address)
-    }
-
-    /// Whether the continuation will cut, negate, collect or catch what the current call does. Such
-    /// a continuation refers to choice points, so it cannot be stored and resumed later.
-    pub fn continuation_prunes(&self) -> bool {
-        let is_level = |&term: &Cell| self.heap.head(term) == Cell::functor(choice::LEVEL);
-        let parts = |address: Address| {
-            (address + 1..=address + self.heap.cell(address).width()).map(Cell::pointer)
-        };
-        self.frames().any(|frame| {
-            let holds_goal =
-                self.heap.cell(frame + FRAME_RETURN) == Cell::index(Code::CALL_SAVED as usize);
-            let (goal, head) =
-                self.heap.follow(Cell::pointer(frame + if holds_goal { FRAME_SLOTS } else { 0 }));
-            head.is_functor() && parts(goal.address()).any(|part| is_level(&part))
-        })
     }
 }

@@ -72,8 +72,9 @@ impl Machine {
                         &code.operands[operands as usize..][..count as usize],
                     )?
                 }
-                Op::GetLevel { register } => {
-                    self.registers[register as usize] = self.level_term(self.choices.level);
+                Op::GetLevel { register, is_plain } => {
+                    self.registers[register as usize] =
+                        self.cut_level_term(self.choices.level, is_plain);
                     continue;
                 }
                 Op::Cut { register } => {

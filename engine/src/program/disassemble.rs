@@ -129,7 +129,7 @@ impl Program {
                     list(&from(operands)[..count as usize])
                 )
             }
-            Op::GetLevel { register } => format!("get_level >x{register}"),
+            Op::GetLevel { register, .. } => format!("get_level >x{register}"),
             Op::Cut { register } => format!("cut x{register}"),
             Op::NeckCut => "neck_cut".into(),
             Op::Wake { operands, .. } => format!("wake, saving {}", counted(operands as usize)),

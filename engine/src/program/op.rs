@@ -122,6 +122,8 @@ pub enum Op {
     /// Sets a register to the level that a cut in this clause returns to.
     GetLevel {
         register: u32,
+        /// Whether the cut is the program's own, and not that of a condition or of the library.
+        is_plain: bool,
     },
     Cut {
         register: u32,

@@ -110,7 +110,7 @@ impl Solver {
     }
 
     fn feed(&mut self, number: usize) -> Result<(), Exception> {
-        let Consumer { supplier, owner, seen, .. } = self.consumers[number];
+        let Consumer { supplier, owner, seen, cuts, .. } = self.consumers[number];
         let (demand, end) = (
             std::mem::take(&mut self.consumers[number].demand),
             self.facts[supplier].answers.len(),
@@ -134,6 +134,9 @@ impl Solver {
                 });
             let barrier = self.machine.barrier();
             self.machine.set_continuation(continuation);
+            if cuts {
+                self.machine.confine_cuts();
+            }
             if premises != Cell::NIL {
                 self.machine.set_note(PREMISES, premises);
             }
@@ -169,6 +172,7 @@ impl Solver {
         relation: PredicateId,
         call: Cell,
         (owner, answer): (FactId, Cell),
+        cuts: bool,
     ) {
         if self.measure(relation, || self.machine.heap.argument(call, 0)).is_none() {
             return;
@@ -211,6 +215,7 @@ impl Solver {
             owner,
             state,
             seen: 0,
+            cuts,
             demand: Demand { keys, used },
         });
         self.schedule(self.consumers.len() - 1);

@@ -26,10 +26,10 @@ mod restrict;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use grimoire_engine::Map;
 use grimoire_engine::machine::{Exception, Machine, Stop};
 use grimoire_engine::program::PredicateId;
 use grimoire_engine::term::{Cell, Frozen};
+use grimoire_engine::{Map, Set};
 
 use crate::coverage::{Bag, Bound};
 use crate::forest::Forest;
@@ -65,6 +65,8 @@ struct Consumer {
     /// `'$tuple'(Supplier's answer, Owner's answer, Continuation, Delayed goals, Premises)`.
     state: Frozen,
     seen: usize,
+    /// Whether the continuation holds cut levels, which mean nothing once it is stored.
+    cuts: bool,
     demand: Demand,
 }
 
@@ -131,6 +133,8 @@ pub struct Solver {
     active: Vec<Evaluation>,
     /// Their seeds, by pattern.
     waiting_seeds: Map<EdgeId, FactId>,
+    /// The calls before a cut that led back to themselves: scope, calling relation and pattern.
+    recursive_calls: Set<(usize, PredicateId, EdgeId)>,
     readers: Vec<reader::Reader>,
     /// For each parse relation, its clauses by their first word.
     lexicons: Map<PredicateId, input::ClausesByWord>,
@@ -164,6 +168,7 @@ impl Solver {
             scopes: 0,
             active: Vec::new(),
             waiting_seeds: Map::default(),
+            recursive_calls: Set::default(),
             readers: Vec::new(),
             lexicons: Map::default(),
             block: Vec::new(),
@@ -210,6 +215,7 @@ impl Solver {
         self.facts.clear();
         self.consumers.clear();
         self.complete.clear();
+        self.recursive_calls.clear();
         self.readers.clear();
         self.relation_stats.clear();
         (self.stats, self.consumer_bytes, self.keeps_proofs) = (Stats::default(), 0, false);

@@ -1,10 +1,13 @@
 //! Calls that take their answers one at a time, by backtracking: those from outside any table, and
 //! those under a negation, a cut or an aggregation.
+//!
+//! A call before a plain cut is first tried in this way. If its evaluation comes back to the same
+//! call, it is recursive and gets a consumer after all, whose cut prunes only what follows an answer.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use grimoire_engine::machine::{Exception, Limit};
+use grimoire_engine::machine::{Exception, Limit, Pruning, Raise};
 use grimoire_engine::program::PredicateId;
 use grimoire_engine::term::{Cell, atoms};
 use grimoire_engine::{Map, with_stack};
@@ -37,17 +40,65 @@ impl Solver {
     ) -> Result<(), Exception> {
         let arity = self.machine.program().predicate(relation).functor.arity();
         let arguments = self.machine.arguments(arity).to_vec();
-        let prunes = (owner.is_some() || self.keeps_proofs) && self.machine.continuation_prunes();
-        if let Some(owner) = owner.filter(|_| !prunes) {
+        let pruning = if owner.is_some() || self.keeps_proofs {
+            self.machine.pruning()
+        } else {
+            Pruning::None
+        };
+        if let Some(owner) = owner.filter(|_| pruning == Pruning::None) {
             let call = self.call_term(&arguments);
-            self.consume(relation, call, owner);
+            self.consume(relation, call, owner, false);
             return Ok(());
         }
         let version = self.machine.database.version();
         if std::mem::replace(&mut self.database_version, version) != version {
             self.complete.clear();
+            self.recursive_calls.clear();
         }
-        let (scope, list) = self.scope_for(relation, &arguments);
+        if let Some(owner) = owner.filter(|_| pruning == Pruning::Cut) {
+            return self.call_before_cut(relation, &arguments, owner);
+        }
+        let caller = owner.map(|(fact, _)| fact);
+        let Some((reader, template, list)) = self.open_reader(relation, &arguments, caller)? else {
+            return Ok(());
+        };
+        self.deliver(Reader { is_premise: pruning == Pruning::None, ..reader }, template, list)
+    }
+
+    fn call_before_cut(
+        &mut self,
+        relation: PredicateId,
+        arguments: &[Cell],
+        owner: (FactId, Cell),
+    ) -> Result<(), Exception> {
+        let call = self.call_term(arguments);
+        let pattern = self.pattern_of(relation, call, None).0;
+        let key = (self.scope().number, self.facts[owner.0].relation, pattern);
+        if self.waiting_seeds.contains_key(&pattern) {
+            self.recursive_calls.insert(key);
+        }
+        if !self.recursive_calls.contains(&key) {
+            let opened = self.open_reader(relation, arguments, Some(owner.0))?;
+            let Some((mut reader, template, list)) = opened else { return Ok(()) };
+            if let Some(evaluation) = reader.evaluation.take() {
+                reader.evaluation = self.resume(*evaluation, list, 0)?;
+            }
+            if !self.recursive_calls.contains(&key) {
+                return self.deliver(reader, template, list);
+            }
+        }
+        self.consume(relation, call, owner, true);
+        Ok(())
+    }
+
+    /// A reader for a call, with the call's template and its shared list.
+    fn open_reader(
+        &mut self,
+        relation: PredicateId,
+        arguments: &[Cell],
+        caller: Option<FactId>,
+    ) -> Result<Option<(Reader, Cell, Cell)>, Exception> {
+        let (scope, list) = self.scope_for(relation, arguments);
         let (agenda, facts) = (VecDeque::new(), Map::default());
         self.active.push(Evaluation {
             seed: 0,
@@ -58,15 +109,16 @@ impl Solver {
             general: Vec::new(),
             work: 0,
         });
-        let seeded = self.seed(relation, &arguments, owner.map(|(fact, _)| fact));
+        let seeded = self.seed(relation, arguments, caller);
         let evaluation =
             self.active.pop().filter(|evaluation| !evaluation.agenda.is_empty()).map(Box::new);
-        let Some((fact, template)) = seeded? else { return Ok(()) };
-        self.deliver(
-            Reader { fact, next: 0, evaluation, scope, is_premise: !prunes, depth: 0 },
-            template,
-            list,
-        )
+        Ok(seeded?.map(|(fact, template)| {
+            (
+                Reader { fact, next: 0, evaluation, scope, is_premise: false, depth: 0 },
+                template,
+                list,
+            )
+        }))
     }
 
     fn call_term(&mut self, arguments: &[Cell]) -> Cell {
@@ -118,10 +170,14 @@ impl Solver {
             names.dedup();
             names.push(name(&seed));
             let message = format!(
-                "the program is not stratified: the cycle {} runs through a negation, a cut or an aggregation",
+                "the program is not stratified: the cycle {} runs through a negation, a condition, an aggregation or a catch",
                 names.join(" -> ")
             );
-            self.machine.grammar_error(&message)
+            // A catch on the cycle would hide the error, and answers would be lost in silence.
+            match self.machine.grammar_error(&message) {
+                Raise::Throw(ball) => Raise::Abort(ball),
+                other => other,
+            }
         } else if self.active.len() > self.machine.limits.nesting {
             self.machine.limit_error(Limit::Nesting, None)
         } else {

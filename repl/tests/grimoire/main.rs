@@ -11,6 +11,7 @@ mod oracle;
 mod pictures;
 mod process;
 mod profiles;
+mod tabling;
 mod terminal;
 mod transcripts;
 mod tuning;
