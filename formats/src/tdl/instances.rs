@@ -98,6 +98,7 @@ impl Compiler<'_> {
                 tokenizer: tokenizer?,
                 dependencies,
                 places: self.places,
+                has_generic_entries: self.definitions.has_generic_entries,
                 by_last_word: Default::default(),
             }),
             signature: self.signature,

@@ -58,6 +58,8 @@ pub struct TdlLexicon {
     pub tokenizer: Tokenizer,
     pub dependencies: Vec<Dependency>,
     pub places: Places,
+    /// Whether the grammar has entries for unknown words, which are skipped.
+    pub has_generic_entries: bool,
     #[serde(skip)]
     pub by_last_word: OnceLock<Map<Atom, Vec<u32>>>,
 }
@@ -140,7 +142,19 @@ impl Lexicon for TdlLexicon {
     fn look_up(&self, tokens: &[String], heap: &mut Heap) -> Lookup {
         let words: Vec<String> = tokens.iter().map(|token| fold_case(token)).collect();
         let mut lookup = Lookup::default();
+        if self.tokenizer.gave_up_on(tokens) {
+            let message =
+                "the REPP rules do not come to an end on this sentence, so it has no readings";
+            let help = "look for a numbered group that always changes the text";
+            lookup.warnings.push(Diagnostic::warning(message).with_help(help));
+            return lookup;
+        }
         (1..=words.len()).for_each(|end| self.look_up_last(&words[..end], heap, &mut lookup));
+        let is_known = |at| lookup.entries.iter().any(|entry| (entry.from..entry.to).contains(&at));
+        if self.has_generic_entries && !(0..words.len()).all(is_known) {
+            let message = "the grammar's generic entries are not tried for unknown words";
+            lookup.warnings.push(Diagnostic::warning(message));
+        }
         if !self.dependencies.is_empty() {
             scratch(heap, |heap| self.drop_unsupplied(&mut lookup.entries, heap));
         }

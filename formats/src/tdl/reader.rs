@@ -21,7 +21,9 @@ pub enum Status {
     LexicalRule,
     /// A root, a label, or anything else that is only looked up by name.
     Plain,
-    /// Of no use in parsing known words.
+    /// An entry for unknown words.
+    Generic,
+    /// Of no use in parsing.
     Unused,
     ChartMapping,
 }
@@ -98,6 +100,7 @@ pub struct Definitions {
     pub letters: Map<String, String>,
     /// A file could not be read, so names may be missing through no fault of their users.
     pub incomplete: bool,
+    pub has_generic_entries: bool,
 }
 
 /// Reads the file that `name` names beside the file it stands in, trying `extension` as well.
@@ -214,6 +217,7 @@ impl Reader<'_> {
         match status {
             None => self.definitions.types.add(definition, Status::Plain, self.report),
             Some(Status::Unused) => {}
+            Some(Status::Generic) => self.definitions.has_generic_entries = true,
             Some(Status::ChartMapping) => {
                 // One error stands for the whole block.
                 self.environments
@@ -235,7 +239,7 @@ impl Reader<'_> {
             ("lex-entry", "lexentry-status-values", Status::Entry),
             ("lex-rule", "lexrule-status-values", Status::LexicalRule),
             ("rule", "rule-status-values", Status::Rule),
-            ("generic-lex-entry", "generic-lexentry-status-values", Status::Unused),
+            ("generic-lex-entry", "generic-lexentry-status-values", Status::Generic),
             ("post-generation-mapping-rule", "", Status::Unused),
             ("token-mapping-rule", "", Status::ChartMapping),
             ("lexical-filtering-rule", "", Status::ChartMapping),

@@ -125,13 +125,14 @@ impl Text {
         bytes.filter(|(_, mask)| **mask != Mask::None)
     }
 
-    fn mask(&mut self, pattern: &Pattern) {
-        for found in pattern.0.find_iter(&self.string).map_while(Result::ok) {
-            if let Some((first, rest)) = self.masks[found.range()].split_first_mut() {
+    fn mask(&mut self, pattern: &Pattern) -> Option<()> {
+        for found in pattern.0.find_iter(&self.string) {
+            if let Some((first, rest)) = self.masks[found.ok()?.range()].split_first_mut() {
                 *first = if *first == Mask::Inside { Mask::Inside } else { Mask::Start };
                 rest.fill(Mask::Inside);
             }
         }
+        Some(())
     }
 
     /// What replaces a match, unless that would harm masked text.
@@ -153,9 +154,10 @@ impl Text {
         (!is_split && new.masked(0..new.masks.len()).eq(self.masked(range))).then_some(new)
     }
 
-    fn rewritten(&self, pattern: &Pattern, pieces: &[Piece]) -> Text {
+    fn rewritten(&self, pattern: &Pattern, pieces: &[Piece]) -> Option<Text> {
         let (mut result, mut done) = (Text::default(), 0);
-        for found in pattern.0.captures_iter(&self.string).map_while(Result::ok) {
+        for found in pattern.0.captures_iter(&self.string) {
+            let found = found.ok()?;
             let range = found.get(0).map_or(done..done, |whole| whole.range());
             if let Some(new) = self.replacement(&found, range.clone(), pieces) {
                 result.append(self, done..range.start.max(done));
@@ -164,7 +166,7 @@ impl Text {
             }
         }
         result.append(self, done..self.masks.len());
-        result
+        Some(result)
     }
 }
 
@@ -184,29 +186,30 @@ impl Repp {
         Ok(Repp { groups: reader.groups, separator })
     }
 
-    pub fn tokenize(&self, sentence: &str) -> Vec<String> {
+    /// Gives up if a group does not settle, or a pattern backtracks too much.
+    pub fn tokenize(&self, sentence: &str) -> Option<Vec<String>> {
         let mut text = Text { string: sentence.into(), masks: vec![Mask::None; sentence.len()] };
-        self.run(0, &mut text, &mut (MOST_WORK + 1000 * sentence.len()));
-        let tokens = self.separator.0.split(&text.string).map_while(Result::ok);
-        tokens.filter(|token| !token.is_empty()).map(String::from).collect()
+        self.run(0, &mut text, &mut (MOST_WORK + 1000 * sentence.len()))?;
+        let tokens = self.separator.0.split(&text.string).filter(|token| !matches!(token, Ok("")));
+        tokens.map(|token| token.ok().map(String::from)).collect()
     }
 
-    fn run(&self, group: usize, text: &mut Text, allowance: &mut usize) {
+    fn run(&self, group: usize, text: &mut Text, allowance: &mut usize) -> Option<()> {
         for rule in &self.groups[group] {
-            *allowance = allowance.saturating_sub(text.string.len() + 64);
+            *allowance = allowance.checked_sub(text.string.len() + 64)?;
             match rule {
-                _ if *allowance == 0 => return,
-                Rule::Rewrite(pattern, pieces) => *text = text.rewritten(pattern, pieces),
-                Rule::Mask(pattern) => text.mask(pattern),
+                Rule::Rewrite(pattern, pieces) => *text = text.rewritten(pattern, pieces)?,
+                Rule::Mask(pattern) => text.mask(pattern)?,
                 Rule::Call { group, repeat } => loop {
                     let before = text.string.clone();
-                    with_stack(|| self.run(*group, text, allowance));
+                    with_stack(|| self.run(*group, text, allowance))?;
                     if !repeat || text.string == before {
                         break;
                     }
                 },
             }
         }
+        Some(())
     }
 }
 

@@ -25,11 +25,19 @@ impl Tokenizer {
         })
     }
 
+    /// Whether a lone token is a sentence that the rules gave up on.
+    pub fn gave_up_on(&self, tokens: &[String]) -> bool {
+        matches!((self, tokens), (Tokenizer::Repp(repp), [whole]) if repp.tokenize(whole).is_none())
+    }
+
+    /// A sentence that the rules give up on is left whole.
     pub fn tokenize(&self, sentence: &str) -> Vec<String> {
         let sentence = normalize(sentence);
         let split = |text: &str| text.split_whitespace().map(String::from).collect();
         match self {
-            Tokenizer::Repp(repp) => repp.tokenize(&sentence),
+            Tokenizer::Repp(repp) => {
+                repp.tokenize(&sentence).unwrap_or_else(|| vec![sentence.to_string()])
+            }
             Tokenizer::Punctuation(blanks) => {
                 split(&sentence.replace(|c| blanks.contains(c), " ").replace('\'', " '"))
             }

@@ -69,9 +69,23 @@ fn repp_rules_rewrite_and_split() {
 }
 
 #[test]
-fn repp_groups_that_never_settle_end() {
+fn repp_groups_that_never_settle_are_reported() {
     for rules in ["#1\n!a\taa\n#\n>1", "#1\n>1\n#\n>1"] {
         let grammar = Texts::garden().replacing("tokens.rpp", &format!(": \n{rules}")).load();
-        assert_eq!(grammar.phrases.lexicon.tokenize("a b").len(), 2);
+        assert!(warnings(&grammar, "a bee").contains("REPP rules do not come to an end"));
+        assert!(entries(&grammar, "a").is_empty());
     }
+}
+
+fn warnings(grammar: &grimoire_formats::tdl::TdlGrammar, sentence: &str) -> String {
+    let lexicon = &grammar.phrases.lexicon;
+    super::shown(&lexicon.look_up(&lexicon.tokenize(sentence), &mut super::heap(grammar)).warnings)
+}
+
+#[test]
+fn skipped_generic_entries_are_reported_with_an_unknown_word() {
+    let generic = ":begin :instance :status generic-lex-entry. any := name. :end :instance.";
+    let grammar = Texts::garden().adding("lexicon.tdl", generic).load();
+    assert_eq!(warnings(&grammar, "Ada sleeps"), "");
+    assert!(warnings(&grammar, "Bo sleeps").contains("generic entries"));
 }
