@@ -1,6 +1,7 @@
 % Calling a goal on the elements of lists; lambdas; pairs.
 
 :- meta_predicate maplist(1, ?), maplist(2, ?, ?), maplist(3, ?, ?, ?), maplist(4, ?, ?, ?, ?),
+    maplist(5, ?, ?, ?, ?, ?), foldl(5, ?, ?, ?, ?, ?),
     checklist(1, ?), include(1, ?, ?), exclude(1, ?, ?), partition(1, ?, ?, ?),
     partition(2, ?, ?, ?, ?), convlist(2, ?, ?), foldl(3, ?, ?, ?), foldl(4, ?, ?, ?, ?),
     predsort(3, ?, ?), map_list_to_pairs(2, ?, ?),
@@ -19,6 +20,11 @@ maplist(_, [], [], [], []).
 maplist(Goal, [A|As], [B|Bs], [C|Cs], [D|Ds]) :-
     call(Goal, A, B, C, D),
     maplist(Goal, As, Bs, Cs, Ds).
+
+maplist(_, [], [], [], [], []).
+maplist(Goal, [A|As], [B|Bs], [C|Cs], [D|Ds], [E|Es]) :-
+    call(Goal, A, B, C, D, E),
+    maplist(Goal, As, Bs, Cs, Ds, Es).
 
 checklist(Goal, List) :- maplist(Goal, List).
 
@@ -47,6 +53,11 @@ convlist(Goal, [X|Xs], Converted) :-
 
 foldl(_, [], Value, Value).
 foldl(Goal, [A|As], Start, End) :- call(Goal, A, Start, Next), foldl(Goal, As, Next, End).
+
+foldl(_, [], [], [], Value, Value).
+foldl(Goal, [A|As], [B|Bs], [C|Cs], Start, End) :-
+    call(Goal, A, B, C, Start, Next),
+    foldl(Goal, As, Bs, Cs, Next, End).
 
 foldl(_, [], [], Value, Value).
 foldl(Goal, [A|As], [B|Bs], Start, End) :-

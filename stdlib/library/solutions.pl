@@ -1,7 +1,7 @@
 % Collecting, counting and limiting the solutions of a goal.
 
 :- meta_predicate findall(?, 0, -, ?), bagof(?, ^, -), setof(?, ^, -), aggregate_all(?, 0, -),
-    aggregate(?, ^, -), limit(+, 0), call_nth(0, ?).
+    aggregate(?, ^, -), limit(+, 0), offset(+, 0), call_nth(0, ?).
 
 findall(Template, Goal, List, Tail) :- findall(Template, Goal, Found), append(Found, Tail, List).
 
@@ -74,6 +74,8 @@ aggregate(Operation, Goal, Result) :-
     nb_setarg(1, Counter, Count).
 
 limit(Most, Goal) :- Most > 0, call_nth(Goal, Count), ( Count >= Most -> ! ; true ).
+
+offset(Skipped, Goal) :- must_be(nonneg, Skipped), call_nth(Goal, Count), Count > Skipped.
 
 call_nth(Goal, Nth) :- var(Nth), !, Counter = count(0), call(Goal), '$increment'(Counter, Nth).
 call_nth(Goal, Nth) :- must_be(nonneg, Nth), Nth > 0, call_nth(Goal, Count), Count =:= Nth, !.

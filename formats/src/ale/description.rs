@@ -81,6 +81,9 @@ impl<'a> Compiler<'a> {
         if self.heap.head(term).is_variable() {
             return Ok(Form::Variable(term));
         }
+        if let Some(text) = self.string(term) {
+            return Ok(Form::Term(Cell::named(&text)));
+        }
         let (functor, arguments) = (self.heap.functor_of(term), self.heap.arguments(term));
         let lists = || self.language.lists.ok_or_else(no_lists);
         Ok(match (functor.map_or("", |functor| functor.name().name()), &arguments[..]) {
@@ -107,6 +110,19 @@ impl<'a> Compiler<'a> {
             (SHARED, &[node, description]) => Form::Shared(node, description),
             _ => self.named_form(term, arguments)?,
         })
+    }
+
+    /// Beside a TDL grammar, text in double quotes is one of its strings.
+    fn string(&self, term: Cell) -> Option<String> {
+        let letter = |code| {
+            let is_type = name_of(self.heap, code).and_then(|name| self.signature.type_named(name));
+            char::from_u32(
+                self.heap.integer_of(code).filter(|_| is_type.is_none())?.try_into().ok()?,
+            )
+        };
+        let [first, _] = self.heap.split(term, atoms::DOT).filter(|_| self.language.bare_terms)?;
+        letter(first)?;
+        self.heap.list_of(term)?.into_iter().map(letter).collect()
     }
 
     fn alternatives(&self, mut term: Cell) -> Vec<Cell> {

@@ -243,12 +243,50 @@ impl Loader<'_> {
     fn declare_control(&mut self, module: Atom, call: Cell, span: &Span) -> Result<(), Diagnostic> {
         let kept = self.keep(module, call, &[], span);
         let name = kept.source.functor_of(kept.term()).map(|functor| functor.name().name());
+        if name == Some("table") {
+            let specification = self.heap().argument(call, 0);
+            self.table_options(module, specification, span)?;
+        }
         if matches!(name, Some("table" | "block")) {
             let program = self.solver.machine.program_mut();
             control::change(program, module, &kept.source, kept.term(), true)?;
             self.tables_changed = true;
         }
         self.declarations.push(kept);
+        Ok(())
+    }
+
+    /// Acts on what follows `as` in a table declaration, and refuses modes.
+    fn table_options(&mut self, module: Atom, list: Cell, span: &Span) -> Result<(), Diagnostic> {
+        for item in control::items(self.heap(), list) {
+            let options = self.heap().split(item, Atom::new("as"));
+            let [subject, options] = options.unwrap_or([item, Cell::NIL]);
+            let is_moded = |functor: Functor| {
+                functor.arity() > 0 && functor.name().name().starts_with(char::is_alphabetic)
+            };
+            if let Some(functor) = self.heap().functor_of(subject).filter(|&it| is_moded(it)) {
+                let help = format!(
+                    "declare `:- table {functor}.`, and pick the best answer with `aggregate_all/3`"
+                );
+                return Err(
+                    Diagnostic::error("tabling with modes is not supported").with_help(help)
+                );
+            }
+            for option in control::items(self.heap(), options) {
+                match self.heap().atom_of(option).map(Atom::name) {
+                    Some("dynamic") => self.declare_predicates(Action::Dynamic, module, subject)?,
+                    // Tables follow the database in any case.
+                    Some("variant" | "incremental" | "private" | "shared") => {}
+                    _ => {
+                        let message = format!(
+                            "the option `{}` has no effect: each variant of a call gets a full table",
+                            self.show(option)
+                        );
+                        self.report.push(Diagnostic::warning(message).at(span));
+                    }
+                }
+            }
+        }
         Ok(())
     }
 

@@ -12,6 +12,11 @@ use super::consult::Loader;
 use super::control::{indicator, items};
 use crate::tdl::{self, TdlOptions};
 
+/// The libraries of other systems whose usual predicates are built in, or that declare nothing.
+const LIBRARIES: &str = "aggregate apply apply_macros assoc backcomp between charsio codesio dcgs \
+    debug dif error format freeze gensym iso_ext listing lists ordsets pairs quintus random readutil \
+    statistics strings system tabling terms when yall";
+
 /// An imported predicate: the name it gets, and the name it has.
 type Import = (Functor, Functor);
 
@@ -32,7 +37,11 @@ impl Loader<'_> {
         let Some(spelled) = spelled_path(self.heap(), name) else {
             let message = format!("cannot find the file `{}`", self.show(name));
             return match self.heap().functor_of(name).map(Functor::parts) {
-                Some(("library" | "trale_home" | "ale_home", 1)) => Ok(None),
+                Some(("library", 1)) => {
+                    self.check_library(name, span);
+                    Ok(None)
+                }
+                Some(("trale_home" | "ale_home", 1)) => Ok(None),
                 Some((_, 1)) => Err(Diagnostic::warning(message)),
                 _ => Err(Diagnostic::error(message)),
             };
@@ -45,6 +54,18 @@ impl Loader<'_> {
         let found = candidates.into_iter().find(|path| self.files.exists(path));
         let missing = || Diagnostic::error(format!("cannot find the file `{}`", spelled.display()));
         found.map(Some).ok_or_else(missing)
+    }
+
+    fn check_library(&mut self, library: Cell, span: &Span) {
+        let name = self.heap().argument(library, 0);
+        let name = self.heap().atom_of(name).map(Atom::name);
+        if !LIBRARIES.split(' ').any(|known| Some(known) == name) {
+            let message =
+                format!("`{}` is not available, so nothing is imported", self.show(library));
+            let help =
+                "define the predicates that the program takes from it, or load a copy of its file";
+            self.report.push(Diagnostic::warning(message).at(span).with_help(help));
+        }
     }
 
     fn file_names(&mut self, names: Cell) -> Vec<Cell> {

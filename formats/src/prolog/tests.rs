@@ -206,3 +206,24 @@ fn a_program_can_query_a_tdl_grammar() {
     assert_eq!(answers(&loaded, "subject(case:X)"), ["nom"]);
     assert_eq!(loaded.declarations(), ["parse_type(sign)"]);
 }
+
+#[test]
+fn strings_of_a_tdl_grammar_can_be_written_in_double_quotes() {
+    let types = ":begin :type. string := *top*. word := *top* & [ ORTH string ]. :end :type.";
+    let loaded =
+        grammar_of(&[("g.pl", r#":- ['g.tdl']. noun(orth:"bee") if true."#), ("g.tdl", types)]);
+    assert_eq!(answers(&loaded, "noun(orth:(a_ X))"), ["bee"]);
+}
+
+#[test]
+fn a_library_or_a_kind_of_tabling_that_is_lacking_is_named() {
+    assert!(
+        faults(":- use_module(library(dcg/basics)).")[0].contains("`library(dcg/basics)` is not")
+    );
+    assert!(
+        faults(":- table p/1 as subsumptive. p(a).")[0].contains("`subsumptive` has no effect")
+    );
+    assert!(faults(":- table q/0, p(_, min). q.")[0].contains("modes is not supported"));
+    let loaded = grammar(":- table p/1 as (incremental, dynamic).");
+    assert_eq!(answers(&loaded, "p(X) ; assertz(p(a)), assertz(p(a)), p(X)"), ["a"]);
+}
