@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::reader::{check_include, read_named};
 
 /// Groups that never settle are stopped when the rules have read this many bytes in all.
-const MOST_WORK: usize = 1 << 22;
+const MOST_WORK: usize = 1 << 20;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
