@@ -23,7 +23,7 @@ pub fn load(program: &mut Program) {
     let (mut heap, syntax) = (Heap::default(), Syntax::default());
     let empty = heap.mark();
     for &(name, text) in FILES {
-        let mut reader = Reader::new(Source { path: name.into(), text: text.into() }.into());
+        let mut reader = Reader::new(Source::new(name, text.into()));
         while let Some(read) = reader.next_term(&mut heap, &syntax) {
             let clause = read.unwrap_or_else(|error| panic!("{error}")).term;
             if let Some([directive]) = heap.split(clause, atoms::NECK) {

@@ -83,7 +83,7 @@ impl fmt::Display for Diagnostic {
             None => self.message.clone(),
         };
         let mut message = level.title(&title);
-        if let Some(span) = &self.span {
+        if let Some(span) = self.span.as_ref().filter(|span| span.position().1 <= LONGEST_EXCERPT) {
             let (text, range) = (&span.source.text, span.range());
             let start = text[..range.start].rfind('\n').map_or(0, |newline| newline + 1);
             let end = text[range.start..].find('\n').map_or(text.len(), |at| range.start + at);

@@ -16,8 +16,7 @@ pub struct Files {
 impl Files {
     /// Exactly these texts, as from an image or a test.
     pub fn sealed(texts: impl IntoIterator<Item = (PathBuf, String)>) -> Files {
-        let source =
-            |(path, text): (PathBuf, String)| (tidy(&path), Arc::new(Source { path, text }));
+        let source = |(path, text): (PathBuf, String)| (tidy(&path), Source::new(path, text));
         Files { sources: texts.into_iter().map(source).collect(), sealed: true }
     }
 
@@ -36,7 +35,7 @@ impl Files {
         let bytes = bytes.map_err(|error| {
             Diagnostic::error(format!("cannot read {}: {error}", path.display()))
         })?;
-        let source = Arc::new(Source { path: tidied.clone(), text: decode(&bytes) });
+        let source = Source::new(&tidied, decode(&bytes));
         self.sources.insert(tidied, Arc::clone(&source));
         Ok(source)
     }

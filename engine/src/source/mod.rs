@@ -6,23 +6,32 @@ mod files;
 
 use std::fmt;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use decode::{decode, normalize};
 pub use diagnostic::{Diagnostic, Severity, nearest};
 pub use files::Files;
+
+/// A position is counted from the nearest milestone, since a file can have an error on every line.
+const BYTES_PER_MILESTONE: usize = 1024;
 
 /// Decoded text, in composed Unicode with `\n` line ends.
 #[derive(Debug)]
 pub struct Source {
     pub path: PathBuf,
     pub text: String,
+    /// Lines and columns, found when the first is asked for.
+    milestones: OnceLock<Vec<(usize, usize)>>,
 }
 
 impl Source {
+    pub fn new(path: impl Into<PathBuf>, text: String) -> Arc<Source> {
+        Arc::new(Source { path: path.into(), text, milestones: OnceLock::new() })
+    }
+
     /// Text that is not a file, under a name such as `<query>`.
     pub fn inline(name: &str, text: &str) -> Arc<Source> {
-        Arc::new(Source { path: name.into(), text: normalize(text).into_owned() })
+        Source::new(name, normalize(text).into_owned())
     }
 
     pub fn span(self: &Arc<Source>, start: usize, end: usize) -> Span {
@@ -35,6 +44,28 @@ impl Source {
         let start = start.min(self.text.len());
         self.span(start, start + slice.len())
     }
+
+    fn position(&self, offset: usize) -> (usize, usize) {
+        let bytes = self.text.as_bytes();
+        let milestones = self.milestones.get_or_init(|| {
+            let mut milestones = vec![(1, 1)];
+            for stretch in bytes.chunks(BYTES_PER_MILESTONE) {
+                milestones.push(advance(milestones[milestones.len() - 1], stretch));
+            }
+            milestones
+        });
+        let nearest = offset / BYTES_PER_MILESTONE;
+        advance(milestones[nearest], &bytes[nearest * BYTES_PER_MILESTONE..offset])
+    }
+}
+
+/// The line and column after these bytes.
+fn advance(start: (usize, usize), bytes: &[u8]) -> (usize, usize) {
+    bytes.iter().fold(start, |(line, column), byte| match byte {
+        b'\n' => (line + 1, 1),
+        0x80..0xc0 => (line, column), // The rest of a character.
+        _ => (line, column + 1),
+    })
 }
 
 /// A range of bytes in a source. It displays as `file:line:column`.
@@ -63,9 +94,7 @@ impl Span {
 
     /// Line and column, both from 1.
     pub fn position(&self) -> (usize, usize) {
-        let before = &self.source.text[..self.range().start];
-        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+        self.source.position(self.range().start)
     }
 
     /// The first place inside this span where `name` stands as a whole word, or else this span.
@@ -90,5 +119,19 @@ impl fmt::Display for Span {
 impl fmt::Debug for Span {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         fmt::Display::fmt(self, out)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Source;
+
+    #[test]
+    fn positions_count_characters_across_milestones() {
+        let source = Source::inline("text", &format!("{}\n", "語".repeat(500)).repeat(3));
+        for (number, (offset, _)) in source.text.char_indices().enumerate() {
+            let expected = (number / 501 + 1, number % 501 + 1);
+            assert_eq!(source.span(offset, offset).position(), expected);
+        }
     }
 }

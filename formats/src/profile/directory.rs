@@ -105,7 +105,7 @@ fn read_file(directory: &Path, name: &str) -> Result<Option<Arc<Source>>, Diagno
             bytes[at] = b' ';
         }
     }
-    Ok(Some(Arc::new(Source { path, text: decode(&bytes) })))
+    Ok(Some(Source::new(path, decode(&bytes))))
 }
 
 fn write_file(path: PathBuf, mut lines: impl Iterator<Item = String>) -> io::Result<()> {

@@ -21,7 +21,7 @@ pub struct Feed {
 impl Feed {
     pub fn of_text(name: &str, text: String) -> Feed {
         Feed {
-            text: Arc::new(Source { path: name.into(), text }),
+            text: Source::new(name, text),
             bytes: Vec::new(),
             offset: 0,
             interactive: false,
@@ -46,7 +46,7 @@ impl Feed {
                 break;
             }
             let text = [self.rest(), &decode(&line)].concat();
-            (self.text, self.offset) = (Arc::new(Source { path: self.text.path.clone(), text }), 0);
+            (self.text, self.offset) = (Source::new(&self.text.path, text), 0);
         }
         Ok(())
     }
