@@ -1,7 +1,9 @@
 //! One worker's way to parse with a grammar of any notation.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
+use grimoire_engine::Set;
 use grimoire_engine::machine::{Exception, Limit, Machine};
 use grimoire_engine::program::{Definition, Program};
 use grimoire_engine::source::Diagnostic;
@@ -35,6 +37,8 @@ pub struct Parser {
     grammar: Arc<Grammar>,
     chart: Option<Chart>,
     proof: Option<Proof>,
+    /// Stands in for the vocabulary of a grammar that looks its words up.
+    mentioned: OnceCell<Set<Atom>>,
 }
 
 impl Parser {
@@ -60,7 +64,7 @@ impl Parser {
             .clone()
             .map(|phrases| Chart::new(&mut solver, phrases, options, strategy))
             .transpose()?;
-        Ok(Parser { solver, grammar, chart, proof: None })
+        Ok(Parser { solver, grammar, chart, proof: None, mentioned: OnceCell::new() })
     }
 
     pub fn grammar(&self) -> &Arc<Grammar> {
@@ -76,10 +80,17 @@ impl Parser {
         match &self.grammar.phrases {
             Some(phrases) => phrases.lexicon.tokenize(&sentence),
             None => crate::tokenize(&sentence, |word| {
-                self.knows(word)
-                    .unwrap_or(word.chars().all(char::is_alphanumeric) || word.chars().count() == 1)
+                self.knows(word).unwrap_or_else(|| self.may_know(word, &sentence))
             }),
         }
+    }
+
+    /// Without a vocabulary, a word is any atom of the program, or a mark that was typed on its own.
+    fn may_know(&self, word: &str, sentence: &str) -> bool {
+        let mentioned = self.mentioned.get_or_init(|| self.grammar.program.mentioned_atoms());
+        let is_mark = word.chars().count() == 1 && !word.contains(char::is_alphanumeric);
+        Atom::existing(word).is_some_and(|word| mentioned.contains(&word))
+            || is_mark && sentence.split_whitespace().any(|piece| piece == word)
     }
 
     /// Whether the vocabulary of a parse goal has a token, if there is a vocabulary.

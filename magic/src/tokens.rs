@@ -1,7 +1,7 @@
 //! Splitting a typed sentence into the words of a grammar that has no tokeniser of its own.
 
 const PUNCTUATION: &[char] =
-    &['.', ',', ';', ':', '!', '?', '"', '(', ')', '“', '”', '„', '¿', '¡'];
+    &['.', ',', ';', ':', '!', '?', '"', '(', ')', '“', '”', '„', '«', '»', '…', '¿', '¡'];
 
 /// Splits at white space. A piece that the grammar knows is left as it is. Otherwise punctuation
 /// around it is split off (and dropped unless the grammar knows it), and another case is tried.
@@ -13,7 +13,11 @@ pub fn tokenize(sentence: &str, is_known: impl Fn(&str) -> bool) -> Vec<String> 
             continue;
         }
         let rest = piece.trim_start_matches(PUNCTUATION);
-        let word = rest.trim_end_matches(PUNCTUATION);
+        let bare = rest.trim_end_matches(PUNCTUATION);
+        // An abbreviation keeps its own full stop.
+        let dotted =
+            rest.get(..bare.len() + 1).filter(|word| !bare.is_empty() && word.ends_with('.'));
+        let word = dotted.filter(|word| known_spelling(word, &is_known).is_some()).unwrap_or(bare);
         let marks = |text: &str| -> Vec<_> {
             text.chars().map(String::from).filter(|mark| is_known(mark)).collect()
         };
@@ -30,7 +34,10 @@ fn known_spelling(word: &str, is_known: &impl Fn(&str) -> bool) -> Option<String
     if is_known(word) {
         return Some(word.into());
     }
-    Some(word.to_lowercase()).filter(|lower| is_known(lower))
+    let lower = word.to_lowercase();
+    let (first, rest) = lower.split_at(lower.chars().next()?.len_utf8());
+    let capitalised = first.to_uppercase() + rest;
+    [lower, capitalised, word.to_uppercase()].into_iter().find(|other| is_known(other))
 }
 
 #[cfg(test)]
@@ -42,5 +49,9 @@ mod tests {
         let known = |word: &str| ["mary", "sleeps", "Kim", "p.m.", "?"].contains(&word);
         assert_eq!(tokenize("  Mary   sleeps. ", known), ["mary", "sleeps"]);
         assert_eq!(tokenize("Kim, p.m. Zed?", known), ["Kim", "p.m.", "Zed", "?"]);
+        assert_eq!(
+            tokenize("kim «KIM» sleeps… P.M.?", known),
+            ["Kim", "Kim", "sleeps", "p.m.", "?"]
+        );
     }
 }

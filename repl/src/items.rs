@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use grimoire_engine::source::{Diagnostic, Files, Source, Span};
+use grimoire_engine::term::atoms;
 use grimoire_magic::{Count, Parser, Root};
 
 use crate::load::Loaded;
@@ -63,7 +64,7 @@ impl fmt::Display for Expected {
 
 /// The items of a file, or else the grammar's own. It is an error if there are none.
 pub fn for_grammar(loaded: &Loaded, path: Option<&Path>) -> Result<Vec<Item>, Vec<Diagnostic>> {
-    let items = path.map_or_else(|| Ok(own_items(loaded)), read)?;
+    let items = path.map_or_else(|| Ok(own_items(loaded)), |path| read(path, has_star(loaded)))?;
     let error = match path {
         _ if !items.is_empty() => return Ok(items),
         Some(path) => Diagnostic::error(format!("{} has no items", path.display())),
@@ -71,6 +72,13 @@ pub fn for_grammar(loaded: &Loaded, path: Option<&Path>) -> Result<Vec<Item>, Ve
             .with_help("name a file of `readings<TAB>sentence` lines after the grammar"),
     };
     Err(vec![error])
+}
+
+/// Whether `*` may be one of the grammar's words.
+fn has_star(loaded: &Loaded) -> bool {
+    let words = loaded.words();
+    words.contains(&"*")
+        || words.is_empty() && loaded.program().mentioned_atoms().contains(&atoms::TIMES)
 }
 
 fn own_items(loaded: &Loaded) -> Vec<Item> {
@@ -85,28 +93,27 @@ fn own_items(loaded: &Loaded) -> Vec<Item> {
 }
 
 /// Reads a file of items, or standard input for `-`.
-fn read(path: &Path) -> Result<Vec<Item>, Vec<Diagnostic>> {
+fn read(path: &Path, has_star: bool) -> Result<Vec<Item>, Vec<Diagnostic>> {
     let source = if path == Path::new("-") {
         let lines = crate::lines::standard_input().collect::<Result<Vec<_>, _>>();
         lines.map(|lines| Source::inline("<stdin>", &lines.join("\n")))
     } else {
         Files::default().read(path)
     };
-    parse(&source.map_err(|error| vec![error])?)
+    parse(&source.map_err(|error| vec![error])?, has_star)
 }
 
-fn parse(source: &Arc<Source>) -> Result<Vec<Item>, Vec<Diagnostic>> {
-    let is_remark = |line: &str| line.is_empty() || line.starts_with(['#', '%', ';']);
+fn parse(source: &Arc<Source>, has_star: bool) -> Result<Vec<Item>, Vec<Diagnostic>> {
     let lines = source.text.lines().filter(|line| !is_remark(line.trim()));
     let (mut items, mut errors) = (Vec::new(), Vec::new());
     for (number, line) in lines.enumerate() {
         let span = source.span_of(line);
-        match split(line) {
+        match split(line, has_star) {
             Some((expected, sentence)) => {
                 let sentence = sentence.into();
                 items.push(Item { sentence, tokens: None, root: None, expected, span });
             }
-            None if number == 0 => {} // A header.
+            None if number == 0 && is_header(line) => {}
             None => errors
                 .push(Diagnostic::error("expected a number of readings before the tab").at(&span)),
         }
@@ -114,12 +121,39 @@ fn parse(source: &Arc<Source>) -> Result<Vec<Item>, Vec<Diagnostic>> {
     if errors.is_empty() { Ok(items) } else { Err(errors) }
 }
 
+fn is_remark(line: &str) -> bool {
+    const SPREADSHEET_ERRORS: [&str; 6] =
+        ["#N/A", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#DIV/0!"];
+    let is_lost_count =
+        line.split_once('\t').is_some_and(|(it, _)| SPREADSHEET_ERRORS.contains(&it));
+    line.is_empty() || line.starts_with(['#', '%', ';']) && !is_lost_count
+}
+
+fn is_header(line: &str) -> bool {
+    !line.trim_start().starts_with(|first: char| first.is_numeric() || first == '#')
+}
+
+/// The count and the sentence of a line with columns. Any further columns are notes.
+fn columns(line: &str) -> Option<(&str, &str)> {
+    let (count, rest) = line.split_once('\t')?;
+    let sentence = rest.trim_start().split('\t').next()?;
+    // Some spreadsheets quote every cell.
+    Some(unquoted(count).zip(unquoted(sentence)).unwrap_or((count, sentence)))
+}
+
+fn unquoted(cell: &str) -> Option<&str> {
+    cell.strip_prefix('"')?.strip_suffix('"')
+}
+
 /// `None` if the line has columns and the first is no number of readings.
-fn split(line: &str) -> Option<(Expected, &str)> {
+fn split(line: &str, has_star: bool) -> Option<(Expected, &str)> {
     let field = |(first, rest)| Some((Expected::named(first)?, rest));
     let after_colon =
         || line.split_once(':').filter(|(_, rest)| !rest.starts_with(char::is_numeric));
-    let stated = line.split_once('\t').and_then(field).or_else(|| after_colon().and_then(field));
+    let stated = columns(line).and_then(field).or_else(|| after_colon().and_then(field));
+    // After a count, a star is not needed as a mark.
+    let is_word = has_star
+        && stated.as_ref().is_some_and(|(_, rest)| rest.split_whitespace().next() == Some("*"));
     let none = Expected::Exactly(0.into());
     let (expected, sentence) = match stated {
         Some(stated) => stated,
@@ -128,7 +162,7 @@ fn split(line: &str) -> Option<(Expected, &str)> {
         None => (Expected::AtLeastOne, line),
     };
     let sentence = sentence.trim();
-    let unstarred = sentence.strip_prefix('*').filter(|_| expected == none);
+    let unstarred = sentence.strip_prefix('*').filter(|_| expected == none && !is_word);
     Some((expected, unstarred.unwrap_or(sentence).trim_start()))
 }
 
@@ -140,7 +174,7 @@ mod tests {
     fn every_form_of_item_is_read() {
         let text =
             "# a list\nreadings\tsentence\n\n2\ta b\n0\t*b a\n* b\n3 : c: d\n10:30 is late\n";
-        let items = parse(&Source::inline("items", text)).unwrap();
+        let items = parse(&Source::inline("items", text), false).unwrap();
         let shown: Vec<_> =
             items.iter().map(|item| format!("{}|{}", item.expected, item.sentence)).collect();
         assert_eq!(shown, ["2|a b", "0|b a", "0|b", "3|c: d", "at least 1|10:30 is late"]);
@@ -148,7 +182,7 @@ mod tests {
 
     #[test]
     fn a_bad_count_is_an_error_with_its_line() {
-        let errors = parse(&Source::inline("items", "1\ta\ntwo\tb\n")).unwrap_err();
+        let errors = parse(&Source::inline("items", "1\ta\ntwo\tb\n"), false).unwrap_err();
         assert!(errors[0].to_string().contains("items:2:1"), "{errors:?}");
     }
 }

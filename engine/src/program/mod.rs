@@ -26,12 +26,12 @@ pub use predicate::{
     Builtin, Clause, Compiled, Control, Definition, Origin, Place, Predicate, PredicateId,
 };
 
-use crate::Map;
 use crate::machine::Special;
 use crate::signature::{Signature, Type};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::Syntax;
 use crate::term::{Atom, Cell, Frozen, Functor, Terms, atoms};
+use crate::{Map, Set};
 
 #[derive(Clone)]
 pub struct Program {
@@ -236,6 +236,23 @@ impl Program {
             .collect();
         all.sort_by_key(|&(on, _)| on);
         all
+    }
+
+    /// The atoms in the user's clauses, static and dynamic.
+    pub fn mentioned_atoms(&self) -> Set<Atom> {
+        let mut found = Set::default();
+        let mut scan = |clause: &Frozen| {
+            found
+                .extend(clause.cells().iter().filter(|cell| cell.is_atom()).map(|it| it.to_atom()));
+        };
+        let own = self.predicates.iter().filter(|predicate| predicate.module != atoms::LIBRARY);
+        own.flat_map(|predicate| &predicate.clauses).for_each(|clause| scan(&clause.term));
+        for id in
+            self.database.predicates().filter(|&id| self.database.name(id).0 != atoms::LIBRARY)
+        {
+            self.database.clauses(id).for_each(|(_, clause)| scan(&clause));
+        }
+        found
     }
 
     /// The source of the clause whose code holds this address, and its predicate.

@@ -15,4 +15,5 @@ mod tabling;
 mod terminal;
 mod transcripts;
 mod tuning;
+mod typing;
 mod why;
