@@ -12,6 +12,9 @@ use crate::program::{
 use crate::term::{Address, Atom, Cell, Frozen, Functor, Terms, atoms};
 use crate::{Map, with_stack};
 
+/// Each level looks through all those inside it, so deeper ones are left to the interpreter.
+const DEEPEST_CHOICE: usize = 100;
+
 /// The clause's block, with the variables added to it, and its lines.
 pub(super) fn straighten(
     program: &mut Program,
@@ -33,7 +36,7 @@ pub(super) fn straighten(
     };
     let level = pass.new_variable();
     let mut goals = Vec::new();
-    pass.body(body, Context { module, level }, &mut goals);
+    pass.body(body, Context { module, level, depth: 0 }, &mut goals);
     let head = pass.block.arguments(head);
     pass.lines.push(Line { predicate: id, head, level, has_condition: false, goals });
     pass.lines.iter_mut().for_each(Line::mark_failure_loop);
@@ -45,6 +48,8 @@ struct Context {
     module: Atom,
     /// The variable that holds the level a cut returns to.
     level: Cell,
+    /// The number of control constructs around the goal.
+    depth: usize,
 }
 
 /// One alternative: `Condition -> Then`, `Condition *-> Then` or just `Then`.
@@ -197,10 +202,17 @@ impl Straightener<'_> {
 
     /// Makes a predicate of the branches of `whole`, and returns the call to it.
     fn choice(&mut self, whole: Cell, branches: &[Branch], context: Context) -> Goal {
-        let mut head = self.shared_variables(whole);
-        if branches.iter().any(|branch| self.cuts(branch.then)) {
-            head.push(context.level);
+        let cuts = branches.iter().any(|branch| self.cuts(branch.then));
+        if context.depth == DEEPEST_CHOICE {
+            let level = if cuts { context.level } else { Cell::NIL };
+            return Goal::Call(
+                Special::Control.id(),
+                vec![whole, Cell::atom(context.module), level],
+            );
         }
+        let context = Context { depth: context.depth + 1, ..context };
+        let mut head = self.shared_variables(whole);
+        head.extend(cuts.then_some(context.level));
         let predicate = self.new_predicate(head.len());
         for branch in branches {
             let (level, mut goals) = (self.new_variable(), Vec::new());

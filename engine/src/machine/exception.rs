@@ -159,6 +159,7 @@ impl Machine {
     pub fn rethrow(&mut self, exception: Exception) -> Result<(), Exception> {
         self.cut_to(self.choices.stack.len());
         self.links.chosen = false;
+        let is_final = exception.is_abort || self.budget.is_spent() && exception.limit().is_some();
         loop {
             let level = self.choices.stack.len() - 1;
             let choice = self.choices.stack[level];
@@ -171,7 +172,7 @@ impl Machine {
                     return Err(exception);
                 }
                 (Alternative::Catch, &[catcher, recovery, outside])
-                    if !exception.is_abort && self.heap.head(outside).is_variable() =>
+                    if !is_final && self.heap.head(outside).is_variable() =>
                 {
                     self.heap.undo(choice.mark);
                     let ball = self.heap.thaw(&exception.ball);
@@ -181,6 +182,7 @@ impl Machine {
                     }
                     self.cut_to(level);
                     if caught {
+                        self.budget.reprieve(self.limits.time);
                         self.continuation = choice.continuation;
                         self.next = self.dispatch_special(Special::Call, &[recovery]);
                         return Ok(());

@@ -13,6 +13,8 @@ use crate::term::{Cell, Terms, atoms};
 pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 const CALLS_PER_POLL: i32 = 2048;
+/// The time that a program has to finish once it has caught the error for the time limit.
+const GRACE: Duration = Duration::from_secs(1);
 /// A pointer has 31 bits, and a copy's marks 28.
 const LARGEST_HEAP_BYTES: usize = 1 << 32;
 
@@ -63,6 +65,8 @@ pub(super) struct Budget {
     /// Calls left until the next poll.
     pub fuel: i32,
     started: Instant,
+    /// When an error was first caught after the time limit.
+    reprieved: Option<Instant>,
     pub bag_bytes: usize,
     table_bytes: usize,
     /// The size of the heap at which to collect next.
@@ -74,6 +78,7 @@ impl Default for Budget {
         Budget {
             fuel: CALLS_PER_POLL,
             started: Instant::now(),
+            reprieved: None,
             bag_bytes: 0,
             table_bytes: 0,
             collect_at: 0,
@@ -81,10 +86,28 @@ impl Default for Budget {
     }
 }
 
+impl Budget {
+    /// Whether the time is up for good, so that no limit can be caught any more.
+    pub fn is_spent(&self) -> bool {
+        self.reprieved.is_some_and(|since| since.elapsed() > GRACE)
+    }
+
+    fn is_late(&self, limit: Duration) -> bool {
+        self.is_spent() || self.reprieved.is_none() && self.started.elapsed() > limit
+    }
+
+    /// Gives the handler of an error time to run, but only once.
+    pub fn reprieve(&mut self, limit: Duration) {
+        if self.is_late(limit) {
+            self.reprieved.get_or_insert_with(Instant::now);
+        }
+    }
+}
+
 impl Machine {
     /// Starts the clock for a new query or sentence.
     pub fn restart_clock(&mut self) {
-        self.budget.started = Instant::now();
+        (self.budget.started, self.budget.reprieved) = (Instant::now(), None);
     }
 
     /// Forgets what an earlier query left behind. No run may be under way.
@@ -128,7 +151,7 @@ impl Machine {
         } else if self.bytes_used() > self.limits.memory_bytes.min(LARGEST_HEAP_BYTES) {
             Some(Limit::Memory)
         } else {
-            (self.budget.started.elapsed() > self.limits.time).then_some(Limit::Time)
+            self.budget.is_late(self.limits.time).then_some(Limit::Time)
         }
     }
 

@@ -271,7 +271,8 @@ impl Machine {
         let arguments = terms.arguments(goal);
         let number = usize::try_from(terms.integer_of(*arguments.first()?)?).ok()?;
         let id = (number < program.predicates().len()).then_some(PredicateId(number as u32))?;
-        Some((id, arguments[1..].to_vec()))
+        let fits = program.predicate(id).functor.arity() + 1 == arguments.len();
+        fits.then(|| (id, arguments[1..].to_vec()))
     }
 
     /// Puts a goal in front of the continuation. It is called in `user` unless it says otherwise.

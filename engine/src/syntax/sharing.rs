@@ -3,9 +3,14 @@
 use crate::term::{Address, Cell, Terms};
 use crate::{Map, Set};
 
+/// A small term whose parts share parts can be too long ever to write out.
+const MOST_COMPOUNDS_UNFOLDED: u32 = 1 << 24;
+
 #[derive(Clone, Copy, Default)]
 struct Visits {
     count: u8,
+    /// The number of compounds in it, with each counted wherever it occurs.
+    size: u32,
     /// The walk is inside this part.
     open: bool,
 }
@@ -13,7 +18,8 @@ struct Visits {
 #[derive(Default)]
 pub struct Sharing {
     visits: Map<Address, Visits>,
-    /// Compounds that contain themselves. Every cycle passes through one, or a shared node.
+    /// Compounds that contain themselves. Every cycle passes through one, or a shared node. In a
+    /// term that is too long to write out, they are all the compounds that would be repeated.
     pub cycles: Vec<Address>,
 }
 
@@ -27,13 +33,13 @@ impl Sharing {
     /// occurs, and entering it twice is enough to see that all within it is repeated.
     pub fn of(terms: &[Cell], term: Cell) -> Sharing {
         let mut sharing = Sharing::default();
-        let mut cyclic = Set::default();
+        let (mut cyclic, mut largest) = (Set::default(), 0);
         let mut steps = if term.is_pointer() { vec![Step::Enter(term)] } else { Vec::new() };
         while let Some(step) = steps.pop() {
             let (pointer, head) = match step {
                 Step::Enter(term) => terms.follow(term),
                 Step::Leave(address) => {
-                    sharing.visits.entry(address).or_default().open = false;
+                    largest = largest.max(sharing.leave(terms, address));
                     continue;
                 }
             };
@@ -54,7 +60,26 @@ impl Sharing {
                 steps.extend(parts.filter(|part| part.is_pointer()).map(Step::Enter));
             }
         }
+        if largest > MOST_COMPOUNDS_UNFOLDED && largest as usize > 2 * sharing.visits.len() {
+            let is_compound =
+                |&address: &Address| terms.functor_of(Cell::pointer(address)).is_some();
+            let repeated = sharing.visits.keys().copied().filter(|&part| sharing.is_shared(part));
+            sharing.cycles = repeated.filter(is_compound).collect();
+            sharing.cycles.sort_unstable();
+        }
         sharing
+    }
+
+    /// Returns the size of the part.
+    fn leave(&mut self, terms: &[Cell], address: Address) -> u32 {
+        let offsets = 1..=terms.cell(address).width();
+        let parts = offsets.map(|offset| terms.follow(terms.term_at(address + offset)));
+        let compounds = parts.filter(|(_, head)| head.is_functor());
+        let sizes = compounds.filter_map(|(part, _)| Some(self.visits.get(&part.address())?.size));
+        let size = sizes.fold(1, u32::saturating_add);
+        let visits = self.visits.entry(address).or_default();
+        (visits.open, visits.size) = (false, size);
+        size
     }
 
     pub fn is_shared(&self, address: Address) -> bool {

@@ -1,6 +1,7 @@
 //! Writes terms so that they read back the same.
 //!
-//! A cyclic term is written as SWI-Prolog writes it: `@(S, [S=f(S)])`.
+//! A cyclic term is written as SWI-Prolog writes it: `@(S, [S=f(S)])`. So is a term that shares so
+//! much that it could never be written out.
 
 use super::characters::{is_symbol, is_word, quote_atom};
 use super::operators::Roles;

@@ -6,6 +6,7 @@ mod command_line;
 mod generation;
 mod harness;
 mod images;
+mod limits;
 mod manual;
 mod oracle;
 mod pictures;

@@ -1,0 +1,68 @@
+//! What never ends is ended, and what is huge or misused does not crash.
+
+use grimoire::Grammar;
+
+use crate::harness::grammar;
+use crate::process::{Ran, fixtures, grimoire};
+
+fn endless(flags: &[&str], goal: &str) -> Ran {
+    grimoire(&[&["query", "endless.pl", goal], flags].concat(), "")
+}
+
+#[test]
+fn each_limit_is_an_error_that_can_be_caught() {
+    for (limit, value, goal) in [
+        ("time", "1", "spin"),
+        ("memory", "1", "grow([])"),
+        ("edges", "50", "(number_from(_), fail)"),
+        ("nesting", "50", "waits(0)"),
+    ] {
+        let flags = [&format!("--max-{limit}"), value];
+        endless(&flags, goal).is(3, ">=0 answers\n").reports(flags[0]);
+        endless(&flags, &format!("catch({goal}, error(resource_error(Limit), _), true)"))
+            .is(0, &format!("Limit = {limit}\n\n1 answer\n"));
+    }
+}
+
+#[test]
+fn catching_everything_does_not_escape_the_time_limit() {
+    for goal in ["stubborn(spin)", "stubborn((number_from(_), fail))"] {
+        endless(&["--max-time", "1"], goal).is(3, ">=0 answers\n").reports("time limit");
+    }
+}
+
+#[test]
+fn a_term_too_long_to_write_out_is_written_with_names() {
+    let ran = endless(&[], "doubled(60, Term)");
+    assert!(
+        ran.out.contains("f(1.5,") && ran.out.contains("@(") && ran.out.len() < 2000,
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn deeply_nested_control_keeps_its_meaning() {
+    let nested = |inner| format!("{}{inner}{}", "((".repeat(300), "; fail), true)".repeat(300));
+    let (cutting, branching) = (nested("member(X, [1, 2]), !"), nested("member(X, [1, 2])"));
+    let negations = "\\+ ".repeat(100_000);
+    grammar(&format!("p(X) :- {cutting}. p(3). q(X) :- {branching}. r(4) :- {negations} true."))
+        .answers("p(X)", &["X = 1"])
+        .answers("q(X)", &["X = 1", "X = 2"])
+        .answers("r(X)", &["X = 4"]);
+}
+
+#[test]
+fn no_arguments_make_an_internal_predicate_panic() {
+    let grammar = Grammar::load(fixtures().join("internals.pl")).unwrap();
+    let library = grimoire_formats::prolog::library();
+    let defined = library.predicates().map(|(_, it)| it).filter(|it| it.is_defined());
+    // Those written in Prolog can loop, but can only panic through the others.
+    let native = defined.filter(|it| it.clauses.is_empty()).map(|it| it.functor.parts());
+    let internal: Vec<_> = native.filter(|(name, _)| name.starts_with('$')).collect();
+    assert!(internal.len() > 50);
+    for (name, arity) in internal {
+        let goal = format!("misuse('{name}', {arity})");
+        let outcome = grammar.query(&goal).unwrap().next().unwrap();
+        assert!(outcome.is_ok() || name == "$daughter", "{goal}: {outcome:?}");
+    }
+}
