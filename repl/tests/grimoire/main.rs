@@ -3,6 +3,7 @@
 mod answers;
 mod behaviour;
 mod command_line;
+mod fuzz;
 mod generation;
 mod harness;
 mod images;
