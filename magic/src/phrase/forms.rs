@@ -99,7 +99,7 @@ impl Chart {
         found: &mut Vec<Resolvent>,
     ) -> Result<(), Exception> {
         loop {
-            let stop = solver.run()?;
+            let stop = solver.run_rule()?;
             let machine = &mut solver.machine;
             let goals = machine.delayed_goals();
             let list = machine.heap.list(&goals);

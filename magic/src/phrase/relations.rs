@@ -50,7 +50,7 @@ impl Chart {
         position: u32,
     ) -> Result<(), Exception> {
         loop {
-            match solver.run()? {
+            match solver.run_rule()? {
                 Stop::Host(_) => {
                     self.stats.active_edges += 1;
                     let (asked, daughter) = (

@@ -259,6 +259,18 @@ impl Solver {
         self.run_for(None)
     }
 
+    /// Runs a rule up to its next daughter. Each edge resumes the rule above a barrier of its own,
+    /// so what follows cannot cut back past the daughter.
+    pub(crate) fn run_rule(&mut self) -> Result<Stop, Exception> {
+        let stop = self.run()?;
+        if matches!(stop, Stop::Host(_)) && self.machine.continuation_prunes() {
+            let message = "a rule cannot cut its daughters; move the cut into a relation";
+            let raise = self.machine.grammar_error(message);
+            return Err(self.machine.exception(raise));
+        }
+        Ok(stop)
+    }
+
     /// Runs the machine. Within a task, `owner` is the fact at work, with its answer so far.
     fn run_for(&mut self, owner: Option<(FactId, Cell)>) -> Result<Stop, Exception> {
         loop {

@@ -52,6 +52,15 @@ fn deeply_nested_control_keeps_its_meaning() {
 }
 
 #[test]
+fn a_rule_that_cuts_its_daughters_is_an_error() {
+    for goal in ["!", "prolog(\\+ '$daughter'(1, _))"] {
+        let text = format!("bot sub [s]. a ---> s. r rule s ===> cat> s, cat> s, goal> {goal}.");
+        let error = Grammar::from_text("cut.pl", &text).and_then(|it| it.parse("a a a")).err();
+        assert!(error.unwrap().to_string().contains("cannot cut its daughters"));
+    }
+}
+
+#[test]
 fn no_arguments_make_an_internal_predicate_panic() {
     let grammar = Grammar::load(fixtures().join("internals.pl")).unwrap();
     let library = grimoire_formats::prolog::library();
