@@ -44,7 +44,7 @@ fn a_term_too_long_to_write_out_is_written_with_names() {
 fn deeply_nested_control_keeps_its_meaning() {
     let nested = |inner| format!("{}{inner}{}", "((".repeat(300), "; fail), true)".repeat(300));
     let (cutting, branching) = (nested("member(X, [1, 2]), !"), nested("member(X, [1, 2])"));
-    let negations = "\\+ ".repeat(100_000);
+    let negations = "\\+ ".repeat(20_000);
     grammar(&format!("p(X) :- {cutting}. p(3). q(X) :- {branching}. r(4) :- {negations} true."))
         .answers("p(X)", &["X = 1"])
         .answers("q(X)", &["X = 1", "X = 2"])

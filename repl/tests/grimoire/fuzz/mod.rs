@@ -39,9 +39,8 @@ impl Samples {
     /// The status, unless a signal ended it, and the messages. A hang runs out of processor time,
     /// which a busy machine does not make shorter.
     fn run(&self, command: &str) -> (Option<i32>, String) {
-        let limits = if command.starts_with("compare") { "" } else { LIMITS };
         let output = Command::new("sh")
-            .args(["-c", &format!("ulimit -t 10; exec \"$0\" {command} {limits}")])
+            .args(["-c", &format!("ulimit -t 10; exec \"$0\" {command}")])
             .arg(setting("BINARY").as_deref().unwrap_or(BINARY))
             .current_dir(&self.0)
             .stdout(Stdio::null())
@@ -53,7 +52,7 @@ impl Samples {
     /// Runs the commands in turn, each on another mutant. Mutants that break one are kept.
     fn fuzz(&self, file: &str, commands: &[&str], mutate: fn(&[u8], &mut Rng) -> Vec<u8>) {
         let (status, errors) = self.run(commands[0]);
-        assert!(matches!(status, Some(0 | 3)), "the sample itself must be sound: {errors}");
+        assert!(status == Some(0), "the sample itself must be sound: {errors}");
         let path = self.0.path().join(file);
         let original = fs::read(&path).unwrap();
         let number = |name| setting(name).map(|value| value.parse::<u64>().unwrap());
@@ -63,7 +62,8 @@ impl Samples {
             let mutant = mutate(&original, &mut Rng::with_seed(seed));
             fs::write(&path, &mutant).unwrap();
             let command = commands[seed as usize % commands.len()];
-            let (status, errors) = self.run(command);
+            let limits = if command.starts_with("compare") { "" } else { LIMITS };
+            let (status, errors) = self.run(&format!("{command} {limits}"));
             if !matches!(status, Some(0..=3)) {
                 let name = format!("mutant-{seed}-{}", file.replace('/', "-"));
                 let kept = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
