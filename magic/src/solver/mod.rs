@@ -26,7 +26,7 @@ mod restrict;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use grimoire_engine::machine::{Exception, Machine, Stop};
+use grimoire_engine::machine::{Exception, Machine, Pruning, Stop};
 use grimoire_engine::program::PredicateId;
 use grimoire_engine::term::{Cell, Frozen};
 use grimoire_engine::{Map, Set};
@@ -263,7 +263,7 @@ impl Solver {
     /// so what follows cannot cut back past the daughter.
     pub(crate) fn run_rule(&mut self) -> Result<Stop, Exception> {
         let stop = self.run()?;
-        if matches!(stop, Stop::Host(_)) && self.machine.continuation_prunes() {
+        if matches!(stop, Stop::Host(_)) && self.machine.pruning() != Pruning::None {
             let message = "a rule cannot cut its daughters; move the cut into a relation";
             let raise = self.machine.grammar_error(message);
             return Err(self.machine.exception(raise));
