@@ -56,7 +56,7 @@ impl Parser {
         machine.limits = options.limits;
         let mut solver = Solver::new(machine);
         solver.set_phonology(grammar.phonology.clone(), options.restriction_depth);
-        // A table gives an answer once, but each proof of a rule's goal is a reading of its own.
+        // Tabling the small goals inside rules would only cost time.
         let is_in_rules = strategy == Strategy::Magic && grammar.phrases.is_some();
         solver.configure(if is_in_rules { Strategy::Selective } else { strategy });
         let chart = grammar

@@ -207,6 +207,7 @@ impl Chart {
             options,
             grammar,
         };
+        solver.begin_rules();
         chart.close_rules(solver, strategy == Strategy::BottomUp && chart.options.packing)?;
         let heap = &mut solver.machine.heap;
         chart.roots = chart.grammar.roots.iter().map(|(_, root)| heap.thaw(root)).collect();
@@ -230,6 +231,7 @@ impl Chart {
         parse: &mut Parse,
     ) -> Result<(), Exception> {
         self.clear(solver, tokens);
+        solver.begin_rules();
         self.root = root.cloned();
         let lookup = self.grammar.lexicon.look_up(tokens, &mut solver.machine.heap);
         (self.entries, parse.warnings) = (lookup.entries, lookup.warnings);

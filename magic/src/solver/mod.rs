@@ -115,6 +115,8 @@ pub struct Solver {
     restriction_depth: usize,
     /// Whether derivations are kept, and so only variants are packed.
     keeps_proofs: bool,
+    /// Whether a call from outside gets an answer once for each of its proofs.
+    repeats_answers: bool,
     patterns: Table,
     pub(crate) edges: Table,
     pub(crate) forest: Forest,
@@ -154,6 +156,7 @@ impl Solver {
             phonology: None,
             restriction_depth: Options::default().restriction_depth,
             keeps_proofs: false,
+            repeats_answers: false,
             patterns: Table::default(),
             edges: Table::default(),
             forest: Forest::default(),
@@ -219,7 +222,7 @@ impl Solver {
         self.readers.clear();
         self.relation_stats.clear();
         (self.stats, self.consumer_bytes, self.keeps_proofs) = (Stats::default(), 0, false);
-        self.outer_scope = Rc::default();
+        (self.outer_scope, self.repeats_answers) = (Rc::default(), false);
         self.order_goals();
     }
 
@@ -229,6 +232,11 @@ impl Solver {
         self.outer_scope =
             self.new_scope(words.filter(|_| self.phonology.is_some()).map(Bound::new), 0);
         self.order_goals();
+    }
+
+    /// Until the next reset, a rule's goal has a solution for each proof, even if it is tabled.
+    pub(crate) fn begin_rules(&mut self) {
+        (self.keeps_proofs, self.repeats_answers) = (true, true);
     }
 
     fn new_scope(&mut self, bound: Option<Bound>, shared_list: usize) -> Rc<Scope> {

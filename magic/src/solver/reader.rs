@@ -22,6 +22,8 @@ const LEAST_RUN_AHEAD: u64 = 200;
 pub(super) struct Reader {
     fact: FactId,
     next: usize,
+    /// How many more times the next answer is to be given, once it has been given at all.
+    repeats_left: u64,
     /// The unfinished work that can give the fact more answers.
     evaluation: Option<Box<Evaluation>>,
     scope: Rc<Scope>,
@@ -114,7 +116,15 @@ impl Solver {
             self.active.pop().filter(|evaluation| !evaluation.agenda.is_empty()).map(Box::new);
         Ok(seeded?.map(|(fact, template)| {
             (
-                Reader { fact, next: 0, evaluation, scope, is_premise: false, depth: 0 },
+                Reader {
+                    fact,
+                    next: 0,
+                    repeats_left: 0,
+                    evaluation,
+                    scope,
+                    is_premise: false,
+                    depth: 0,
+                },
                 template,
                 list,
             )
@@ -194,16 +204,23 @@ impl Solver {
 
     /// Sets the machine to go on with the reader's next answer, and to come back for more.
     fn deliver(&mut self, mut reader: Reader, template: Cell, list: Cell) -> Result<(), Exception> {
-        if reader.next == self.facts[reader.fact].answers.len()
+        let repeats = self.repeats_answers && reader.is_premise && self.active.is_empty();
+        // The proofs of an answer are known only when its table is complete.
+        let known = if repeats { usize::MAX } else { reader.next };
+        if known >= self.facts[reader.fact].answers.len()
             && let Some(evaluation) = reader.evaluation.take()
         {
-            reader.evaluation = self.resume(*evaluation, list, reader.next)?;
+            reader.evaluation = self.resume(*evaluation, list, known)?;
         }
         let answers = &self.facts[reader.fact].answers;
         let Some(&edge) = answers.get(reader.next) else { return Ok(()) };
         let (shared, premise) =
             (reader.scope.range_of(list).start, reader.is_premise.then_some(false));
-        reader.next += 1;
+        if reader.repeats_left == 0 {
+            reader.repeats_left = if repeats { self.forest.count(edge).0.saturated() } else { 1 };
+        }
+        reader.repeats_left -= 1;
+        reader.next += usize::from(reader.repeats_left == 0);
         if reader.next < answers.len() || reader.evaluation.is_some() {
             reader.depth = self.machine.choice_depth();
             while self.readers.pop_if(|cut| cut.depth >= reader.depth).is_some() {}

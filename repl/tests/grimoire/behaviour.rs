@@ -65,3 +65,13 @@ fn a_declared_root_is_the_default() {
         .readings("a", 0)
         .readings("a a", 1);
 }
+
+#[test]
+fn each_proof_of_a_tabled_goal_in_a_rule_is_a_reading() {
+    grammar(
+        "bot sub [s, n]. :- parse_type(n). a ---> n.
+         twice(n) if true. twice(n) if true. both(X) if twice(X), twice(X).
+         r rule s ===> cat> (N, n), cat> n, goal> both(N).",
+    )
+    .readings("a a", 4);
+}
