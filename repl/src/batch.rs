@@ -6,6 +6,7 @@
 use std::io::IsTerminal;
 use std::sync::Mutex;
 use std::thread;
+use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -13,7 +14,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use crate::failure::Result;
 
 /// How far each worker may get ahead of one slow task.
-const RESULTS_PER_WORKER: usize = 64;
+const RESULTS_PER_WORKER: usize = 128;
+/// How long quick results are left to gather.
+const PAUSE: Duration = Duration::from_millis(1);
 /// The same as the main thread's, so that the number of jobs decides nothing.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -56,7 +59,7 @@ impl Batch {
                         break;
                     }
                 }
-                slots.into_iter().map_while(|slot| slot.recv().ok()).try_for_each(&mut deliver)
+                slots.into_iter().map_while(wait_for).try_for_each(&mut deliver)
             })?;
             return finish_alone(tasks.into_inner().into_iter().flatten(), perform, deliver);
         }
@@ -74,6 +77,14 @@ impl Batch {
         let style = ProgressStyle::with_template(template).expect("the templates are valid");
         bar.with_style(style).with_finish(ProgressFinish::AndClear)
     }
+}
+
+/// Waking this thread for each result would cost as much as parsing a short sentence.
+fn wait_for<Done>(slot: Receiver<Done>) -> Option<Done> {
+    if slot.is_empty() {
+        thread::sleep(PAUSE);
+    }
+    slot.recv().ok()
 }
 
 /// Does what no other thread has taken, which is everything if none could be started.
