@@ -30,6 +30,8 @@ mod cli;
 mod columns;
 mod failure;
 mod generation;
+#[cfg(target_os = "linux")]
+mod huge_pages;
 mod image;
 mod items;
 mod lines;
