@@ -1,10 +1,10 @@
 //! Asking Linux for huge pages under the heap and the tables, which are read all over.
 
-const PAGE: usize = 4 << 10;
-const HUGE_PAGE: usize = 2 << 20;
-
+#[cfg(target_os = "linux")]
 #[inline]
 pub fn advise(block: *mut u8, size: usize) {
+    const PAGE: usize = 4 << 10;
+    const HUGE_PAGE: usize = 2 << 20;
     if size >= HUGE_PAGE {
         // The whole mapping, since one that is split can no longer grow without a copy.
         let before = block.addr() % PAGE;
@@ -15,3 +15,6 @@ pub fn advise(block: *mut u8, size: usize) {
         };
     }
 }
+
+#[cfg(not(target_os = "linux"))]
+pub fn advise(_block: *mut u8, _size: usize) {}

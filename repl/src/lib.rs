@@ -30,7 +30,6 @@ mod cli;
 mod columns;
 mod failure;
 mod generation;
-#[cfg(target_os = "linux")]
 mod huge_pages;
 mod image;
 mod items;

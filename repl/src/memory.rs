@@ -6,6 +6,7 @@ use std::io::Write;
 use grimoire_engine::machine::Limits;
 
 use crate::failure::Status;
+use crate::huge_pages;
 
 /// A growing vector holds its old and its doubled block at once, and not every byte is counted.
 const ROOM_PER_COUNTED_BYTE: usize = 5;
@@ -53,7 +54,8 @@ pub fn report_lack_of_stack() {
     }));
 }
 
-/// The system's allocator, except that running out is a message and a status instead of an abort.
+/// The system's allocator, except that running out is a message and a status instead of an abort,
+/// and that large blocks ask for huge pages.
 #[derive(Debug)]
 pub struct Allocator;
 
@@ -62,10 +64,8 @@ fn granted(block: *mut u8, size: usize) -> *mut u8 {
     if block.is_null() {
         out_of_memory()
     }
-    #[cfg(target_os = "linux")]
-    crate::huge_pages::advise(block, size);
-    #[cfg(not(target_os = "linux"))]
-    let _ = size;
+    huge_pages::advise(block, size);
+
     block
 }
 
