@@ -27,5 +27,5 @@ pub use parser::{Parse, Parser, define_hooks};
 pub use reading::{EdgeView, Reading, Tree, TreeKind};
 pub use solver::Solver;
 pub use stats::{RuleStats, Stats};
-pub use table::Table;
+pub use table::{EdgeId, Table};
 pub use tokens::tokenize;
