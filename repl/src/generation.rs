@@ -46,8 +46,8 @@ impl Generated {
         };
         let started = Instant::now();
         let outcome = meanings.and_then(|meanings| {
-            generator.generate(&meanings, root, |words| {
-                generated.sentences.push(words.join(" "));
+            generator.generate(&meanings, root, |sentence| {
+                generated.sentences.push(sentence.to_owned());
                 generated.sentences.len() < limit
             })
         });

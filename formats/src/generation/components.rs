@@ -8,6 +8,8 @@
 //!
 //! A word without components is *empty*. It may be used once for each component of the input.
 
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use grimoire_engine::program::Clause;
@@ -18,15 +20,15 @@ use grimoire_engine::{Map, Set};
 use grimoire_magic::Solver;
 
 use super::entries::{self, Entry};
-use super::semantics::{Semantics, within};
+use super::semantics::{Semantics, values, within};
 use crate::prolog::PrologGrammar;
 
 pub(super) type ClassId = usize;
 
 #[derive(Default)]
 struct Class {
-    /// Those that appropriateness alone does not give.
-    symbols: Vec<Cell>,
+    /// For an empty word, the numbers of the symbols that appropriateness alone does not give.
+    symbols: Vec<usize>,
     entries: Vec<usize>,
 }
 
@@ -34,9 +36,27 @@ struct Class {
 pub(super) struct Vocabulary {
     pub entries: Vec<Entry>,
     classes: Vec<Class>,
-    by_component: Map<Cell, Vec<ClassId>>,
+    class_of: Vec<ClassId>,
+    /// The symbols that an allowance depends on are numbered. The first is the most general type.
+    numbers: Map<Cell, usize>,
+    /// For each of them, the classes that have it as a component.
+    by_component: Vec<Vec<ClassId>>,
+    /// For each type, the numbers among it and its supertypes.
+    by_type: Vec<Vec<usize>>,
+    has_components: bool,
     /// A class for each empty word.
     empty: Vec<ClassId>,
+}
+
+/// Room to count symbols in, which can be used again.
+#[derive(Default)]
+pub(super) struct Tally {
+    counts: Vec<usize>,
+    /// The symbols whose counts are not 0.
+    met: Vec<usize>,
+    is_seen: Vec<bool>,
+    pending: Vec<Cell>,
+    allowance: Vec<(ClassId, usize)>,
 }
 
 fn symbol(terms: &impl Terms, term: Cell) -> Cell {
@@ -52,7 +72,8 @@ fn symbols_of(
     selected: &mut Set<Cell>,
 ) -> Vec<Cell> {
     let (terms, mut seen) = (&entry.structure, Set::default());
-    let own = within(signature, terms, semantics.parts(signature, terms, entry.sign()), &mut seen);
+    let parts = semantics.parts(signature, terms, entry.sign()).collect();
+    let own = within(signature, terms, parts, &mut seen);
     let rest = within(signature, terms, vec![Frozen::ROOT], &mut seen);
     selected.extend(rest.into_iter().map(|term| symbol(terms, term)));
     let mut symbols: Vec<_> = own.into_iter().map(|term| symbol(terms, term)).collect();
@@ -108,6 +129,7 @@ impl Vocabulary {
             *frequency.entry(symbol).or_default() += 1;
         }
         let (mut vocabulary, mut classes) = (Vocabulary::default(), Map::default());
+        vocabulary.number(Cell::VARIABLE);
         for (number, symbols) in meanings.iter().enumerate() {
             let rarest = symbols.iter().map(|symbol| frequency[symbol]).min();
             let is_component =
@@ -117,17 +139,35 @@ impl Vocabulary {
                 .entry((symbols, components.is_empty().then_some(entries[number].word)))
                 .or_insert_with(|| vocabulary.add_class(symbols, &components));
             vocabulary.classes[class].entries.push(number);
+            vocabulary.class_of.push(class);
+        }
+        for of in signature.types() {
+            let parents = signature.info(of).parents.iter();
+            let inherited = parents.flat_map(|parent| &vocabulary.by_type[parent.index()]);
+            let own = vocabulary.numbers.get(&Cell::unfilled(of));
+            let numbers: BTreeSet<_> = inherited.chain(own).copied().collect();
+            vocabulary.by_type.push(numbers.into_iter().collect());
         }
         Ok(Vocabulary { entries, ..vocabulary })
     }
 
+    fn number(&mut self, symbol: Cell) -> usize {
+        *self.numbers.entry(symbol).or_insert_with(|| {
+            self.by_component.push(Vec::new());
+            self.by_component.len() - 1
+        })
+    }
+
     fn add_class(&mut self, symbols: &[Cell], components: &[Cell]) -> ClassId {
-        let class = self.classes.len();
-        self.classes.push(Class { symbols: symbols.to_vec(), entries: Vec::new() });
+        let (class, is_empty) = (self.classes.len(), components.is_empty());
+        let symbols = symbols.iter().filter(|_| is_empty).map(|&it| self.number(it)).collect();
+        self.classes.push(Class { symbols, entries: Vec::new() });
         for &component in components {
-            self.by_component.entry(component).or_default().push(class);
+            let number = self.number(component);
+            self.by_component[number].push(class);
         }
-        self.empty.extend(components.is_empty().then_some(class));
+        self.empty.extend(is_empty.then_some(class));
+        self.has_components |= !is_empty;
         class
     }
 
@@ -135,57 +175,63 @@ impl Vocabulary {
         &self.classes[class].entries
     }
 
+    pub fn class_of(&self, entry: usize) -> ClassId {
+        self.class_of[entry]
+    }
+
     /// The classes that the meaning of a sign allows, in order, each with its number of uses.
-    pub fn allowance(
+    pub fn allowance<'a>(
         &self,
         signature: &Signature,
         semantics: &Semantics,
         sign: &Frozen,
-    ) -> Vec<(ClassId, usize)> {
-        let counts = count_symbols(signature, semantics, sign);
-        let (mut uses, mut components) = (std::collections::BTreeMap::new(), 0);
-        for (symbol, &count) in &counts {
-            let Some(classes) = self.by_component.get(symbol) else { continue };
-            components += count;
-            for &class in classes {
-                uses.entry(class).and_modify(|uses| *uses = count.max(*uses)).or_insert(count);
-            }
-        }
-        if self.by_component.is_empty() {
-            components = counts.get(&Cell::VARIABLE).copied().unwrap_or(0);
+        tally: &'a mut Tally,
+    ) -> &'a [(ClassId, usize)] {
+        self.count_symbols(signature, semantics, sign, tally);
+        let Tally { counts, met, allowance, .. } = tally;
+        let mut components = if self.has_components { 0 } else { counts[0] };
+        allowance.clear();
+        for &symbol in met.iter().filter(|&&symbol| !self.by_component[symbol].is_empty()) {
+            components += counts[symbol];
+            allowance.extend(self.by_component[symbol].iter().map(|&it| (it, counts[symbol])));
         }
         for &class in &self.empty {
-            let count = |symbol| counts.get(symbol).copied().unwrap_or(0);
-            let stated = self.classes[class].symbols.iter().map(count).min().unwrap_or(0);
-            uses.insert(class, stated + components.max(1));
+            let stated = self.classes[class].symbols.iter().map(|&symbol| counts[symbol]).min();
+            allowance.push((class, stated.unwrap_or(0) + components.max(1)));
         }
-        uses.into_iter().collect()
+        allowance.sort_unstable_by_key(|&(class, uses)| (class, Reverse(uses)));
+        allowance.dedup_by_key(|&mut (class, _)| class);
+        allowance
     }
-}
 
-/// How often the meaning of a sign has each symbol. A node also counts for its supertypes.
-fn count_symbols(signature: &Signature, semantics: &Semantics, sign: &Frozen) -> Map<Cell, usize> {
-    let (mut counts, mut symbols) = (Map::default(), Vec::new());
-    let parts = semantics.parts(signature, sign, Frozen::ROOT);
-    let mut own = within(signature, sign, parts, &mut Set::default());
-    own.iter_mut().for_each(|term| *term = symbol(sign, *term));
-    own.sort_unstable();
-    for run in own.chunk_by(|left, right| left == right) {
-        let count = run.len();
-        symbols.clear();
-        symbols.push(run[0]);
-        let mut next = 0;
-        while let Some(&symbol) = symbols.get(next) {
-            *counts.entry(symbol).or_default() += count;
-            let parents =
-                if symbol.is_node() { &signature.info(symbol.to_type()).parents[..] } else { &[] };
-            for parent in parents.iter().map(|&parent| Cell::unfilled(parent)) {
-                if !symbols.contains(&parent) {
-                    symbols.push(parent);
-                }
+    /// How often the meaning of a sign has each symbol. A node also counts for its supertypes.
+    fn count_symbols(
+        &self,
+        signature: &Signature,
+        semantics: &Semantics,
+        sign: &Frozen,
+        Tally { counts, met, is_seen, pending, .. }: &mut Tally,
+    ) {
+        counts.resize(self.by_component.len(), 0);
+        met.drain(..).for_each(|symbol| counts[symbol] = 0);
+        is_seen.clear();
+        is_seen.resize(sign.cells().len(), false);
+        pending.extend(semantics.parts(signature, sign, Frozen::ROOT));
+        while let Some((term, head)) = pending.pop().map(|term| sign.follow(term)) {
+            if !head.is_constant() && std::mem::replace(&mut is_seen[term.address()], true) {
+                continue;
             }
-            next += 1;
+            let symbols = if head.is_node() {
+                pending.extend(values(signature, sign, term).map(|(_, value)| value));
+                &self.by_type[head.to_type().index()][..]
+            } else {
+                pending.extend((0..head.width()).map(|index| sign.argument(term, index)));
+                self.numbers.get(&head).map_or(&[][..], std::slice::from_ref)
+            };
+            for &symbol in symbols {
+                met.extend((counts[symbol] == 0).then_some(symbol));
+                counts[symbol] += 1;
+            }
         }
     }
-    counts
 }

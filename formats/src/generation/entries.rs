@@ -102,7 +102,7 @@ fn published(solver: &mut Solver) -> Result<Vec<Entry>, Diagnostic> {
             let goal = library_goal(&mut machine.heap, "$entry", &[Cell::VARIABLE; 3]);
             (vec![goal], machine.heap.argument(goal, 1))
         };
-        let outcome = super::solve(solver, goals, |heap, fact| {
+        let outcome = super::solve(solver, goals, |Machine { heap, .. }, fact| {
             let [word, sign, goals] = [0, 1, 2].map(|index| heap.argument(fact, index));
             entries.push(Entry::new(heap, heap.resolve(word), sign, goals));
             true
@@ -144,7 +144,7 @@ fn stated(
         let parts = machine.heap.split(term, atoms::NECK);
         parts.map_or((Vec::new(), term), |[head, body]| (vec![body], head))
     };
-    let outcome = super::solve(solver, goals, |heap, head| {
+    let outcome = super::solve(solver, goals, |Machine { heap, .. }, head| {
         let before = entries.len();
         for sign in heap.arguments(head) {
             let words = phonology.words(heap, sign).unwrap_or_default();

@@ -33,8 +33,15 @@ use crate::prolog::{PrologGrammar, tree};
 pub(super) const SIGN: &str = "$sign";
 pub(super) const FROM_HEAD: &str = "$from_head";
 pub(super) const FROM_MOTHER: &str = "$from_mother";
-const DAUGHTERS: &str = "$daughter_signs";
-const LISTED: &str = "$listed_signs";
+pub(super) const DAUGHTERS: &str = "$daughter_signs";
+pub(super) const LISTED: &str = "$listed_signs";
+
+/// The clause that a rule has become.
+pub(super) struct Inverted {
+    pub clause: Frozen,
+    pub origin: Origin,
+    pub is_pure: bool,
+}
 
 /// An item of a rule, or its mother, with the goals that describe it.
 struct Item {
@@ -63,16 +70,16 @@ struct Analysis {
     is_unconnected: bool,
 }
 
-/// Adds the inverted grammar to a machine's program. Returns the warnings.
+/// Adds the inverted grammar to a machine's program. Returns the rules' clauses, and the warnings.
 pub(super) fn invert(
     loaded: &PrologGrammar,
     semantics: &Semantics,
     machine: &mut Machine,
-) -> Result<Vec<Diagnostic>, Diagnostic> {
-    let Some(phrases) = &loaded.grammar.phrases else { return Ok(Vec::new()) };
+) -> Result<(Vec<Inverted>, Vec<Diagnostic>), Diagnostic> {
+    let Some(phrases) = &loaded.grammar.phrases else { return Ok(Default::default()) };
     let (program, heap) = (&*loaded.grammar.program, &mut machine.heap);
     let (mut clauses, mut warnings, mut mothers) = (Vec::new(), Vec::new(), Vec::new());
-    let mut has_other_rules = false;
+    let (mut rules, mut has_other_rules) = (Vec::new(), false);
     for (rule, items) in phrases.rules.iter().zip(&*loaded.rule_items) {
         let mark = heap.mark();
         let mut inverter = Inverter::new(program, heap, rule, items)?;
@@ -81,11 +88,14 @@ pub(super) fn invert(
             let reason = "nothing connects its meaning with its daughters'";
             warnings.push(refusal(Diagnostic::warning, rule, reason));
         }
-        let (inverted, is_chain) = inverter.invert(&analysis);
+        let (is_pure, origin) =
+            (inverter.is_pure, Origin { span: rule.span.clone(), source: None });
+        let (clause, is_chain) = inverter.invert(&analysis);
         let mother = rule.shape.head(rule.shape.argument(Frozen::ROOT, 0));
         mothers.extend(is_chain.then(|| if mother.is_node() { mother.to_type().0 } else { 0 }));
         has_other_rules |= !is_chain;
-        clauses.push((atoms::TYPED, inverted, rule.span.clone()));
+        clauses.push((atoms::TYPED, clause.clone(), origin.clone()));
+        rules.push(Inverted { clause, origin, is_pure });
         heap.release(mark);
     }
     mothers.sort_unstable();
@@ -93,16 +103,16 @@ pub(super) fn invert(
     for text in driver(&mothers, has_other_rules, TypedLists::of(&program.signature)) {
         let mark = heap.mark();
         let read = read_one(&Source::inline("<inversion>", &text), heap, &Syntax::default())?;
-        clauses.push((atoms::LIBRARY, tree(heap, read.term), None));
+        clauses.push((atoms::LIBRARY, tree(heap, read.term), Origin::default()));
         heap.release(mark);
     }
     let program = machine.program_mut();
-    for (module, term, span) in clauses {
-        program.add_clause(module, term, Origin { span, source: None })?;
+    for (module, term, origin) in clauses {
+        program.add_clause(module, term, origin)?;
     }
     let sign = program.intern(atoms::LIBRARY, Functor::named(SIGN, 3));
     program.predicate_mut(sign).control.tabled = true;
-    Ok(warnings)
+    Ok((rules, warnings))
 }
 
 /// The clauses that every inverted grammar has. `mothers` are the types that chain rules make.

@@ -109,7 +109,7 @@ impl Generator {
             let pair = machine.heap.thaw(&query);
             (vec![machine.heap.argument(pair, 1)], machine.heap.argument(pair, 0))
         };
-        solve(solver, goals, |heap, node| {
+        solve(solver, goals, |Machine { heap, .. }, node| {
             let is_sign = self.semantics.paths.iter().any(|path| open(heap, node, path).is_some());
             nodes.push((heap.freeze(node), is_sign));
             true
@@ -251,7 +251,7 @@ impl Generator {
             let goal = semantics.goal(&mut machine.heap, sign, meaning);
             (vec![goal], goal)
         };
-        solve(&mut self.parser.solver, goals, |heap, goal| {
+        solve(&mut self.parser.solver, goals, |Machine { heap, .. }, goal| {
             let [sign, meaning] = [0, 1].map(|index| heap.argument(goal, index));
             let meaning = unshared(heap, meaning);
             meanings.push(Meaning { semantics: heap.freeze(meaning), sign: heap.freeze(sign) });

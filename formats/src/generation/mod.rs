@@ -1,12 +1,16 @@
 //! Generation: from a meaning to the sentences that have it, with the grammar that parses them
 //! (Wintner, Gabrilovich and Francez 1997).
 //!
-//! [`inversion`] makes the rules clauses of one tabled relation, which the solver runs. Its magic
-//! facts are [`places`] in the input, and the input's [`components`] choose the entries and bound
-//! the edges. The input only filters: it is never unified into an edge. So an edge means just what
-//! its words mean, and a sentence counts if that and the input subsume each other.
+//! [`inversion`] makes the rules clauses of one tabled relation. Its magic facts are [`places`] in
+//! the input, and the input's [`components`] choose the entries and bound the edges. The input only
+//! filters: it is never unified into an edge. So an edge means just what its words mean, and a
+//! sentence counts if that and the input subsume each other.
+//!
+//! The [`chart`] runs those clauses as long as each daughter's place lies below its mother's. The
+//! solver runs them in any case.
 
 mod builtins;
+mod chart;
 mod components;
 mod entries;
 mod inversion;
@@ -14,6 +18,9 @@ mod listing;
 mod meaning;
 mod places;
 mod semantics;
+mod sentences;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -27,10 +34,12 @@ use grimoire_magic::{Options, ParseGoal, Parser, Phonology, Root, Solver, Stats,
 
 use crate::ale::library_goal;
 use crate::prolog::PrologGrammar;
+use chart::Chart;
 use components::Vocabulary;
 pub use meaning::Meaning;
 use places::Input;
 use semantics::Semantics;
+use sentences::Sentences;
 
 const ADVICE: &str = "generation is quickest if each daughter's meaning is a part of its mother's; \
     mark a goal that makes it so with `sem_goal>`";
@@ -64,6 +73,7 @@ pub struct Generator {
     pub stats: Stats,
     semantics: Rc<Semantics>,
     vocabulary: Rc<Vocabulary>,
+    chart: Option<Chart>,
     restriction_depth: usize,
 }
 
@@ -79,13 +89,15 @@ impl Generator {
         let vocabulary = Rc::new(Vocabulary::new(loaded, &semantics, &mut solver)?);
         let mut machine = solver.machine;
         builtins::define(machine.program_mut());
-        let warnings = inversion::invert(loaded, &semantics, &mut machine)?;
+        let (inverted, warnings) = inversion::invert(loaded, &semantics, &mut machine)?;
+        // Its rules must lie below all that the parser takes off the heap between sentences.
+        let chart = Chart::new(&inverted, &semantics, &vocabulary, &mut machine);
         // Nothing ends without the table.
         let strategy = options.strategy.filter(|&strategy| strategy != Strategy::TopDown);
         let options = Options { strategy, ..options.clone() };
         let parser = Parser::on(machine, Arc::new(loaded.grammar.clone()), &options)?;
         let (stats, restriction_depth) = (Stats::default(), options.restriction_depth);
-        Ok(Generator { parser, warnings, stats, semantics, vocabulary, restriction_depth })
+        Ok(Generator { parser, warnings, stats, semantics, vocabulary, chart, restriction_depth })
     }
 
     /// Gives `visit` each sentence that has one of the meanings, once, while it returns true.
@@ -93,7 +105,7 @@ impl Generator {
         &mut self,
         meanings: &[Meaning],
         root: Option<&Root>,
-        visit: impl FnMut(&[String]) -> bool,
+        visit: impl FnMut(&str) -> bool,
     ) -> Result<(), Stopped> {
         self.search(meanings, root, None, visit)
     }
@@ -104,29 +116,28 @@ impl Generator {
         meanings: &[Meaning],
         root: Option<&Root>,
         target: Option<&[String]>,
-        mut visit: impl FnMut(&[String]) -> bool,
+        mut visit: impl FnMut(&str) -> bool,
     ) -> Result<(), Stopped> {
-        let (mut seen, mut wants_more) = (Set::default(), true);
-        let grammar = Arc::clone(self.parser.grammar());
-        let root = root.or(grammar.root.as_ref());
-        self.stats = Stats::default();
-        for meaning in meanings {
-            let offer = |words: Vec<String>| {
-                if !words.is_empty() && !seen.contains(&words) {
-                    wants_more = visit(&words);
-                    seen.insert(words);
-                }
-                wants_more
-            };
-            match grammar.parse_goal.as_ref().filter(|_| grammar.phrases.is_none()) {
-                Some(goal) => self.by_parse_goal(goal, meaning, root, target, offer)?,
-                None => self.by_rules(meaning, root, offer)?,
-            }
-            if !wants_more {
+        let sentences = &mut Sentences::new(&mut visit);
+        let (grammar, solver) = (Arc::clone(self.parser.grammar()), &mut self.parser.solver);
+        let (root, calls) = (root.or(grammar.root.as_ref()), solver.machine.calls());
+        let left;
+        (left, self.stats) = match &mut self.chart {
+            Some(chart) => chart.generate(solver, meanings, root, sentences),
+            None => (meanings, Stats::default()),
+        };
+        let mut outcome = Ok(());
+        for meaning in left {
+            if outcome.is_err() || !sentences.wants_more() {
                 break;
             }
+            outcome = match grammar.parse_goal.as_ref().filter(|_| grammar.phrases.is_none()) {
+                Some(goal) => self.by_parse_goal(goal, meaning, root, target, sentences),
+                None => self.by_clauses(meaning, root, sentences),
+            };
         }
-        Ok(())
+        self.stats.calls = self.parser.solver.machine.calls() - calls;
+        outcome
     }
 
     /// The number of a reading of the last sentence, from 0, that does not give the sentence back.
@@ -136,12 +147,12 @@ impl Generator {
         readings: u64,
         root: Option<&Root>,
     ) -> Result<Option<u64>, Stopped> {
-        let mut regained = Set::default();
+        let (mut regained, wanted) = (Set::default(), tokens.join(" "));
         for (number, meanings) in (0..).zip(self.meanings_by_reading(readings)?) {
             if !regained.contains(&meanings) {
                 let mut is_found = false;
-                self.search(&meanings, root, Some(tokens), |words| {
-                    is_found = words == tokens;
+                self.search(&meanings, root, Some(tokens), |sentence| {
+                    is_found = sentence == wanted;
                     !is_found
                 })?;
                 if !is_found {
@@ -163,11 +174,11 @@ impl Generator {
         input
     }
 
-    fn by_rules(
+    fn by_clauses(
         &mut self,
         meaning: &Meaning,
         root: Option<&Root>,
-        mut offer: impl FnMut(Vec<String>) -> bool,
+        sentences: &mut Sentences,
     ) -> Result<(), Stopped> {
         let input = self.begin(meaning);
         let (solver, semantics) = (&mut self.parser.solver, &self.semantics);
@@ -181,7 +192,9 @@ impl Generator {
             goals.push(meaning.fitting(heap, sign));
             (goals, words)
         };
-        let outcome = solve(solver, goals, |heap, words| offer(input.spelling(heap, words)));
+        let outcome = solve(solver, goals, |machine, words| {
+            sentences.offer(&input.spelling(&machine.heap, words))
+        });
         self.stats.add(&solver.stats);
         outcome.map_err(|stopped| match stopped.limit {
             Some(_) => Stopped { diagnostic: stopped.diagnostic.with_help(ADVICE), ..stopped },
@@ -197,7 +210,7 @@ impl Generator {
         meaning: &Meaning,
         root: Option<&Root>,
         target: Option<&[String]>,
-        mut offer: impl FnMut(Vec<String>) -> bool,
+        sentences: &mut Sentences,
     ) -> Result<(), Stopped> {
         let (input, phonology) = (self.begin(meaning), self.parser.grammar().phonology.clone());
         let (solver, semantics) = (&mut self.parser.solver, &self.semantics);
@@ -216,8 +229,8 @@ impl Generator {
         };
         let list = goal.typed_lists.map(|lists| Phonology { path: Vec::new(), lists });
         let mut candidates = BTreeSet::new();
-        let outcome = solve(solver, goals, |heap, words| {
-            let words = list.as_ref().and_then(|list| list.words(heap, words));
+        let outcome = solve(solver, goals, |machine, words| {
+            let words = list.as_ref().and_then(|list| list.words(&machine.heap, words));
             let words = words.map(|words| Vec::from_iter(words.into_iter().map(entries::token)));
             candidates.extend(words.filter(|words| target.is_none_or(|target| words == target)));
             target.is_none() || candidates.is_empty()
@@ -225,7 +238,7 @@ impl Generator {
         solver.set_phonology(phonology, self.restriction_depth);
         self.stats.add(&solver.stats);
         for words in candidates {
-            if self.can_mean(&words, meaning, root)? && !offer(words) {
+            if self.can_mean(&words, meaning, root)? && !sentences.offer(&words) {
                 return Ok(());
             }
         }
@@ -246,7 +259,7 @@ fn rooted(heap: &mut Heap, sign: Cell, root: Option<&Root>) -> Vec<Cell> {
 fn solve(
     solver: &mut Solver,
     build: impl FnOnce(&mut Machine) -> (Vec<Cell>, Cell),
-    mut visit: impl FnMut(&mut Heap, Cell) -> bool,
+    mut visit: impl FnMut(&mut Machine, Cell) -> bool,
 ) -> Result<(), Stopped> {
     let outer = solver.machine.fresh_barrier();
     let (goals, shown) = build(&mut solver.machine);
@@ -254,7 +267,7 @@ fn solve(
     solver.machine.start(atoms::TYPED, goal);
     let outcome = loop {
         match solver.run() {
-            Ok(Stop::Solved) if visit(&mut solver.machine.heap, shown) => {}
+            Ok(Stop::Solved) if visit(&mut solver.machine, shown) => {}
             Ok(Stop::Host(predicate)) => break Err(solver.misplaced(predicate)),
             other => break other.map(drop),
         }

@@ -14,12 +14,12 @@ use grimoire_engine::signature::{Feature, Signature, Type};
 use grimoire_engine::term::{Cell, Frozen, Heap, Terms, atoms};
 use grimoire_magic::Bound;
 
-use super::components::{ClassId, Vocabulary};
+use super::components::{ClassId, Tally, Vocabulary};
 use super::meaning::Meaning;
 use super::semantics::{Semantics, values};
 
 /// How often one walk may come to each cell of the input, on average.
-const MOST_VISITS: usize = 16;
+pub(super) const MOST_VISITS: usize = 16;
 
 /// What is asked of a sign whose meaning is not known to be in the input.
 #[derive(Clone, PartialEq)]
@@ -82,7 +82,8 @@ impl Input {
         semantics: &Rc<Semantics>,
         vocabulary: &Rc<Vocabulary>,
     ) -> Input {
-        let allowance = vocabulary.allowance(&signature, semantics, &meaning.sign);
+        let tally = &mut Tally::default();
+        let allowance = vocabulary.allowance(&signature, semantics, &meaning.sign, tally).to_vec();
         let (mut components, mut entries, mut spellings) = (Vec::new(), Vec::new(), Vec::new());
         for &(class, uses) in &allowance {
             components.extend(std::iter::repeat_n(Cell::index(class), uses));
@@ -231,7 +232,7 @@ impl Input {
     }
 }
 
-fn head_subsumes(signature: &Signature, general: Cell, specific: Cell) -> bool {
+pub(super) fn head_subsumes(signature: &Signature, general: Cell, specific: Cell) -> bool {
     general == specific
         || general.is_node()
             && if specific.is_node() {

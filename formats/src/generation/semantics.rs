@@ -13,7 +13,7 @@ use crate::ale::Kind;
 use crate::prolog::PrologGrammar;
 
 /// A relation with more solutions than this for an unknown sign is taken to be recursive.
-const MOST_SOLUTIONS: usize = 64;
+pub(super) const MOST_SOLUTIONS: usize = 64;
 const EXAMPLE: &str = "for example, `semantics meaning.` and `meaning(sem:S, S) if true.`";
 
 pub(super) struct Semantics {
@@ -40,7 +40,7 @@ impl Semantics {
             let pair = machine.heap.compound(relation, &[Cell::VARIABLE; 2]);
             (vec![pair], pair)
         };
-        let outcome = super::solve(solver, goals, |heap, pair| {
+        let outcome = super::solve(solver, goals, |Machine { heap, .. }, pair| {
             solutions.push(shared_paths(heap, heap.argument(pair, 0), heap.argument(pair, 1)));
             solutions.len() <= MOST_SOLUTIONS
         });
@@ -63,8 +63,13 @@ impl Semantics {
     }
 
     /// The parts of a sign's meaning that have been filled in.
-    pub fn parts(&self, signature: &Signature, terms: &impl Terms, sign: Cell) -> Vec<Cell> {
-        self.paths.iter().filter_map(|path| signature.peek_at(terms, sign, path)).collect()
+    pub fn parts(
+        &self,
+        signature: &Signature,
+        terms: &impl Terms,
+        sign: Cell,
+    ) -> impl Iterator<Item = Cell> {
+        self.paths.iter().filter_map(move |path| signature.peek_at(terms, sign, path))
     }
 
     /// The node at the end of the guide, if that has been filled in.

@@ -67,6 +67,48 @@ fn empty_categories_and_unary_cycles_end() {
 }
 
 #[test]
+fn two_daughters_may_have_like_meanings() {
+    with(
+        "both rule @ np((pred:again, args:[X, Y])) ===> cat> @ np(X), cat> @ np(Y).
+         she ---> @ np((pred:ann, args:[])).",
+    )
+    .paraphrases("ann she", &["ann ann", "ann she", "she ann", "she she"])
+    .generates("pred:again, args:[(X, pred:bo, args:[]), X]", &[]);
+}
+
+#[test]
+fn a_sentence_with_several_of_the_meanings_is_given_once() {
+    with(
+        "both rule @ np((pred:again, args:[X, Y])) ===> cat> @ np(X), cat> @ np(Y).
+         she ---> @ np((pred:(ann ; bo), args:[])).",
+    )
+    .readings("she bo bo", 4)
+    .paraphrases("she bo", &["ann bo", "ann she", "bo bo", "bo she", "she bo", "she she"]);
+}
+
+#[test]
+fn a_daughter_may_get_its_meaning_from_a_later_one() {
+    with(
+        "ask rule (cat:verb, needs:[], sem:Sem) ===>
+            sem_head> (cat:particle, needs:[Subject, Rest], sem:Sem), cat> Subject, cat> Rest.
+         does ---> cat:particle, needs:[S, (cat:verb, needs:[S], sem:X)], @ means(again, [X]).",
+    )
+    .paraphrases("does ann runs", &["ann runs again", "does ann runs"]);
+}
+
+#[test]
+fn a_goal_with_endless_solutions_stops_at_each_limit() {
+    let file = tempfile::Builder::new().suffix(".pl").tempfile().unwrap();
+    let more = "pad rule (cat:particle, needs:List, sem:X) ===> cat> @ np(X), goal> long(List).
+        long([]) if true. long([_|More]) if long(More).";
+    std::fs::write(&file, format!("{MEANINGS}{more}")).unwrap();
+    let arguments = ["generate", file.path().to_str().unwrap(), "pred:bo, args:[]"];
+    for (flag, limit) in [("--max-edges=50", "edges limit"), ("--max-memory=4", "memory limit")] {
+        grimoire(&[&arguments[..], &[flag]].concat(), "").is(3, "").reports(limit);
+    }
+}
+
+#[test]
 fn a_list_of_daughters_is_generated() {
     with(
         "flat rule (cat:verb, needs:[], sem:Sem) ===>

@@ -1,0 +1,250 @@
+//! Generating by columns: the inverted clauses, run as the parser runs its rules.
+//!
+//! Each node of the input meaning is a column of one chart (Wintner, Gabrilovich and Francez 1997),
+//! and the columns are filled from the leaves up. A new edge is tried as the head of each chain
+//! rule, and the other daughters are looked up in the finished columns of their own meanings. So no
+//! partial match is stored. Rules and edges lie on the heap, and are unified where they lie.
+//!
+//! For `sleep(kim)`, the column of `kim` gets the entry "kim". That of `sleep(kim)` gets "sleeps",
+//! which heads the subject rule. Its subject's meaning then lies over `kim`, so that column is read.
+//!
+//! Invariants:
+//! - Between two applications of a rule, nothing on the heap is bound.
+//! - A column depends only on its tree and on the allowed words, so meanings can share it.
+//! - All that runs here is pure, and no sentence is given before its meaning's columns are finished.
+//!   So a meaning can be left to the solver at any point, and nothing is lost or done twice.
+
+mod apply;
+mod lexicon;
+mod roots;
+mod rules;
+mod trees;
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use grimoire_engine::machine::{Limits, Machine};
+use grimoire_engine::term::{Cell, Frozen, Heap, Mark, Terms};
+use grimoire_magic::{EdgeId, Root, Solver, Stats, Table};
+
+use super::components::Vocabulary;
+use super::inversion::Inverted;
+use super::meaning::Meaning;
+use super::semantics::Semantics;
+use super::sentences::Sentences;
+use lexicon::Lexicon;
+use roots::Roots;
+use rules::Rules;
+use trees::{Place, Trees};
+
+/// The solver gives sentences as it finds them, so it is the better for a search that may not end.
+/// It takes over once one meaning has made this many edges, or used this much memory or time.
+const MOST_EDGES: usize = 1 << 16;
+const MOST_BYTES: usize = 64 << 20;
+const SHARE_OF_TIME: u32 = 32;
+
+/// The meaning is left to the solver.
+struct Unsuited;
+
+type Outcome<T = ()> = Result<T, Unsuited>;
+
+#[derive(Clone, Copy)]
+struct Edge {
+    /// Where its sign lies on the heap, once its turn has come.
+    sign: Cell,
+    /// Its block in the table is its sign and then the spellings of this many words.
+    length: u32,
+    /// Its row in [`Chart::filters`].
+    filter: u32,
+}
+
+pub(super) struct Chart {
+    semantics: Rc<Semantics>,
+    rules: Rc<Rules>,
+    lexicon: Lexicon,
+    roots: Roots,
+    /// For each rule's mother and each entry seen so far, which of all the daughters it unifies with.
+    filters: Vec<bool>,
+    trees: Trees,
+    table: Table,
+    edges: Vec<Edge>,
+    /// The edges of each finished place.
+    columns: Vec<Range<u32>>,
+    /// The edges that the match in progress has for its daughters, in the order of their words.
+    premises: Vec<Option<EdgeId>>,
+    most_edges: usize,
+    most_bytes: usize,
+    stats: Stats,
+    block: Vec<Cell>,
+    text: String,
+}
+
+impl Chart {
+    /// A chart for the inverted rules, if they suit one. They stay on the machine's heap.
+    pub fn new(
+        inverted: &[Inverted],
+        semantics: &Rc<Semantics>,
+        vocabulary: &Rc<Vocabulary>,
+        machine: &mut Machine,
+    ) -> Option<Chart> {
+        let trees = Trees::new(machine.heap.signature(), semantics.guide.as_ref()?);
+        let mut filters = Vec::new();
+        let rules = Rules::new(inverted, &trees, machine, &mut filters)?;
+        Some(Chart {
+            semantics: Rc::clone(semantics),
+            rules: Rc::new(rules),
+            lexicon: Lexicon::new(vocabulary, &trees, &mut machine.heap),
+            roots: Roots::default(),
+            filters,
+            trees,
+            table: Table::default(),
+            edges: Vec::new(),
+            columns: Vec::new(),
+            premises: Vec::new(),
+            most_edges: 0,
+            most_bytes: 0,
+            stats: Stats::default(),
+            block: Vec::new(),
+            text: String::new(),
+        })
+    }
+
+    /// Gives the sentences of the first meanings. Returns the others, and the work done.
+    pub fn generate<'a>(
+        &mut self,
+        solver: &mut Solver,
+        mut meanings: &'a [Meaning],
+        root: Option<&Root>,
+        sentences: &mut Sentences,
+    ) -> (&'a [Meaning], Stats) {
+        solver.reset();
+        let limits = solver.machine.limits;
+        let memory_bytes = limits.memory_bytes.min(solver.machine.bytes_used() + MOST_BYTES);
+        solver.machine.limits =
+            Limits { time: limits.time / SHARE_OF_TIME, memory_bytes, ..limits };
+        if self.roots.prepare(solver, &self.semantics, root) {
+            let empty = solver.machine.heap.mark();
+            self.clear(&mut solver.machine.heap, empty);
+            while let [meaning, others @ ..] = meanings
+                && sentences.wants_more()
+                && let Ok(top) = self.fill(solver, meaning, empty)
+            {
+                self.read(&mut solver.machine.heap, top, meaning, sentences);
+                meanings = others;
+            }
+            self.stats.bytes = (self.bytes() + size_of_val(solver.machine.heap.cells())) as u64;
+            solver.machine.heap.release(empty);
+        }
+        solver.machine.limits = limits;
+        self.stats.add(&solver.stats);
+        (meanings, std::mem::take(&mut self.stats))
+    }
+
+    fn clear(&mut self, heap: &mut Heap, empty: Mark) {
+        heap.undo(empty);
+        self.trees.clear();
+        self.table.truncate(0);
+        self.edges.clear();
+        self.columns.clear();
+    }
+
+    /// Fills the columns that a meaning adds to the chart, and returns its place.
+    fn fill(&mut self, solver: &mut Solver, meaning: &Meaning, empty: Mark) -> Outcome<Place> {
+        let machine = &mut solver.machine;
+        machine.restart_clock();
+        let is_same = self.lexicon.allow(machine.heap.signature(), &self.semantics, &meaning.sign);
+        let is_full = self.edges.len() > MOST_EDGES || self.bytes() > MOST_BYTES / 8;
+        if is_full || !is_same && !self.columns.is_empty() {
+            self.clear(&mut machine.heap, empty);
+        }
+        self.most_edges = self.edges.len() + MOST_EDGES.min(machine.limits.edges);
+        self.most_bytes = machine.limits.memory_bytes;
+        let top = self.trees.add(meaning.sign.cells()).ok_or(Unsuited)?;
+        while let Some(place) = self.trees.place(self.columns.len()) {
+            let first = self.edges.len() as u32;
+            if self.trees.can_be_meant(place) {
+                self.fill_column(solver, place)?;
+            }
+            self.columns.push(first..self.edges.len() as u32);
+        }
+        Ok(top)
+    }
+
+    fn fill_column(&mut self, solver: &mut Solver, place: Place) -> Outcome {
+        let (rules, mut next) = (Rc::clone(&self.rules), self.edges.len());
+        self.stats.magic_facts += 1;
+        self.add_entries(&mut solver.machine.heap, place)?;
+        for rule in &rules.from_mother {
+            let heap = solver.machine.heap.cells();
+            if self.trees.has(place, rule.key) && self.trees.fits(heap, rule.mother, place) {
+                self.apply_from_mother(solver, rule, place)?;
+            }
+        }
+        while let Some(&Edge { filter, .. }) = self.edges.get(next) {
+            let id = EdgeId(next as u32);
+            self.edges[next].sign = self.thaw(&mut solver.machine.heap, id);
+            for (rule, head) in &rules.from_head {
+                if self.filters[filter as usize + rule.first_daughter + head] {
+                    self.apply_from_head(solver, rule, (*head, id), place)?;
+                } else {
+                    self.stats.filtered_tasks += 1;
+                }
+            }
+            next += 1;
+        }
+        Ok(())
+    }
+
+    fn add_entries(&mut self, heap: &mut Heap, place: Place) -> Outcome {
+        for index in 0..self.lexicon.allowed.len() {
+            let (key, number) = self.lexicon.allowed[index];
+            if !self.trees.has(place, key) {
+                continue;
+            }
+            let word = &mut self.lexicon.words[number];
+            if !self.trees.fits(word.sign.cells(), Frozen::ROOT, place) {
+                continue;
+            }
+            if word.has_goals {
+                return Err(Unsuited);
+            }
+            let filter = *word
+                .filter
+                .get_or_insert_with(|| self.rules.add_filter(heap, &word.sign, &mut self.filters));
+            self.block.clear();
+            self.block.extend_from_slice(word.sign.cells());
+            self.block.push(word.spelling);
+            self.stats.entries += 1;
+            self.store(place, 1, filter)?;
+        }
+        Ok(())
+    }
+
+    /// Makes an edge of `block`, unless the place has one with that sign and those words.
+    fn store(&mut self, place: Place, length: usize, filter: u32) -> Outcome {
+        if self.table.intern(place.0.into(), &self.block).1 {
+            self.edges.push(Edge { sign: Cell::NIL, length: length as u32, filter });
+            self.stats.edges += 1;
+        } else {
+            self.stats.packed += 1;
+        }
+        let has_room = self.edges.len() <= self.most_edges && self.table.bytes() <= self.most_bytes;
+        if has_room { Ok(()) } else { Err(Unsuited) }
+    }
+
+    /// The sign of an edge and the spellings of its words, in the table.
+    fn parts(&self, id: EdgeId) -> (&[Cell], &[Cell]) {
+        let block = self.table.block(id);
+        block.split_at(block.len() - self.edges[id.index()].length as usize)
+    }
+
+    fn thaw(&mut self, heap: &mut Heap, id: EdgeId) -> Cell {
+        self.stats.copies += 1;
+        heap.thaw_cells(self.parts(id).0)
+    }
+
+    fn bytes(&self) -> usize {
+        let lists = size_of_val(&self.edges[..]) + size_of_val(&self.columns[..]);
+        self.table.bytes() + self.trees.bytes() + lists
+    }
+}
