@@ -91,7 +91,7 @@ impl Generator {
         builtins::define(machine.program_mut());
         let (inverted, warnings) = inversion::invert(loaded, &semantics, &mut machine)?;
         // Its rules must lie below all that the parser takes off the heap between sentences.
-        let chart = Chart::new(&inverted, &semantics, &vocabulary, &mut machine);
+        let chart = Chart::new(&inverted, &semantics, &vocabulary, &mut machine, options);
         // Nothing ends without the table.
         let strategy = options.strategy.filter(|&strategy| strategy != Strategy::TopDown);
         let options = Options { strategy, ..options.clone() };

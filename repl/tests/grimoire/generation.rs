@@ -190,6 +190,17 @@ fn the_command_prints_a_sentence_a_line() {
 }
 
 #[test]
+fn the_rule_filter_spares_tasks_and_changes_no_sentence() {
+    let arguments = ["generate", "meanings.pl", ANN_RUNS, "--stats", "--no-rule-filter"];
+    let [filtered, plain] = [4, 5].map(|count| grimoire(&arguments[..count], ""));
+    assert_eq!([&filtered.out, &plain.out], ["ann runs\n"; 2]);
+    assert_eq!(
+        [&filtered, &plain].map(|ran| ran.errors.contains("filtered_tasks=0")),
+        [false, true]
+    );
+}
+
+#[test]
 fn the_repl_generates() {
     let typed =
         format!(":generate {ANN_RUNS}\ngen sem:(pred:bo, args:[]).\n:generate --from bo runs\n");

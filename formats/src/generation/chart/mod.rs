@@ -25,7 +25,7 @@ use std::rc::Rc;
 
 use grimoire_engine::machine::{Limits, Machine};
 use grimoire_engine::term::{Cell, Frozen, Heap, Mark, Terms};
-use grimoire_magic::{EdgeId, Root, Solver, Stats, Table};
+use grimoire_magic::{EdgeId, Options, Root, Solver, Stats, Table};
 
 use super::components::Vocabulary;
 use super::inversion::Inverted;
@@ -86,10 +86,11 @@ impl Chart {
         semantics: &Rc<Semantics>,
         vocabulary: &Rc<Vocabulary>,
         machine: &mut Machine,
+        options: &Options,
     ) -> Option<Chart> {
         let trees = Trees::new(machine.heap.signature(), semantics.guide.as_ref()?);
         let mut filters = Vec::new();
-        let rules = Rules::new(inverted, &trees, machine, &mut filters)?;
+        let rules = Rules::new(inverted, &trees, machine, options, &mut filters)?;
         Some(Chart {
             semantics: Rc::clone(semantics),
             rules: Rc::new(rules),

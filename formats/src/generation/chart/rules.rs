@@ -6,6 +6,7 @@ use grimoire_engine::Set;
 use grimoire_engine::machine::Machine;
 use grimoire_engine::program::{Origin, PredicateId};
 use grimoire_engine::term::{Cell, Frozen, Heap, Terms, atoms};
+use grimoire_magic::Options;
 
 use super::trees::{Key, Trees};
 use crate::ale::{apply, clause, is_primitive};
@@ -42,6 +43,7 @@ pub(super) struct Rules {
     pub from_head: Vec<(Rule, usize)>,
     pub from_mother: Vec<Rule>,
     daughters: Vec<Cell>,
+    is_filtered: bool,
 }
 
 /// The name and the arguments of a call that inversion has added.
@@ -140,6 +142,7 @@ impl Rules {
         inverted: &[Inverted],
         trees: &Trees,
         machine: &mut Machine,
+        options: &Options,
         filters: &mut Vec<bool>,
     ) -> Option<Rules> {
         let is_pure = inverted.iter().all(|rule| rule.is_pure);
@@ -147,7 +150,8 @@ impl Rules {
             return None;
         }
         let compiled = inverted.iter().map(|inverted| Rule::compile(machine, inverted));
-        let (mut compiled, mut rules) = (compiled.collect::<Option<Vec<_>>>()?, Rules::default());
+        let mut compiled = compiled.collect::<Option<Vec<_>>>()?;
+        let mut rules = Rules { is_filtered: options.rule_filter, ..Rules::default() };
         for (rule, _) in &mut compiled {
             rule.first_daughter = rules.daughters.len();
             rules.daughters.extend(&rule.daughters);
@@ -170,7 +174,7 @@ impl Rules {
         let (start, mark) = (filters.len(), heap.mark());
         for &daughter in &self.daughters {
             let sign = heap.thaw(sign);
-            filters.push(heap.unify(daughter, sign));
+            filters.push(!self.is_filtered || heap.unify(daughter, sign));
             heap.undo(mark);
         }
         heap.keep(mark);
