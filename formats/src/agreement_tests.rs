@@ -254,6 +254,7 @@ fn every_way() -> Vec<Options> {
     });
     let switches = [
         Options { packing: false, ..Options::default() },
+        Options { memo: false, ..Options::default() },
         Options { hyper_active: false, unfilling: false, ..Options::default() },
         Options {
             quick_check_paths: 0,

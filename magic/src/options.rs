@@ -18,6 +18,8 @@ pub struct Options {
     /// Go on with a partial match where it lies, instead of on a copy.
     pub hyper_active: bool,
     pub packing: bool,
+    /// Remember what rules make of each structure, also from one sentence to the next.
+    pub memo: bool,
     /// Leave nodes that say no more than their type unfilled.
     pub unfilling: bool,
     /// The depth at which magic facts are cut off while the input bounds the table.
@@ -34,6 +36,7 @@ impl Default for Options {
             key_driven: true,
             hyper_active: true,
             packing: true,
+            memo: true,
             unfilling: true,
             restriction_depth: 3,
         }

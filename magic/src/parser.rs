@@ -138,6 +138,11 @@ impl Parser {
         parse
     }
 
+    /// Makes the next sentence as costly as a first one.
+    pub fn forget(&mut self) {
+        self.chart.iter_mut().for_each(Chart::forget);
+    }
+
     /// A reading of the last sentence, by its number from 0. Only that one is built.
     pub fn reading(&mut self, number: u64) -> Option<Reading> {
         match &mut self.chart {

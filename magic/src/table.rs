@@ -143,18 +143,13 @@ impl Table {
         EdgeId(self.stored.len() as u32 - 1)
     }
 
-    /// From now on `intern` finds none of the present entries.
-    pub fn close_groups(&mut self) {
+    /// Keeps only the first entries. From now on `intern` finds none of them.
+    pub fn truncate(&mut self, length: usize) {
+        self.stored.truncate(length);
+        self.cells.truncate(self.stored.last().map_or(0, |last| last.end as usize));
         // As large as it had to be last time, since clearing takes time too.
         let size = (4 * std::mem::take(&mut self.indexed)).next_power_of_two();
         self.variants.truncate(size.max(SMALLEST_INDEX));
         self.variants.fill((0, 0));
-    }
-
-    /// Keeps only the first entries, and closes their groups.
-    pub fn truncate(&mut self, length: usize) {
-        self.stored.truncate(length);
-        self.cells.truncate(self.stored.last().map_or(0, |last| last.end as usize));
-        self.close_groups();
     }
 }

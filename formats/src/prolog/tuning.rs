@@ -27,12 +27,13 @@ pub const TUNING_DECLARATIONS: [&str; 6] = [
 type Switch = (&'static str, fn(&mut Options) -> &mut bool);
 
 /// The optimisations that `disable` can name.
-pub const SWITCHES: [Switch; 5] = [
+pub const SWITCHES: [Switch; 6] = [
     ("rule_filter", |options| &mut options.rule_filter),
     ("key_driven", |options| &mut options.key_driven),
     ("hyper_active", |options| &mut options.hyper_active),
     ("packing", |options| &mut options.packing),
     ("unfilling", |options| &mut options.unfilling),
+    ("memo", |options| &mut options.memo),
 ];
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -13,7 +13,7 @@ impl Chart {
         self.finish_column(self.tokens.len());
         for from in (0..self.tokens.len()).rev() {
             let first = self.entries[..entry].partition_point(|entry| entry.from < from);
-            self.table.close_groups();
+            self.variants.clear();
             (first..entry).for_each(|number| self.add_entry(&mut solver.machine.heap, number));
             (entry, self.furthest) = (first, from);
             self.place(&mut solver.machine.heap);
@@ -42,7 +42,7 @@ impl Chart {
         match edge.stage {
             Stage::Unused => return Ok(()),
             Stage::Prefix => {
-                self.extend_prefix(edge.structure.to_index(), id);
+                self.extend_prefix(self.node_of(id), id);
                 return Ok(());
             }
             _ if self.owed(edge.stage).is_empty() => self.columns[edge.from as usize].push(id),
@@ -51,8 +51,8 @@ impl Chart {
         if solver.machine.is_observed() {
             self.announce(solver, id);
         }
-        if edge.structure.is_constant() {
-            self.start_prefixes(id);
+        if let Some(category) = edge.structure.constant() {
+            self.start_prefixes(id, category);
         }
         self.start_forms(solver, id)
     }
@@ -70,7 +70,7 @@ impl Chart {
             self.columns[position]
                 .iter()
                 .chain(&self.empties)
-                .map(|&id| (self.edges[id.index()].structure, id)),
+                .map(|&id| (self.edges[id.index()].structure.constant(), id)),
         );
         if let Some(mut filter) = self.filter.take() {
             filter.predict(self, position);

@@ -1,18 +1,16 @@
-//! Applying a rule: matching its daughters left to right, where they lie.
+//! Applying a rule: starting it on an edge, giving it a daughter, and storing its mother.
 //!
-//! A partial match is never copied (hyper-active parsing, Oepen and Callmeier 2000, section 2.1).
+//! [`super::shapes`] and [`super::relations`] go from one daughter to the next.
 
 use grimoire_engine::machine::Exception;
 use grimoire_engine::term::{Cell, Heap, Terms};
-use grimoire_engine::with_stack;
 
+use super::memo::Partial;
 use super::slots;
+use super::structures::Structure;
 use super::{Body, Chart, Label, Role, Stage};
 use crate::Solver;
 use crate::table::EdgeId;
-
-/// With small structures, it takes this many candidates to pay for a second quick check.
-const CANDIDATES_WORTH_A_CHECK: usize = 6;
 
 /// A match in progress.
 #[derive(Clone, Copy)]
@@ -24,6 +22,16 @@ pub(super) struct Match {
     pub premises: usize,
     /// Top-down only: how many tokens the daughters still to come further up need.
     pub reserved: u32,
+    /// What the memo knows it by, if it does.
+    pub partial: Option<Partial>,
+    /// How many of its daughters have been unified with `state`.
+    pub unified: u32,
+}
+
+impl Match {
+    pub fn new(form: usize, state: Cell, from: u32) -> Match {
+        Match { form, state, from, premises: 0, reserved: 0, partial: None, unified: 0 }
+    }
 }
 
 impl Chart {
@@ -68,7 +76,7 @@ impl Chart {
     ) -> Result<(), Exception> {
         let (form, edge) = (&self.forms[number], self.edges[id.index()]);
         let (second_slot, state) = (form.first_slot + 1, form.state);
-        let matching = Match { form: number, state, from: edge.from, premises: 0, reserved: 0 };
+        let mut matching = Match::new(number, state, edge.from);
         if self.has_second_key(number) {
             let heap = &mut solver.machine.heap;
             let candidates = self.look_up(heap, second_slot, edge.to);
@@ -84,7 +92,8 @@ impl Chart {
         self.goals.clear();
         if self.grammar.rules[self.forms[number].rule].body == Body::Shape {
             self.goals.extend(Some(self.forms[number].goals).filter(|&goals| goals != Cell::NIL));
-            return self.match_daughter(solver, matching, 0, id, edge.from);
+            matching.partial = self.memo.start(number);
+            return self.match_daughter(solver, &mut matching, 0, id, edge.from);
         }
         let barrier = solver.machine.fresh_barrier();
         let [daughter, continuation] =
@@ -97,28 +106,15 @@ impl Chart {
     }
 
     #[inline]
-    pub(super) fn unify_task(
-        &mut self,
-        heap: &mut Heap,
-        form: usize,
-        daughter: Cell,
-        structure: Cell,
-    ) -> bool {
-        if let Some(failures) = &mut self.failures {
-            failures.note(heap, daughter, structure);
-        }
-        let unified = heap.unify(daughter, structure);
+    pub(super) fn count_task(&mut self, form: usize, is_successful: bool) {
         let of_rule = &mut self.rule_stats[self.forms[form].rule];
-        (of_rule.tasks, of_rule.successful_tasks) =
-            (of_rule.tasks + 1, of_rule.successful_tasks + u64::from(unified));
-        (self.stats.tasks, self.stats.successful_tasks) =
-            (self.stats.tasks + 1, self.stats.successful_tasks + u64::from(unified));
-        self.stats.unifications += 1;
-        unified
+        of_rule.tasks += 1;
+        of_rule.successful_tasks += u64::from(is_successful);
+        self.stats.tasks += 1;
+        self.stats.successful_tasks += u64::from(is_successful);
     }
 
-    /// Unifies a daughter with an edge, and returns the edge's goals and where it ends. An empty
-    /// category is copied, since one rule may use it twice.
+    /// Unifies a daughter with a copy of an edge, and returns the list of the edge's goals.
     #[inline]
     pub(super) fn take_edge(
         &mut self,
@@ -126,140 +122,44 @@ impl Chart {
         form: usize,
         daughter: Cell,
         id: EdgeId,
-        position: u32,
-    ) -> Option<(Cell, u32)> {
-        let edge = self.edges[id.index()];
-        let is_empty = edge.from == edge.to;
-        let (structure, goals) =
-            if is_empty { self.thaw_edge(heap, id) } else { (edge.structure, edge.goals) };
-        self.unify_task(heap, form, daughter, structure)
-            .then_some((goals, if is_empty { position } else { edge.to }))
+    ) -> Option<Cell> {
+        let (structure, goals) = self.thaw_edge(heap, id);
+        if let Some(failures) = &mut self.failures {
+            failures.note(heap, daughter, structure);
+        }
+        let unified = heap.unify(daughter, structure);
+        self.stats.unifications += 1;
+        self.count_task(form, unified);
+        unified.then_some(goals)
     }
 
-    /// Matches one daughter of a shape, and then all that can follow.
-    fn match_daughter(
-        &mut self,
-        solver: &mut Solver,
-        mut matching: Match,
-        daughter: u32,
-        id: EdgeId,
-        position: u32,
-    ) -> Result<(), Exception> {
-        let heap = &mut solver.machine.heap;
-        let (mark, goals_before) = (heap.mark(), self.goals.len());
-        let mut outcome = Ok(());
-        if let Some((goals, to)) = self.take_edge(
-            heap,
-            matching.form,
-            heap.argument(matching.state, 1 + daughter as usize),
-            id,
-            position,
-        ) {
-            self.premises.push(id);
-            self.goals.extend(Some(goals).filter(|&goals| goals != Cell::NIL));
-            if daughter + 1 == self.forms[matching.form].daughters {
-                outcome = self.finish_shape(solver, matching, to);
-            } else {
-                self.stats.active_edges += 1;
-                if !self.options.hyper_active && self.goals.is_empty() && !heap.has_woken() {
-                    self.stats.copies += 1;
-                    matching.state = heap.copy(matching.state);
-                }
-                outcome = with_stack(|| self.extend_shape(solver, matching, daughter + 1, to));
-            }
-            self.premises.pop();
-            self.goals.truncate(goals_before);
-        }
-        solver.machine.heap.release(mark);
-        outcome
-    }
-
-    /// Tries every candidate for one daughter of a shape.
-    pub(super) fn extend_shape(
-        &mut self,
-        solver: &mut Solver,
-        matching: Match,
-        daughter: u32,
-        position: u32,
-    ) -> Result<(), Exception> {
-        self.tick(solver)?;
-        let (slot, is_large) =
-            (self.forms[matching.form].first_slot + daughter, self.forms[matching.form].is_large);
-        let category = solver.machine.heap.argument(matching.state, 1 + daughter as usize);
-        let candidates = self.candidates_for(solver, matching, slot, category, position)?;
-        let (keyed, start) = (self.has_second_key(matching.form), self.demands.len());
-        if !keyed
-            && self.options.quick_check_paths > 0
-            && candidates.len() >= if is_large { 1 } else { CANDIDATES_WORTH_A_CHECK }
-        {
-            self.slots.add_demands(&solver.machine.heap, slot, category, &mut self.demands);
-        }
-        let demands = start as u32..self.demands.len() as u32;
-        for index in candidates {
-            let (heap, candidate) =
-                (&mut solver.machine.heap, self.candidates[index as usize].clone());
-            let passes = match self.premises.last() {
-                Some(&sister) if keyed => self.meets(heap, sister, candidate.demands),
-                _ => self.meets(heap, candidate.edge, demands.clone()),
-            };
-            if passes {
-                self.match_daughter(solver, matching, daughter, candidate.edge, position)?;
-            } else {
-                self.stats.filtered_tasks += 1;
-            }
-        }
-        self.demands.truncate(start);
-        Ok(())
-    }
-
-    /// All daughters are in. If goals are due, the mother is built for each of their solutions.
+    /// The mother of a finished match, unless it has a forbidden cycle.
     #[inline]
-    fn finish_shape(
+    pub(super) fn mother_of(
         &mut self,
-        solver: &mut Solver,
+        heap: &mut Heap,
         matching: Match,
-        to: u32,
-    ) -> Result<(), Exception> {
-        let machine = &mut solver.machine;
-        if self.goals.is_empty() && !machine.heap.has_woken() {
-            self.add_mother(&mut machine.heap, matching, Cell::NIL, to);
-            return Ok(());
-        }
-        let woken = std::mem::take(machine.heap.woken_mut());
-        let barrier = machine.fresh_barrier();
-        machine.heap.woken_mut().extend(&woken);
-        self.goals.iter().for_each(|&goals| machine.push_goals(goals));
-        machine.proceed();
-        let goals = std::mem::take(&mut self.goals);
-        let outcome = self.run_relation(solver, matching, to);
-        solver.machine.close(barrier);
-        (*solver.machine.heap.woken_mut(), self.goals) = (woken, goals);
-        outcome
+        goals: Cell,
+    ) -> Option<Structure> {
+        let is_phrase = self.grammar.rules[self.forms[matching.form].rule].role == Role::Phrase;
+        self.freeze_mother(heap, heap.argument(matching.state, 0), goals, is_phrase)
+            .then(|| self.structures.intern(&self.block, goals != Cell::NIL))
     }
 
     #[inline]
-    pub(super) fn add_mother(&mut self, heap: &mut Heap, matching: Match, goals: Cell, to: u32) {
+    pub(super) fn add_mother(&mut self, matching: Match, mother: Structure, to: u32) {
         let number = self.forms[matching.form].rule;
         let (role, spanning_only) =
             (self.grammar.rules[number].role, self.grammar.rules[number].spanning_only);
         if spanning_only && (matching.from, to as usize) != (0, self.tokens.len()) {
             return;
         }
-        if self.freeze_mother(heap, heap.argument(matching.state, 0), goals, role == Role::Phrase) {
-            let (block, premises) =
-                (std::mem::take(&mut self.block), std::mem::take(&mut self.premises));
-            let stage = self.stage_after(role, premises[matching.premises]);
-            if !self.is_repeated(number, &block, &premises[matching.premises..]) {
-                self.store(
-                    &block,
-                    (matching.from, to),
-                    stage,
-                    goals != Cell::NIL,
-                    Label::Rule(number),
-                    &premises[matching.premises..],
-                );
-            }
-            (self.block, self.premises) = (block, premises);
+        let premises = std::mem::take(&mut self.premises);
+        let daughters = &premises[matching.premises..];
+        let stage = self.stage_after(role, daughters[0]);
+        if !self.is_repeated(number, mother, daughters) {
+            self.store(mother, (matching.from, to), stage, Label::Rule(number), daughters);
         }
+        self.premises = premises;
     }
 }

@@ -9,6 +9,7 @@ use grimoire_engine::machine::Exception;
 use grimoire_engine::term::{Cell, Heap, Terms};
 
 use super::apply::Match;
+use super::memo::Step;
 use super::slots::{self, ANY};
 use super::{Body, Chart};
 use crate::Solver;
@@ -81,14 +82,37 @@ impl Chart {
         found
     }
 
-    pub(super) fn try_as_key(&mut self, heap: &mut Heap, form: usize, edge: EdgeId) {
+    fn try_as_key(&mut self, heap: &mut Heap, form: usize, edge: EdgeId) {
+        let (start, structure) = (self.memo.start_at_key(form), self.edges[edge.index()].structure);
+        let demands = match self.memo.recall(start, structure) {
+            Some(step) => {
+                self.count_task(form, matches!(step, Step::Partial(_)));
+                let Step::Partial(partial) = step else { return };
+                self.memo.demands(partial)
+            }
+            None => {
+                let Some(demands) = self.unify_key(heap, form, edge) else {
+                    return self.memo.record(start, structure, Step::Clash);
+                };
+                if start.is_some() {
+                    let partial = self.memo.new_partial(demands.clone());
+                    self.memo.record(start, structure, Step::Partial(partial));
+                }
+                demands
+            }
+        };
+        self.candidates.push(Candidate { edge, demands });
+    }
+
+    /// What a rule demands of its first daughter once this edge is its second.
+    fn unify_key(&mut self, heap: &mut Heap, form: usize, edge: EdgeId) -> Option<Range<u32>> {
         let (state, first_slot) = (self.forms[form].state, self.forms[form].first_slot);
         let (mark, start) = (heap.mark(), self.demands.len() as u32);
-        if self.unify_task(heap, form, heap.argument(state, 2), self.edges[edge.index()].structure)
-        {
+        let demands = self.take_edge(heap, form, heap.argument(state, 2), edge).map(|_| {
             self.slots.add_demands(heap, first_slot, heap.argument(state, 1), &mut self.demands);
-            self.candidates.push(Candidate { edge, demands: start..self.demands.len() as u32 });
-        }
+            start..self.demands.len() as u32
+        });
         heap.release(mark);
+        demands
     }
 }

@@ -43,12 +43,13 @@ impl Chart {
             || empties_done < self.empties.len()
             || !self.unplaced.is_empty()
         {
-            self.place_empties(&mut solver.machine.heap);
+            self.place_empties();
             let pairs: Vec<_> = if empties_done < self.empties.len() {
                 let empty = self.empties[empties_done];
                 empties_done += 1;
-                structures += usize::from(!self.edges[empty.index()].structure.is_constant());
-                if structures > MOST_EMPTY_STRUCTURES || solver.machine.heap.top() > MOST_CELLS {
+                structures += usize::from(self.edges[empty.index()].structure.constant().is_none());
+                let cells = solver.machine.heap.top() + self.structures.bytes() / size_of::<Cell>();
+                if structures > MOST_EMPTY_STRUCTURES || cells > MOST_CELLS {
                     return Err(self.endless());
                 }
                 self.close_prefixes(empty);
@@ -107,7 +108,7 @@ impl Chart {
         form: usize,
         empty: EdgeId,
     ) -> Result<(), Exception> {
-        let (form, edge) = (self.forms[form].clone(), self.edges[empty.index()]);
+        let (form, structure) = (self.forms[form].clone(), self.edges[empty.index()].structure);
         let (rule, mut found) = (&self.grammar.rules[form.rule], Vec::new());
         if rule.role != super::Role::Phrase {
             return Ok(());
@@ -116,7 +117,8 @@ impl Chart {
             (solver.machine.heap.arguments(form.state), rule.body == Body::Shape);
         let barrier = solver.machine.fresh_barrier();
         let mut outcome = Ok(());
-        if solver.machine.heap.unify(parts[1], edge.structure) {
+        let (structure, goals) = self.structures.thaw(&mut solver.machine.heap, structure);
+        if solver.machine.heap.unify(parts[1], structure) {
             if !is_shape {
                 solver.machine.set_continuation(parts[2]);
             }
@@ -125,7 +127,7 @@ impl Chart {
             });
             solver.machine.barrier_for_woken();
             solver.machine.push_goals(form.goals);
-            solver.machine.push_goals(edge.goals);
+            solver.machine.push_goals(goals);
             solver.machine.proceed();
             outcome = self.resolvents(solver, parts[0], shorter, &mut found);
         }
@@ -146,17 +148,11 @@ impl Chart {
                 Resolvent::Form(state) => {
                     self.add_form(&mut solver.machine.heap, rule, skipped.to_vec(), &state)
                 }
-                Resolvent::Mother(mother, _) if self.is_repeated(rule, mother.cells(), skipped) => {
-                }
                 Resolvent::Mother(mother, has_goals) => {
-                    self.store(
-                        mother.cells(),
-                        (0, 0),
-                        Stage::Phrase,
-                        has_goals,
-                        Label::Rule(rule),
-                        skipped,
-                    );
+                    let mother = self.structures.intern(mother.cells(), has_goals);
+                    if !self.is_repeated(rule, mother, skipped) {
+                        self.store(mother, (0, 0), Stage::Phrase, Label::Rule(rule), skipped);
+                    }
                 }
             }
         }

@@ -17,7 +17,7 @@ use crate::Solver;
 use crate::solver::split_goals;
 
 impl Chart {
-    /// The constituents that may fill a slot at a position, put on the heap for the time being.
+    /// The constituents that may fill a slot at a position.
     pub(super) fn descend(
         &mut self,
         solver: &mut Solver,
@@ -73,12 +73,7 @@ impl Chart {
         outcome?;
         for &edge in &derived {
             self.stats.edges += 1;
-            self.put_on_heap(&mut solver.machine.heap, edge);
-            self.edges[edge.index()].profile = self.slots.profile(
-                &mut solver.machine.heap,
-                self.edges[edge.index()].structure,
-                None,
-            );
+            self.set_profile(&mut solver.machine.heap, edge, None);
         }
         let found = self.columns[position as usize]
             .iter()
@@ -115,7 +110,8 @@ impl Chart {
         let whole = heap.copy(whole);
         let ((state, goals), wanted) = (split_goals(heap, whole), heap.thaw(wanted));
         let shape = if is_shape { state } else { heap.thaw(&rule.shape) };
-        let matching = Match { form: number, state, from, premises: self.premises.len(), reserved };
+        let matching =
+            Match { premises: self.premises.len(), reserved, ..Match::new(number, state, from) };
         self.premises.extend_from_slice(&form.skipped);
         let mut outcome = Ok(());
         if heap.unify(heap.argument(shape, 0), wanted) {

@@ -5,8 +5,8 @@
 //! daughter of each rule and the other daughters are looked up. No partial match is ever stored.
 //! [`closure`] has resolved the rules with the empty categories, so that no first daughter is empty.
 //!
-//! Rules and edges lie on the heap and are unified where they lie. An edge is copied twice: off the
-//! heap while its daughters are still bound, and back once they have been released.
+//! Rules lie on the heap and are unified where they lie, with copies of the edges' [`structures`].
+//! If no rule has goals, what they make of those is remembered: see [`memo`].
 //!
 //! Invariant: between two applications of a rule, nothing on the heap is bound.
 
@@ -19,14 +19,17 @@ mod failures;
 mod filter;
 mod forms;
 mod grammar;
+mod memo;
 mod packing;
 mod prefixes;
 mod quick_check;
 mod readings;
 mod relations;
 mod replay;
+mod shapes;
 mod slots;
 mod store;
+mod structures;
 mod twins;
 
 use std::ops::Range;
@@ -41,8 +44,14 @@ pub use failures::Failures;
 pub use grammar::{Body, Entry, Lexicon, Lookup, PhraseGrammar, Role, Rule, RuleId, WordList};
 
 use crate::forest::{Extent, Forest, Proofs};
-use crate::table::{EdgeId, Table};
+use crate::table::EdgeId;
 use crate::{Options, Parse, Root, RuleStats, Solver, Stats, Strategy};
+use structures::{Structure, Structures};
+
+/// Between sentences, structures and the memo are forgotten once they take this much.
+const MOST_KEPT_BYTES: usize = 64 << 20;
+/// They also take no more than one part in so many of the memory limit.
+const KEPT_SHARE: usize = 8;
 
 /// What an edge can be used for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,14 +75,27 @@ struct Edge {
     from: u32,
     to: u32,
     stage: Stage,
-    /// Its structure and its list of delayed goals, where they lie on the heap.
-    structure: Cell,
-    goals: Cell,
-
-    has_goals: bool,
+    structure: Structure,
     is_started: bool,
     /// Its quick-check vector and the slots that it can fill: see [`slots`].
     profile: u32,
+}
+
+impl Edge {
+    /// Where it ends as a daughter that starts at a position. An empty category can be anywhere.
+    #[inline]
+    fn end_from(self, position: u32) -> u32 {
+        if self.from == self.to { position } else { self.to }
+    }
+}
+
+/// How far things go without any sentence.
+#[derive(Clone, Copy, Default)]
+struct Fixed {
+    edges: usize,
+    structures: usize,
+    forest: Extent,
+    heap: Option<Mark>,
 }
 
 /// What a derivation's label names.
@@ -119,15 +141,24 @@ pub(crate) struct Chart {
     full_shapes: Vec<Cell>,
     roots: Vec<Cell>,
     empties: Vec<EdgeId>,
-    /// How far the table, the forest and the heap go without any sentence.
-    fixed: (usize, Extent, Option<Mark>),
+    fixed: Fixed,
 
-    table: Table,
+    structures: Structures,
+    memo: memo::Memo,
+    /// Whether the memo is of any use to this grammar, under these options.
+    may_remember: bool,
+    /// How much memory was left over from earlier sentences. It does not count against this one.
+    kept_bytes: usize,
+    /// What partial matches demand of a daughter: numbers of quick-check paths, with heads.
+    demands: Vec<(u32, Cell)>,
+
     forest: Forest,
     edges: Vec<Edge>,
     tokens: Vec<String>,
     entries: Vec<Entry>,
-    /// The edges that are in the table but not yet back on the heap.
+    /// The edges that start at the current position, by stage and end, and by structure.
+    variants: Map<(u64, Structure), EdgeId>,
+    /// The edges that are not yet on the agenda.
     unplaced: Vec<EdgeId>,
     /// The edges that start at the current position, by where they end.
     agenda: Vec<Vec<EdgeId>>,
@@ -137,8 +168,7 @@ pub(crate) struct Chart {
     /// For a position and a slot, the range of `candidates` that passed the filters.
     lookups: Map<(u32, u32), Range<u32>>,
     candidates: Vec<candidates::Candidate>,
-    /// What key daughters demand of their sisters: numbers of quick-check paths, with heads.
-    demands: Vec<(u32, Cell)>,
+
     /// The daughters of the matches in progress.
     premises: Vec<EdgeId>,
     /// The lists of delayed goals that the current match has yet to take up.
@@ -168,6 +198,8 @@ impl Chart {
         let is_top_down = strategy == Strategy::TopDown;
         let options = Options { packing: options.packing && !is_top_down, ..options.clone() };
         let restrictor = grammar.packing_restrictor.as_ref().filter(|_| options.packing);
+        let has_goals = solver.machine.program().has_constraints()
+            || grammar.rules.iter().any(|rule| rule.body != Body::Shape);
         let mut chart = Chart {
             is_top_down,
             restrictor: restrictor.map(|features| Restrictor::new(signature, features)),
@@ -179,8 +211,12 @@ impl Chart {
             full_shapes: Vec::new(),
             roots: Vec::new(),
             empties: Vec::new(),
-            fixed: (0, Extent::default(), None),
-            table: Table::default(),
+            fixed: Fixed::default(),
+            structures: Structures::default(),
+            memo: memo::Memo::default(),
+            may_remember: options.memo && !is_top_down && !has_goals,
+            kept_bytes: 0,
+            variants: Map::default(),
             forest: Forest::default(),
             edges: Vec::new(),
             tokens: Vec::new(),
@@ -215,8 +251,18 @@ impl Chart {
         if matches!(strategy, Strategy::Selective | Strategy::Magic) {
             chart.filter = filter::Filter::new(&mut chart, heap);
         }
-        chart.fixed = (chart.table.len(), chart.forest.extent(), Some(heap.mark()));
+        chart.fixed = Fixed {
+            edges: chart.edges.len(),
+            structures: chart.structures.len(),
+            forest: chart.forest.extent(),
+            heap: Some(heap.mark()),
+        };
         Ok(chart)
+    }
+
+    /// The next sentence gains nothing from the earlier ones.
+    pub fn forget(&mut self) {
+        self.memo.restart(false, 0);
     }
 
     pub fn rule_stats(&self) -> &[RuleStats] {
@@ -253,11 +299,9 @@ impl Chart {
     }
 
     fn clear(&mut self, solver: &mut Solver, tokens: &[String]) {
-        let (edges, extent, mark) = self.fixed;
-        mark.into_iter().for_each(|mark| solver.machine.heap.undo(mark));
-        self.table.truncate(edges);
-        self.forest.truncate(extent);
-        self.edges.truncate(edges);
+        self.fixed.heap.into_iter().for_each(|mark| solver.machine.heap.undo(mark));
+        self.forest.truncate(self.fixed.forest);
+        self.edges.truncate(self.fixed.edges);
         self.slots.clear(tokens.len());
         self.prefixes.clear(tokens.len());
         for lists in [&mut self.agenda, &mut self.columns] {
@@ -267,11 +311,33 @@ impl Chart {
         self.unplaced.clear();
         self.lookups.clear();
         self.candidates.clear();
-        self.demands.clear();
+
         self.premises.clear();
         self.twins.clear();
         self.rule_stats.fill(RuleStats::default());
         (self.tokens, self.stats, self.depth) = (tokens.to_vec(), Stats::default(), 0);
+        self.keep_or_forget(solver.machine.limits.memory_bytes);
+    }
+
+    /// Decides what becomes of the structures of earlier sentences.
+    fn keep_or_forget(&mut self, memory_limit: usize) {
+        // Quick-check paths are learned from real unifications.
+        let remembers = self.may_remember && self.failures.is_none();
+        let has_room = self.keepable_bytes() <= MOST_KEPT_BYTES.min(memory_limit / KEPT_SHARE);
+        if !(remembers && self.memo.is_on() && has_room) {
+            self.structures.truncate(self.fixed.structures);
+            self.slots.forget_structures();
+            self.demands.clear();
+            self.memo.restart(remembers, self.forms.len());
+        }
+        self.kept_bytes = self.keepable_bytes();
+    }
+
+    fn keepable_bytes(&self) -> usize {
+        self.structures.bytes()
+            + self.memo.bytes()
+            + self.slots.bytes()
+            + size_of_val(&self.demands[..])
     }
 
     /// The affix rules that an edge must still pass through.
@@ -285,13 +351,8 @@ impl Chart {
     }
 
     fn bytes(&self) -> usize {
-        let lists = size_of_val(&self.edges[..])
-            + size_of_val(&self.candidates[..])
-            + size_of_val(&self.demands[..]);
-        self.table.bytes()
-            + self.forest.bytes()
-            + self.slots.bytes()
-            + self.prefixes.bytes()
-            + lists
+        let lists = size_of_val(&self.edges[..]) + size_of_val(&self.candidates[..]);
+        let added = self.keepable_bytes().saturating_sub(self.kept_bytes);
+        added + self.forest.bytes() + self.prefixes.bytes() + lists
     }
 }

@@ -10,7 +10,7 @@
 use grimoire_engine::Set;
 use grimoire_engine::term::Heap;
 
-use super::{Chart, Stage};
+use super::{Chart, Edge, Stage};
 use crate::table::EdgeId;
 
 impl Chart {
@@ -30,22 +30,32 @@ impl Chart {
     /// waiting edges that it subsumes.
     pub(super) fn pack(&mut self, heap: &mut Heap, id: EdgeId) -> bool {
         let new = self.edges[id.index()];
-        let Some(restrictor) =
-            self.restrictor.as_ref().filter(|_| new.stage == Stage::Phrase && !new.has_goals)
-        else {
+        let is_packable =
+            |edge: Edge| edge.stage == Stage::Phrase && !self.structures.has_goals(edge.structure);
+        let Some(restrictor) = self.restrictor.as_ref().filter(|_| is_packable(new)) else {
             return false;
+        };
+        let decide = |heap: &mut Heap, general, specific| {
+            let mark = heap.mark();
+            let [general, specific] =
+                [general, specific].map(|it| self.structures.thaw(heap, it).0);
+            let subsumes = heap.subsumes_under(general, specific, restrictor);
+            heap.release(mark);
+            subsumes
         };
         let mut sources = None;
         for &other in &self.agenda[new.to as usize] {
             let old = self.edges[other.index()];
-            if old.stage != Stage::Phrase || old.has_goals {
+            if !is_packable(old) {
                 continue;
             }
             let (may_be_general, may_be_specific) =
                 self.slots.compare(heap, old.profile, new.profile);
             if may_be_general
                 && !sources.as_ref().is_some_and(|known: &Set<_>| known.contains(&other))
-                && heap.subsumes_under(old.structure, new.structure, restrictor)
+                && self.memo.subsumes((old.structure, new.structure), || {
+                    decide(heap, old.structure, new.structure)
+                })
                 && !sources.get_or_insert_with(|| self.sources(id)).contains(&other)
             {
                 self.forest.merge(id, other);
@@ -55,7 +65,9 @@ impl Chart {
             }
             if may_be_specific
                 && !old.is_started
-                && heap.subsumes_under(new.structure, old.structure, restrictor)
+                && self.memo.subsumes((new.structure, old.structure), || {
+                    decide(heap, new.structure, old.structure)
+                })
             {
                 self.forest.merge(other, id);
                 self.edges[other.index()].stage = Stage::Unused;

@@ -9,6 +9,7 @@ use std::ops::Range;
 use grimoire_engine::Map;
 use grimoire_engine::term::{Cell, Frozen, Terms};
 
+use super::structures::Structure;
 use super::{Body, Chart, Label, Role, Rule, RuleId, Stage};
 use crate::table::EdgeId;
 
@@ -74,13 +75,17 @@ impl Prefixes {
         self.steps.clear();
     }
 
-    pub fn finish_column(&mut self, position: usize, edges: impl Iterator<Item = (Cell, EdgeId)>) {
+    pub fn finish_column(
+        &mut self,
+        position: usize,
+        edges: impl Iterator<Item = (Option<Cell>, EdgeId)>,
+    ) {
         let column = &mut self.columns[position];
         column.clear();
         column.extend(
             edges
                 .take_while(|_| !self.nodes.is_empty())
-                .filter(|(category, _)| category.is_constant()),
+                .filter_map(|(category, id)| Some((category?, id))),
         );
         column.sort_unstable();
     }
@@ -115,17 +120,23 @@ impl Prefixes {
 }
 
 impl Chart {
+    /// The node of the trie that a prefix has reached.
+    #[inline]
+    pub(super) fn node_of(&self, prefix: EdgeId) -> usize {
+        self.edges[prefix.index()].structure.constant().map_or(ROOT, Cell::to_index)
+    }
+
     /// Takes an edge as the first daughter that is not empty.
-    pub(super) fn start_prefixes(&mut self, id: EdgeId) {
+    pub(super) fn start_prefixes(&mut self, id: EdgeId, category: Cell) {
         let edge = self.edges[id.index()];
-        if let Some(&node) = self.prefixes.children.get(&(ROOT as u32, edge.structure)) {
+        if let Some(&node) = self.prefixes.children.get(&(ROOT as u32, category)) {
             // The edge itself serves as the prefix of length one.
             self.complete_rules(node as usize, (edge.from, edge.to), &[id]);
             self.extend_prefix(node as usize, id);
         }
         for index in 0..self.prefixes.empty.len() {
             let (node, empty) = self.prefixes.empty[index];
-            if let Some(&child) = self.prefixes.children.get(&(node as u32, edge.structure)) {
+            if let Some(&child) = self.prefixes.children.get(&(node as u32, category)) {
                 self.reach(child as usize, (edge.from, edge.to), &[empty, id]);
             }
         }
@@ -155,7 +166,8 @@ impl Chart {
             !self.prefixes.look_up(node, span.1).is_empty()
         } {
             self.stats.active_edges += 1;
-            self.store(&[Cell::index(node)], span, Stage::Prefix, false, Label::Prefix, premises);
+            let prefix = Structure::of_constant(Cell::index(node));
+            self.store(prefix, span, Stage::Prefix, Label::Prefix, premises);
         }
     }
 
@@ -166,7 +178,13 @@ impl Chart {
         self.ticks += 1;
         for index in 0..self.prefixes.nodes[node].mothers.len() {
             let (rule, mother) = self.prefixes.nodes[node].mothers[index];
-            self.store(&[mother], span, Stage::Phrase, false, Label::Rule(rule), premises);
+            self.store(
+                Structure::of_constant(mother),
+                span,
+                Stage::Phrase,
+                Label::Rule(rule),
+                premises,
+            );
         }
     }
 
@@ -181,7 +199,7 @@ impl Chart {
 
     /// Joins a new empty prefix with each empty category.
     pub(super) fn add_empty_prefix(&mut self, prefix: EdgeId) {
-        let node = self.edges[prefix.index()].structure.to_index();
+        let node = self.node_of(prefix);
         self.prefixes.empty.push((node, prefix));
         for empty in self.prefixes.closed.clone() {
             self.skip_empty(node, Some(prefix), empty);
@@ -189,8 +207,8 @@ impl Chart {
     }
 
     fn skip_empty(&mut self, node: usize, prefix: Option<EdgeId>, empty: EdgeId) {
-        if let Some(&child) =
-            self.prefixes.children.get(&(node as u32, self.edges[empty.index()].structure))
+        if let Some(category) = self.edges[empty.index()].structure.constant()
+            && let Some(&child) = self.prefixes.children.get(&(node as u32, category))
         {
             self.reach(
                 child as usize,

@@ -60,18 +60,18 @@ impl Paths {
 
     /// Appends the head at each path of a term.
     #[inline]
-    pub fn extract(&self, heap: &Heap, term: Cell, vectors: &mut Vec<Cell>) {
+    pub fn extract(
+        &self,
+        signature: &Signature,
+        cells: &[Cell],
+        term: Cell,
+        vectors: &mut Vec<Cell>,
+    ) {
         let start = vectors.len();
         vectors.resize(start + self.length, Cell::VARIABLE);
-        let (pointer, head) = heap.follow(term);
+        let (pointer, head) = cells.follow(term);
         vectors[start] = summary(head);
-        read_slots(
-            &self.steps,
-            heap.signature(),
-            heap.cells(),
-            (pointer.address(), head),
-            &mut vectors[start..],
-        );
+        read_slots(&self.steps, signature, cells, (pointer.address(), head), &mut vectors[start..]);
     }
 }
 

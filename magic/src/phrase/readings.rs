@@ -4,6 +4,7 @@ use grimoire_engine::machine::{Event, Exception, Stop};
 use grimoire_engine::term::{Atom, Cell, Copying, Frozen, Heap, Terms, atoms};
 use grimoire_engine::with_stack;
 
+use super::structures::Structure;
 use super::{Body, Chart, Label, Stage};
 use crate::table::EdgeId;
 use crate::{EdgeView, Reading, Solver, Tree, TreeKind};
@@ -30,11 +31,13 @@ impl Chart {
         if self.restrictor.is_none() {
             return tops.into_iter().try_for_each(|top| self.test_edge(solver, top));
         }
-        tops.retain(|top| {
-            self.root.is_some()
-                || self
-                    .matching_root(&mut solver.machine.heap, self.edges[top.index()].structure)
-                    .is_some()
+        let heap = &mut solver.machine.heap;
+        tops.retain(|&top| {
+            let mark = heap.mark();
+            let (structure, _) = self.thaw_edge(heap, top);
+            let may_be_root = self.root.is_some() || self.matching_root(heap, structure).is_some();
+            heap.release(mark);
+            may_be_root
         });
         self.replay(solver, &tops)
     }
@@ -52,7 +55,11 @@ impl Chart {
     }
 
     pub(super) fn test_edge(&mut self, solver: &mut Solver, id: EdgeId) -> Result<(), Exception> {
-        self.test_root(solver, id, self.edges[id.index()].structure, self.edges[id.index()].goals)
+        let mark = solver.machine.heap.mark();
+        let (structure, goals) = self.thaw_edge(&mut solver.machine.heap, id);
+        let outcome = self.test_root(solver, id, structure, goals);
+        solver.machine.heap.release(mark);
+        outcome
     }
 
     /// The label of a reading is its grammar's root, or which solution of the given root it is.
@@ -161,8 +168,9 @@ impl Chart {
                 .map(|at| Tree::word(Atom::new(&self.tokens[at]), Some(at)))
                 .collect();
         }
-        let structure =
-            Some(self.table.block(edge)).filter(|block| !block.is_empty()).map(Frozen::new);
+        let structure = Some(self.edges[edge.index()].structure)
+            .filter(|&it| it != Structure::NONE)
+            .map(|it| self.structures.frozen(it));
         match Label::unpack(label) {
             Label::Entry(entry) if self.entries[entry].terminal => children,
             _ => vec![Tree { kind, name, span: Some((from, *position)), structure, children }],
@@ -231,11 +239,12 @@ impl Chart {
         let (edge, label) =
             (self.edges[id.index()], self.forest.derivations(id).next().map(|first| first.label));
         if let Some((_, name)) = label.and_then(|label| self.kind_and_name(label)) {
-            solver.machine.notify(Event::Edge {
-                name,
-                span: Some((edge.from as usize, edge.to as usize)),
-                term: edge.structure,
-            });
+            let (machine, span) =
+                (&mut solver.machine, Some((edge.from as usize, edge.to as usize)));
+            let mark = machine.heap.mark();
+            let (term, _) = self.structures.thaw(&mut machine.heap, edge.structure);
+            machine.notify(Event::Edge { name, span, term });
+            machine.heap.release(mark);
         }
     }
 
@@ -246,9 +255,10 @@ impl Chart {
             .filter(|(_, edge)| !matches!(edge.stage, Stage::Unused | Stage::Prefix));
         let view = |(id, edge): (EdgeId, &super::Edge)| {
             let (kind, name) = self.kind_and_name(self.forest.derivations(id).next()?.label)?;
-            let stored = Frozen::new(self.table.block(id));
-            let with_goals = edge.has_goals.then(|| stored.clone());
-            let structure = if edge.has_goals { without_goals(heap, &stored) } else { stored };
+            let (stored, has_goals) =
+                (self.structures.frozen(edge.structure), self.structures.has_goals(edge.structure));
+            let with_goals = has_goals.then(|| stored.clone());
+            let structure = if has_goals { without_goals(heap, &stored) } else { stored };
             let span = Some((edge.from as usize, edge.to as usize));
             let derivations = (self.forest.derivations(id).count() as u64).into();
             Some(EdgeView {

@@ -22,9 +22,8 @@ impl Chart {
     ) -> Result<(), Exception> {
         let (outer, goals_before) = (solver.machine.barrier(), self.goals.len());
         let mut outcome = Ok(());
-        if let Some((goals, to)) =
-            self.take_edge(&mut solver.machine.heap, matching.form, daughter, id, position)
-        {
+        if let Some(goals) = self.take_edge(&mut solver.machine.heap, matching.form, daughter, id) {
+            let to = self.edges[id.index()].end_from(position);
             solver.machine.barrier_for_woken();
             // Most matches fail, so a pure rule takes up its daughters' goals only when it is done.
             match self.grammar.rules[self.forms[matching.form].rule].body {
@@ -69,7 +68,10 @@ impl Chart {
                 Stop::Solved if self.goals.is_empty() => {
                     let goals = solver.machine.delayed_goals();
                     let goals = solver.machine.heap.list(&goals);
-                    self.add_mother(&mut solver.machine.heap, matching, goals, position);
+                    if let Some(mother) = self.mother_of(&mut solver.machine.heap, matching, goals)
+                    {
+                        self.add_mother(matching, mother, position);
+                    }
                 }
                 Stop::Solved => {
                     let (barrier, goals) =

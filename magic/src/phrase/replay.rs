@@ -13,11 +13,14 @@ use super::{Chart, Label, RuleId, Stage};
 use crate::Solver;
 use crate::table::EdgeId;
 
+/// A node of the forest, and its full structure on the heap.
+type Instance = (EdgeId, Cell);
+
 /// One derivation being replayed.
 struct Replay<'a> {
     rule: RuleId,
     /// The instances of each daughter, and the order in which the daughters are filled.
-    choices: Vec<&'a [EdgeId]>,
+    choices: Vec<&'a [Instance]>,
     order: Vec<usize>,
     chosen: Vec<EdgeId>,
     /// Whether the results are wanted as readings, and as daughters of other derivations.
@@ -39,11 +42,12 @@ impl Chart {
             .flat_map(|&edge| self.forest.derivations(edge))
             .flat_map(|derivation| derivation.premises);
         let daughters: grimoire_engine::Set<_> = daughters.copied().collect();
-        let mut instances = Map::<EdgeId, Vec<EdgeId>>::default();
+        let mut instances = Map::<EdgeId, Vec<Instance>>::default();
         for edge in order {
             let (is_top, is_daughter) = (tops.contains(&edge), daughters.contains(&edge));
             if self.edges[edge.index()].stage != Stage::Phrase {
-                instances.insert(edge, vec![edge]);
+                instances
+                    .insert(edge, vec![(edge, self.thaw_edge(&mut solver.machine.heap, edge).0)]);
                 if is_top {
                     self.test_edge(solver, edge)?;
                 }
@@ -75,8 +79,7 @@ impl Chart {
                 self.fill_daughters(solver, &mut replay, 0)?;
                 for (instance, block) in replay.built {
                     self.stats.copies += 1;
-                    self.edges[instance.index()].structure = solver.machine.heap.thaw_cells(&block);
-                    found.push(instance);
+                    found.push((instance, solver.machine.heap.thaw_cells(&block)));
                 }
             }
             instances.insert(edge, found);
@@ -95,9 +98,9 @@ impl Chart {
         let Some(&daughter) = replay.order.get(filled) else {
             return self.add_instance(solver, replay, solver.machine.heap.argument(shape, 0));
         };
-        for &instance in replay.choices[daughter] {
+        for &(instance, mut structure) in replay.choices[daughter] {
             let heap = &mut solver.machine.heap;
-            let (mark, mut structure) = (heap.mark(), self.edges[instance.index()].structure);
+            let mark = heap.mark();
             if replay.order[..filled].iter().any(|&earlier| replay.chosen[earlier] == instance) {
                 structure = heap.copy(structure);
             }

@@ -11,6 +11,7 @@ use grimoire_engine::Map;
 use grimoire_engine::term::{Cell, Copying, Frozen, Heap, Terms};
 
 use super::quick_check::{self, Paths};
+use super::structures::{Structure, Structures};
 use super::{Body, Chart, Label, Role, RuleId};
 use crate::table::{EdgeId, Table};
 
@@ -48,6 +49,8 @@ pub(super) struct Slots {
     fits: Vec<u64>,
     start_ranges: Vec<Range<u32>>,
     starts: Vec<u32>,
+    /// For each structure, the profile that it had last, and the rule's filter in that.
+    latest: Vec<Option<(u32, Option<u32>)>>,
     /// How many profiles the empty categories need.
     fixed: usize,
     vector: Vec<Cell>,
@@ -80,18 +83,24 @@ impl Slots {
         self.vectors.bytes()
             + size_of_val(&self.fits[..])
             + size_of_val(&self.starts[..])
+            + size_of_val(&self.latest[..])
             + size_of_val(&self.fillable[..])
     }
 
     pub fn clear(&mut self, tokens: usize) {
         self.fillable.clear();
+        self.fillable.resize((tokens + 1) * self.words, 0);
+    }
+
+    /// Forgets which structures had which profiles, and the profiles too if they are many.
+    pub fn forget_structures(&mut self) {
+        self.latest.clear();
         if self.bytes() > MOST_PROFILE_BYTES {
             self.vectors.truncate(self.fixed);
             self.fits.truncate(self.fixed * self.words);
             self.start_ranges.truncate(self.fixed);
             self.starts.truncate(self.start_ranges.last().map_or(0, |last| last.end as usize));
         }
-        self.fillable.resize((tokens + 1) * self.words, 0);
     }
 
     /// Where in [`Slots::start`] to find the first slots that a profile fits.
@@ -142,7 +151,7 @@ impl Slots {
         demands: &mut Vec<(u32, Cell)>,
     ) {
         self.vector.clear();
-        self.paths.extract(heap, daughter, &mut self.vector);
+        self.paths.extract(heap.signature(), heap.cells(), daughter, &mut self.vector);
         let wanted = &self.wanted[slot as usize * self.paths.len()..];
         let changed =
             (0..).zip(&self.vector).zip(wanted).filter(|((_, now), before)| now != before);
@@ -168,7 +177,45 @@ impl Slots {
     /// The profile of a structure that can fill only the slots of a set.
     pub fn profile(&mut self, heap: &mut Heap, structure: Cell, allowed: Option<u32>) -> u32 {
         self.vector.clear();
-        self.paths.extract(heap, structure, &mut self.vector);
+        self.paths.extract(heap.signature(), heap.cells(), structure, &mut self.vector);
+        self.profile_of_vector(heap, allowed)
+    }
+
+    /// The same for an edge's structure, which is read only the first time.
+    #[inline]
+    fn profile_of(
+        &mut self,
+        heap: &mut Heap,
+        structures: &Structures,
+        structure: Structure,
+        allowed: Option<u32>,
+    ) -> u32 {
+        let latest = structure.number().and_then(|number| self.latest.get(number).copied()?);
+        if let Some((profile, filter)) = latest {
+            if filter == allowed {
+                return profile;
+            }
+            self.vector.clear();
+            self.vector.extend_from_slice(self.vectors.block(EdgeId(profile)));
+        } else {
+            let block = structures.block(&structure);
+            let term = if structures.has_goals(structure) {
+                block.argument(Frozen::ROOT, 0)
+            } else {
+                Frozen::ROOT
+            };
+            self.vector.clear();
+            self.paths.extract(heap.signature(), block, term, &mut self.vector);
+        }
+        let profile = self.profile_of_vector(heap, allowed);
+        if let Some(number) = structure.number() {
+            self.latest.resize(structures.len(), None);
+            self.latest[number] = Some((profile, allowed));
+        }
+        profile
+    }
+
+    fn profile_of_vector(&mut self, heap: &mut Heap, allowed: Option<u32>) -> u32 {
         let (EdgeId(profile), is_new) =
             self.vectors.intern(allowed.map_or(u64::MAX, u64::from), &self.vector);
         if is_new {
@@ -262,10 +309,9 @@ impl Chart {
             given.collect()
         };
         slots.paths = Paths::new(&paths);
-        slots
-            .owners
-            .iter()
-            .for_each(|&(_, daughter)| slots.paths.extract(heap, daughter, &mut slots.wanted));
+        slots.owners.iter().for_each(|&(_, daughter)| {
+            slots.paths.extract(&signature, heap.cells(), daughter, &mut slots.wanted)
+        });
 
         slots.words = if self.forms.is_empty() { 0 } else { slots.owners.len().div_ceil(64) };
         [slots.phrase_starts, slots.lexical_starts, slots.needs_no_more] =
@@ -292,9 +338,9 @@ impl Chart {
                 insert(&mut slots.needs_no_more, form.first_slot);
             }
         }
-        for empty in self.empties.clone().into_iter().filter(|_| !self.forms.is_empty()) {
-            self.edges[empty.index()].profile =
-                self.slots.profile(heap, self.edges[empty.index()].structure, None);
+        let has_slots = !self.forms.is_empty();
+        for empty in self.empties.clone().into_iter().filter(|_| has_slots) {
+            self.set_profile(heap, empty, None);
         }
         self.slots.fixed = self.slots.vectors.len();
     }
@@ -309,8 +355,13 @@ impl Chart {
         drop(labels);
         let allowed =
             if let Some(Label::Rule(rule)) = rule { self.rule_filter(heap, rule) } else { None };
-        self.edges[id.index()].profile =
-            self.slots.profile(heap, self.edges[id.index()].structure, allowed);
+        self.set_profile(heap, id, allowed);
+    }
+
+    #[inline]
+    pub(super) fn set_profile(&mut self, heap: &mut Heap, id: EdgeId, allowed: Option<u32>) {
+        let edge = &mut self.edges[id.index()];
+        edge.profile = self.slots.profile_of(heap, &self.structures, edge.structure, allowed);
     }
 
     /// The set of the slots that a rule's mother unifies with. Small rules are left to the quick check.

@@ -1,7 +1,8 @@
-//! Adding edges: off the heap into the table, and later back onto the heap and the agenda.
+//! Adding edges: into the chart at once, and onto the agenda when the match that made them is over.
 
 use grimoire_engine::term::{Cell, Copying, Heap, Terms, atoms};
 
+use super::structures::Structure;
 use super::{Chart, Edge, Label, Role, Stage};
 use crate::table::EdgeId;
 
@@ -50,59 +51,36 @@ impl Chart {
     #[inline]
     pub(super) fn store(
         &mut self,
-        block: &[Cell],
+        structure: Structure,
         (from, to): (u32, u32),
         stage: Stage,
-        has_goals: bool,
         label: Label,
         premises: &[EdgeId],
-    ) -> EdgeId {
+    ) {
+        let new = EdgeId(self.edges.len() as u32);
         // Under a restrictor, edges are packed later, by subsumption.
-        let packs = self.options.packing && self.restrictor.is_none();
-        let group = stage.number() << 25 | u64::from(to) << 1 | u64::from(has_goals);
-        let (id, is_new) =
-            if packs { self.table.intern(group, block) } else { (self.table.add(block), true) };
-        if !is_new {
+        let id = if self.options.packing && self.restrictor.is_none() {
+            *self.variants.entry((stage.number() << 24 | u64::from(to), structure)).or_insert(new)
+        } else {
+            new
+        };
+        if id == new {
+            self.edges.push(Edge { from, to, stage, structure, is_started: false, profile: 0 });
+            self.unplaced.push(id);
+        } else {
             self.stats.packed += 1;
-            return self.derive(id, label, premises);
         }
-        self.edges.push(Edge {
-            from,
-            to,
-            stage,
-            structure: block[0],
-            goals: Cell::NIL,
-            has_goals,
-            is_started: false,
-            profile: 0,
-        });
-        self.unplaced.push(id);
-        self.derive(id, label, premises)
-    }
-
-    #[inline]
-    fn derive(&mut self, edge: EdgeId, label: Label, premises: &[EdgeId]) -> EdgeId {
         if let Label::Rule(rule) = label {
             self.rule_stats[rule].derivations += 1;
         }
-        self.forest.add(edge, label.pack(), premises);
-        edge
+        self.forest.add(id, label.pack(), premises);
     }
 
     /// A node of the forest that is not in the chart.
     pub(super) fn add_unused(&mut self) -> EdgeId {
-        let (id, stage) = (self.table.add(&[]), Stage::Unused);
-        self.edges.push(Edge {
-            from: 0,
-            to: 0,
-            stage,
-            structure: Cell::NIL,
-            goals: Cell::NIL,
-            has_goals: false,
-            is_started: true,
-            profile: 0,
-        });
-        id
+        let (stage, structure) = (Stage::Unused, Structure::NONE);
+        self.edges.push(Edge { from: 0, to: 0, stage, structure, is_started: true, profile: 0 });
+        EdgeId(self.edges.len() as u32 - 1)
     }
 
     pub(super) fn add_entry(&mut self, heap: &mut Heap, number: usize) {
@@ -113,16 +91,18 @@ impl Chart {
             [] => Stage::Phrase,
             _ => Stage::Lexical { entry: number as u32, paid: 0 },
         };
-        let (span, has_goals, mut structure) =
-            ((entry.from as u32, entry.to as u32), entry.has_goals, entry.structure.clone());
-        if !self.options.unfilling {
+        let structure = if self.options.unfilling {
+            self.structures.intern(entry.structure.cells(), entry.has_goals)
+        } else {
             let mark = heap.mark();
-            let term = heap.thaw(&structure);
+            let term = heap.thaw(&entry.structure);
             super::forms::fill(heap, term);
-            structure = heap.freeze(term).into();
+            let filled = heap.freeze(term);
             heap.release(mark);
-        }
-        self.store(structure.cells(), span, stage, has_goals, Label::Entry(number), &[]);
+            self.structures.intern(filled.cells(), entry.has_goals)
+        };
+        let span = (entry.from as u32, entry.to as u32);
+        self.store(structure, span, stage, Label::Entry(number), &[]);
     }
 
     /// The stage of what a rule makes of its first daughter.
@@ -138,29 +118,15 @@ impl Chart {
         }
     }
 
-    /// Copies an edge from the table to the heap.
+    /// Copies an edge's structure to the heap, with the list of its goals.
     #[inline]
     pub(super) fn thaw_edge(&mut self, heap: &mut Heap, id: EdgeId) -> (Cell, Cell) {
-        let block = self.table.block(id);
-        if block[0].is_constant() {
-            return (block[0], Cell::NIL);
-        }
-        self.stats.copies += 1;
-        let term = heap.thaw_cells(block);
-        if self.edges[id.index()].has_goals {
-            (heap.argument(term, 0), heap.argument(term, 1))
-        } else {
-            (term, Cell::NIL)
-        }
+        let structure = self.edges[id.index()].structure;
+        self.stats.copies += u64::from(structure.constant().is_none());
+        self.structures.thaw(heap, structure)
     }
 
-    pub(super) fn put_on_heap(&mut self, heap: &mut Heap, id: EdgeId) {
-        let (structure, goals) = self.thaw_edge(heap, id);
-        let edge = &mut self.edges[id.index()];
-        (edge.structure, edge.goals) = (structure, goals);
-    }
-
-    /// Puts the new edges on the heap and the agenda, unless they are filtered out or packed.
+    /// Puts the new edges on the agenda, unless they are filtered out or packed.
     #[inline]
     pub(super) fn place(&mut self, heap: &mut Heap) {
         let mut unplaced = std::mem::take(&mut self.unplaced);
@@ -178,29 +144,18 @@ impl Chart {
 
     #[inline]
     fn admit(&mut self, heap: &mut Heap, id: EdgeId) -> bool {
-        if self.forms.is_empty() {
-            self.put_on_heap(heap, id);
-            self.stats.edges += 1;
-            return true;
-        }
-        let mark = heap.mark();
-        self.put_on_heap(heap, id);
-        self.add_profile(heap, id);
-        let is_admitted = self.filter.as_ref().is_none_or(|filter| filter.admits(self, id))
-            && !self.pack(heap, id);
-        if is_admitted {
-            self.stats.edges += 1;
-            heap.keep(mark);
-        } else {
-            heap.release(mark);
-        }
+        let is_admitted = self.forms.is_empty() || {
+            self.add_profile(heap, id);
+            self.filter.as_ref().is_none_or(|filter| filter.admits(self, id))
+                && !self.pack(heap, id)
+        };
+        self.stats.edges += u64::from(is_admitted);
         is_admitted
     }
 
     /// While the rules are closed, the new edges are empty categories.
-    pub(super) fn place_empties(&mut self, heap: &mut Heap) {
+    pub(super) fn place_empties(&mut self) {
         while let Some(id) = self.unplaced.pop() {
-            self.put_on_heap(heap, id);
             if self.edges[id.index()].stage == Stage::Prefix {
                 self.add_empty_prefix(id);
             } else {

@@ -1,13 +1,13 @@
 //! Counting once what twin rules derive alike. See [`super::Rule::twin_of`].
 
 use grimoire_engine::Set;
-use grimoire_engine::term::Cell;
 
+use super::structures::Structure;
 use super::{Chart, Label, RuleId};
 use crate::table::EdgeId;
 
 /// What twins have derived: the twin, the daughters and the mother.
-pub(super) type Seen = Set<(RuleId, Vec<u32>, Vec<Cell>)>;
+pub(super) type Seen = Set<(RuleId, Vec<u32>, Structure)>;
 
 impl Chart {
     /// Whether a twin of this rule has already made this mother of these daughters.
@@ -15,7 +15,7 @@ impl Chart {
     pub(super) fn is_repeated(
         &mut self,
         rule: RuleId,
-        mother: &[Cell],
+        mother: Structure,
         daughters: &[EdgeId],
     ) -> bool {
         self.grammar.rules[rule].twin_of.is_some_and(|twin| {
@@ -24,7 +24,7 @@ impl Chart {
             } else {
                 daughters.iter().map(|edge| edge.0).collect()
             };
-            !self.twins.insert((twin, daughters, mother.to_vec()))
+            !self.twins.insert((twin, daughters, mother))
         })
     }
 

@@ -82,6 +82,9 @@ pub struct EngineFlags {
     /// Fill in nodes that say no more than their type
     #[arg(long, help_heading = SWITCHES)]
     no_unfilling: bool,
+    /// Apply a rule afresh to structures that it has met before
+    #[arg(long, help_heading = SWITCHES)]
+    no_memo: bool,
     /// The depth at which magic facts are cut off [default: 3]
     #[arg(long, value_name = "N", help_heading = SWITCHES)]
     restriction_depth: Option<usize>,
@@ -118,6 +121,7 @@ impl EngineFlags {
             hyper_active: !self.no_hyper_active,
             packing: !self.no_packing,
             unfilling: !self.no_unfilling,
+            memo: !self.no_memo,
             ..Options::default()
         };
         Setup {

@@ -100,6 +100,8 @@ impl<'a> Bench<'a> {
         items: &[&Item],
         allowed: Duration,
     ) -> Result<Duration, Refusal> {
+        // A pass must not gain from what the last one found out about the same items.
+        parser.forget();
         items.iter().try_fold(Duration::ZERO, |used, item| {
             Ok(used + self.parse(parser, item, allowed - used)?.1)
         })

@@ -98,8 +98,15 @@ fn tdl_readings_have_derivations_and_semantics() {
 
 #[test]
 fn no_switch_changes_a_reading() {
-    let switches =
-        ["rule-filter", "quick-check", "key-driven", "hyper-active", "packing", "unfilling"];
+    let switches = [
+        "rule-filter",
+        "quick-check",
+        "key-driven",
+        "hyper-active",
+        "packing",
+        "unfilling",
+        "memo",
+    ];
     for switch in switches.map(|switch| format!("--no-{switch}")) {
         let ran = grimoire(&["test", &switch, GARDEN, "../../../grammars/garden/items.tsv"], "");
         assert!(ran.status == 0 && ran.out.ends_with(" passed, 0 failed\n"), "{switch}: {ran:?}");

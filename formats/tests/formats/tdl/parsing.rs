@@ -26,7 +26,7 @@ fn mrs(grammar: &TdlGrammar, reading: &Reading) -> Mrs {
 
 /// Top-down is left out: it cannot follow the grammar's left recursion.
 fn ways_to_parse() -> Vec<Options> {
-    let changes: [fn(&mut Options); 9] = [
+    let changes: [fn(&mut Options); 10] = [
         |_| {},
         |options| options.strategy = Some(Strategy::Selective),
         |options| options.strategy = Some(Strategy::Magic),
@@ -36,6 +36,7 @@ fn ways_to_parse() -> Vec<Options> {
         |options| options.hyper_active = false,
         |options| options.packing = false,
         |options| options.unfilling = false,
+        |options| options.memo = false,
     ];
     let changed = |change: fn(&mut Options)| {
         let mut options = Options::default();
