@@ -124,7 +124,7 @@ fn on_table(table: &mut Table, heap: &mut Heap) {
     let input =
         format!("{} cells, up to {} edges", block.cells().len(), whole(TABLE_ENTRIES as f64));
     let intern = |edges: &mut grimoire_magic::Table, call| {
-        edges.intern((call % TABLE_ENTRIES) as u64, block.cells()).1
+        edges.intern((call % TABLE_ENTRIES) as u32, block.cells()).1
     };
     let adding = each_call(|call| {
         if call % TABLE_ENTRIES == 0 {

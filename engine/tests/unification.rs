@@ -126,17 +126,15 @@ proptest! {
     }
 
     #[test]
-    fn the_quick_copy_is_a_variant_and_finds_the_same_cycles(signature in declarations(), a in facts(), b in facts()) {
+    fn a_copy_is_a_variant_and_finds_the_cycles(signature in declarations(), a in facts(), b in facts()) {
         let heap = &mut heap_for(&signature);
         let [a, b] = [a, b].map(|facts| structure(heap, &facts)).map(|frozen| heap.thaw(&frozen));
         if heap.unify(a, b) {
-            let quick = Copying { any_layout: true, ..Copying::default() };
-            let copy = heap.freeze_with(a, &quick).map(|copy| heap.thaw(&copy)).unwrap();
-            prop_assert_eq!(canonical(heap, copy), canonical(heap, a));
-            let is_cyclic = reaches_itself(heap, a, &mut Vec::new());
-            for how in [quick, Copying::default()] {
-                prop_assert_eq!(heap.freeze_with(a, &Copying { acyclic: true, ..how }).is_err(), is_cyclic);
-            }
+            let (before, copy) = (heap.cells().to_vec(), heap.freeze_with(a, &Copying { acyclic: true, ..Copying::default() }));
+            prop_assert_eq!(heap.cells(), before);
+            prop_assert_eq!(copy.is_err(), reaches_itself(heap, a, &mut Vec::new()));
+            let copy = heap.copy(a);
+            prop_assert!(heap.subsumes(copy, a) && heap.subsumes(a, copy));
         }
     }
 }

@@ -34,7 +34,7 @@ impl Proof {
         let is_word = |word| goal.vocabulary.as_ref().is_some_and(|known| known.contains(&word));
         let words: Vec<_> = tokens.iter().map(|token| token_term(token, is_word)).collect();
         solver.begin_sentence(Some(&words));
-        let (edge, root) = (solver.edges.add(&[]), root.cloned());
+        let (edge, root) = (solver.edges.add(0, &[]), root.cloned());
         let mut proof = Proof {
             words,
             root,

@@ -15,8 +15,8 @@ impl EdgeId {
 
 #[derive(Clone, Copy)]
 struct Stored {
-    group: u64,
-    start: u32,
+    group: u32,
+    /// It starts where the one before it ends.
     end: u32,
 }
 
@@ -33,13 +33,13 @@ pub struct Table {
 const SMALLEST_INDEX: usize = 256;
 
 #[inline]
-fn hash(group: u64, block: &[Cell]) -> u32 {
+fn hash(group: u32, block: &[Cell]) -> u32 {
     // Four lanes, since one multiplication would wait for the last.
     let mix = |state: u64, pair: &[Cell]| {
         let word = pair.iter().fold(0, |word, cell| word << 32 | u64::from(cell.bits()));
         (state.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
     };
-    let (mut lanes, mut eights) = ([group, 1, 2, 3], block.chunks_exact(8));
+    let (mut lanes, mut eights) = ([group.into(), 1, 2, 3], block.chunks_exact(8));
     for eight in &mut eights {
         lanes = std::array::from_fn(|lane| mix(lanes[lane], &eight[2 * lane..2 * lane + 2]));
     }
@@ -62,19 +62,25 @@ impl Table {
 
     #[inline]
     pub fn block(&self, edge: EdgeId) -> &[Cell] {
-        let stored = self.stored[edge.index()];
-        &self.cells[stored.start as usize..stored.end as usize]
+        let before = self.stored.get(edge.index().wrapping_sub(1));
+        &self.cells
+            [before.map_or(0, |before| before.end as usize)..self.stored[edge.index()].end as usize]
+    }
+
+    #[inline]
+    pub(crate) fn group(&self, edge: EdgeId) -> u32 {
+        self.stored[edge.index()].group
     }
 
     /// The entry of a group that is a variant of this block, and whether it has just been added.
     #[inline]
-    pub fn intern(&mut self, group: u64, block: &[Cell]) -> (EdgeId, bool) {
+    pub fn intern(&mut self, group: u32, block: &[Cell]) -> (EdgeId, bool) {
         self.intern_prepared(group, block, hash(group, block))
     }
 
     /// The hash of a block. Its place in the index starts to load meanwhile.
     #[inline]
-    pub(crate) fn prepare(&self, group: u64, block: &[Cell]) -> u32 {
+    pub(crate) fn prepare(&self, group: u32, block: &[Cell]) -> u32 {
         let half = hash(group, block);
         #[cfg(target_arch = "x86_64")]
         if let Some(place) = self.variants.get(self.home(half)) {
@@ -89,7 +95,7 @@ impl Table {
     #[inline]
     pub(crate) fn intern_prepared(
         &mut self,
-        group: u64,
+        group: u32,
         block: &[Cell],
         half: u32,
     ) -> (EdgeId, bool) {
@@ -99,16 +105,12 @@ impl Table {
         let mut place = self.home(half);
         while let (other, number @ 1..) = self.variants[place] {
             let edge = EdgeId(number - 1);
-            if other == half
-                && self.stored[edge.index()].group == group
-                && self.block(edge) == block
-            {
+            if other == half && self.group(edge) == group && self.block(edge) == block {
                 return (edge, false);
             }
             place = (place + 1) & (self.variants.len() - 1);
         }
-        let edge = self.add(block);
-        self.stored[edge.index()].group = group;
+        let edge = self.add(group, block);
         (self.variants[place], self.indexed) = ((half, edge.0 + 1), self.indexed + 1);
         (edge, true)
     }
@@ -136,10 +138,9 @@ impl Table {
 
     /// Adds an entry that `intern` will not find.
     #[inline]
-    pub fn add(&mut self, block: &[Cell]) -> EdgeId {
-        let start = self.cells.len() as u32;
+    pub fn add(&mut self, group: u32, block: &[Cell]) -> EdgeId {
         self.cells.extend_from_slice(block);
-        self.stored.push(Stored { group: 0, start, end: self.cells.len() as u32 });
+        self.stored.push(Stored { group, end: self.cells.len() as u32 });
         EdgeId(self.stored.len() as u32 - 1)
     }
 

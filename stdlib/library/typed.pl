@@ -14,6 +14,7 @@
     '$derive'(Left, NewWord, NewEntry, LastWord, LastEntry, Rules).
 
 % A pattern of `morphs` spells a difference list. A variable takes the shortest string first.
+'$spell'(Pattern, Letters, Rest) :- var(Pattern), Rest == [], is_list(Letters), !, Pattern = Letters.
 '$spell'(Pattern, Letters, Rest) :- var(Pattern), !, append(Pattern, Rest, Letters).
 '$spell'((First, Second), Letters, Rest) :- !,
     '$spell'(First, Letters, Middle),

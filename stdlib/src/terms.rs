@@ -102,7 +102,7 @@ fn setarg(m: &mut Machine, a: &[Cell]) -> Outcome {
     if m.heap.cell(address).is_node() {
         return m.unify(Cell::pointer(address), a[2]);
     }
-    m.heap.set(address, m.heap.resolve(a[2]));
+    m.heap.set_argument(address, m.heap.resolve(a[2]));
     Ok(true)
 }
 

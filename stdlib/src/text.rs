@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use grimoire_engine::machine::{Machine, Outcome, Raise};
 use grimoire_engine::syntax::{format_number, parse_number};
-use grimoire_engine::term::{Cell, Terms, View, atoms};
+use grimoire_engine::term::{Atom, Cell, Terms, View, atoms};
 
 use crate::Table;
 use crate::arguments::{Arguments, LIST_CELLS};
@@ -110,7 +110,7 @@ pub fn any_character(m: &mut Machine, term: Cell) -> Result<char, Raise> {
 pub fn character_term(character: char, form: Form) -> Cell {
     match form {
         Form::Codes => Cell::index(character as usize),
-        _ => Cell::named(character.encode_utf8(&mut [0; 4])),
+        _ => Cell::atom(Atom::of_character(character)),
     }
 }
 

@@ -2,15 +2,67 @@
 
 use super::calls::counted;
 use super::emit::Emitter;
+use crate::Set;
 use crate::program::Op;
 use crate::term::{Cell, Terms, atoms};
 
 /// Deeper parts of an expression are built as terms and left to the general evaluator.
 const DEEPEST_EXPRESSION: usize = 8;
 
+/// It takes this many compounds in a term for its layout to be worth a number.
+const LEAST_COMPOUNDS_IN_LAYOUT: usize = 4;
+
+/// A compound term laid out for copying to the heap.
+struct Laid {
+    /// With a variable for each of the clause's.
+    cells: Vec<Cell>,
+    /// The place of each of the clause's variables, in order.
+    variables: Vec<(usize, Cell)>,
+}
+
+impl Laid {
+    /// The operands of a `Build`, given the operand for each variable.
+    fn operands(&self, mut operand_of: impl FnMut(Cell) -> Cell) -> Vec<Cell> {
+        let (mut set, mut read) = (Vec::new(), Vec::new());
+        for &(place, variable) in &self.variables {
+            let (place, operand) = (Cell::index(place), operand_of(variable));
+            if operand.is_mark() {
+                set.extend([place, Cell::pointer(operand.to_index())]);
+            } else if operand.is_pointer() {
+                read.extend([place, operand]);
+            }
+        }
+        [counted(&self.cells), counted(&set), counted(&read)].concat()
+    }
+}
+
 impl Emitter<'_> {
     /// Unifies a register with a term of the clause, building only what the register lacks.
     pub fn match_term(&mut self, register: u32, term: Cell) {
+        let laid = self.block.head(term).is_functor().then(|| self.lay_out(term));
+        let Some(laid) = laid.filter(|laid| laid.cells[0].is_mark()) else {
+            return self.match_by_parts(register, term);
+        };
+        let variables = laid.variables.iter();
+        let mut unset: Set<_> = variables.filter_map(|&(_, it)| self.unset(it)).collect();
+        let address = self.program.code.ops.len();
+        self.op(Op::Fail);
+        self.match_by_parts(register, term);
+        // Either way leaves each variable in the same register.
+        let mut operands = laid.operands(|variable| match self.simple_operand(variable) {
+            own if own.is_pointer() && unset.remove(&self.block.resolve(variable).address()) => {
+                Cell::mark(own.address())
+            }
+            other => other,
+        });
+        let constants = (0..laid.cells.len()).filter(|&place| laid.cells[place].is_constant());
+        operands.extend(counted(&Vec::from_iter(constants.map(Cell::index))));
+        let (operands, ops) = (self.operands(&operands), &mut self.program.code.ops);
+        ops[address] =
+            Op::MatchWhole { register, operands, skip: (ops.len() - address - 1) as u32 };
+    }
+
+    fn match_by_parts(&mut self, register: u32, term: Cell) {
         let mut pending = vec![(register, term)];
         while let Some((register, term)) = pending.pop() {
             let head = self.block.head(term);
@@ -96,35 +148,44 @@ impl Emitter<'_> {
     }
 
     fn build(&mut self, term: Cell) -> u32 {
-        // Breadth first, so that cells are laid out in the order in which their operands are made.
-        let (mut compounds, mut cells) = (vec![term], Vec::new());
-        let mut laid_out = 1 + self.block.head(term).width();
-        let (mut next, mut set, mut read) = (0, Vec::new(), Vec::new());
-        while let Some(&compound) = compounds.get(next) {
-            next += 1;
-            cells.push(self.block.head(compound));
-            for argument in self.block.arguments(compound) {
-                let head = self.block.head(argument);
-                cells.push(if head.is_functor() {
-                    compounds.push(argument);
-                    laid_out += 1 + head.width();
-                    Cell::pointer(laid_out - 1 - head.width())
-                } else {
-                    let (operand, place) =
-                        (self.simple_operand(argument), Cell::index(cells.len()));
-                    if operand.is_mark() {
-                        set.extend([place, Cell::pointer(operand.to_index())]);
-                    } else if operand.is_pointer() {
-                        read.extend([place, operand]);
-                    }
-                    if operand.is_constant() { operand } else { Cell::VARIABLE }
-                });
-            }
-        }
-        let lists = [counted(&cells), counted(&set), counted(&read)];
-        let (register, operands) = (self.new_register(), self.operands(&lists.concat()));
+        let operands = self.lay_out(term).operands(|variable| self.simple_operand(variable));
+        let (register, operands) = (self.new_register(), self.operands(&operands));
         self.op(Op::Build { register, operands });
         register
+    }
+
+    /// Breadth first, so that the cells of a list follow one another.
+    fn lay_out(&mut self, term: Cell) -> Laid {
+        let (mut compounds, mut cells, mut variables) = (vec![term], Vec::new(), Vec::new());
+        let (mut next, mut laid_out) = (0, 1 + self.block.head(term).width());
+        while let Some(&compound) = compounds.get(next) {
+            next += 1;
+            let head = self.block.head(compound);
+            cells.push(head);
+            for argument in (0..head.width()).map(|index| self.block.argument(compound, index)) {
+                let head = self.block.head(argument);
+                if head.is_functor() {
+                    compounds.push(argument);
+                    cells.push(Cell::pointer(laid_out));
+                    laid_out += 1 + head.width();
+                } else if head.is_constant() {
+                    cells.push(head);
+                } else {
+                    variables.push((cells.len(), argument));
+                    cells.push(Cell::VARIABLE);
+                }
+            }
+        }
+        if compounds.len() >= LEAST_COMPOUNDS_IN_LAYOUT {
+            let blank = |&cell: &Cell| if cell.is_constant() { Cell::VARIABLE } else { cell };
+            let layouts = &mut self.program.code.layouts;
+            let unused = layouts.len();
+            let layout = *layouts.entry(cells.iter().map(blank).collect()).or_insert(unused);
+            cells.iter_mut().for_each(|cell| *cell = cell.moved(1));
+            cells.insert(0, Cell::mark(layout));
+            variables.iter_mut().for_each(|(place, _)| *place += 1);
+        }
+        Laid { cells, variables }
     }
 
     /// Arithmetic expressions, one after the other, in prefix form.

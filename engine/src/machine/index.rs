@@ -7,8 +7,6 @@
 //!
 //! Invariant: a bucket holds every clause that can match a call that reaches it.
 
-use std::rc::Rc;
-
 use super::Machine;
 use crate::Map;
 use crate::program::{Compiled, PathId, Predicate, PredicateId, Program, Step};
@@ -19,6 +17,7 @@ use crate::term::{Cell, Heap, Terms};
 const PATHS_PER_ARGUMENT: [usize; 2] = [3, 16];
 const SMALL_BUCKET: u32 = 16;
 const UNBUILT: u32 = u32::MAX;
+const RECENT_BITS: u32 = 4;
 
 #[derive(Default)]
 pub(super) struct Indexes {
@@ -44,6 +43,8 @@ struct Switch {
     path: PathId,
     argument: usize,
     steps: Box<[Step]>,
+    /// Heads that calls have shown lately, with their buckets, each at the place that it hashes to.
+    recent: [(Cell, u32); 1 << RECENT_BITS],
     /// For each key that only itself can match, and each type that a call has shown: the bucket,
     /// and the clauses that have that very key.
     cases: Map<Cell, (u32, Vec<u32>)>,
@@ -158,6 +159,7 @@ impl Indexes {
                     path,
                     argument,
                     steps,
+                    recent: [(Cell::VARIABLE, UNBUILT); 1 << RECENT_BITS],
                     cases,
                     open: Vec::new(),
                     otherwise: UNBUILT,
@@ -168,8 +170,9 @@ impl Indexes {
         self.buckets[bucket as usize].switches = Some(switches);
     }
 
-    fn switch_mut(&mut self, bucket: u32, position: usize) -> &mut Switch {
-        &mut self.buckets[bucket as usize].switches.get_or_insert_default()[position]
+    fn switch_mut(&mut self, bucket: u32, path: PathId) -> &mut Switch {
+        let mut switches = self.buckets[bucket as usize].switches.iter_mut().flatten();
+        switches.find(|switch| switch.path == path).expect("the path is one of the bucket's")
     }
 
     /// The bucket of the clauses that agree with a key, made now.
@@ -179,22 +182,22 @@ impl Indexes {
         program: &Program,
         heap: &mut Heap,
         bucket: u32,
-        position: usize,
+        path: PathId,
         key: Cell,
     ) -> u32 {
         let Bucket { start, end, predicate: id, .. } = self.buckets[bucket as usize];
         let (predicate, signature) = (program.predicate(id), &*program.signature);
         let key_of = |number: u32, path| key_at(&predicate.compiled[number as usize], path);
-        let needs_all = !self.switch_mut(bucket, position).is_filled || !is_exact(signature, key);
+        let needs_all = !self.switch_mut(bucket, path).is_filled || !is_exact(signature, key);
         let all = if needs_all {
             self.numbers[start as usize..end as usize].to_vec()
         } else {
             Vec::new()
         };
-        let switch = self.switch_mut(bucket, position);
+        let switch = self.switch_mut(bucket, path);
         if !std::mem::replace(&mut switch.is_filled, true) {
             for &number in &all {
-                match key_of(number, switch.path).filter(|&key| is_exact(signature, key)) {
+                match key_of(number, path).filter(|&key| is_exact(signature, key)) {
                     Some(key) => {
                         switch.cases.entry(key).or_insert((UNBUILT, Vec::new())).1.push(number)
                     }
@@ -208,7 +211,7 @@ impl Indexes {
             Some((_, own)) => [&std::mem::take(own), &switch.open[..]].concat(),
             None => switch.open.clone(),
         };
-        let path = switch.path;
+
         clauses.retain(|&number| {
             !is_named || key_of(number, path).is_none_or(|own| heap.compatible(own, key))
         });
@@ -219,7 +222,7 @@ impl Indexes {
             let used = [&self.buckets[bucket as usize].used[..], &[path]].concat();
             self.add_bucket(id, predicate, &clauses, used)
         };
-        let switch = self.switch_mut(bucket, position);
+        let switch = self.switch_mut(bucket, path);
         if is_named {
             switch.cases.insert(key, (child, Vec::new()));
         } else {
@@ -232,7 +235,7 @@ impl Indexes {
 impl Switch {
     /// What the call has at this switch's path, if it has anything.
     #[inline(always)]
-    fn key(&self, heap: &Heap, arguments: &[Cell]) -> Option<Cell> {
+    fn head(&self, heap: &Heap, arguments: &[Cell]) -> Option<Cell> {
         let (mut pointer, mut head) = heap.follow(arguments[self.argument]);
         for &step in &self.steps {
             let inner = match step {
@@ -244,12 +247,13 @@ impl Switch {
             };
             (pointer, head) = heap.follow(inner);
         }
-        if head.is_node() {
-            (!head.is_variable()).then(|| Cell::unfilled(head.to_type()))
-        } else {
-            Some(head)
-        }
+        (!head.is_variable()).then_some(head)
     }
+}
+
+#[inline(always)]
+fn recent_place(head: Cell) -> usize {
+    (head.bits().wrapping_mul(0x9e37_79b9) >> (u32::BITS - RECENT_BITS)) as usize
 }
 
 impl Machine {
@@ -263,13 +267,11 @@ impl Machine {
                 self.indexes.choose_switches(&self.program, current);
                 continue;
             };
-            for (position, switch) in switches.iter().enumerate() {
-                let Some(key) = switch.key(&self.heap, &self.registers) else { continue };
-                let unseen = if key.is_node() { UNBUILT } else { switch.otherwise };
-                let child = switch.cases.get(&key).map_or(unseen, |&(child, _)| child);
-                if child == UNBUILT {
-                    let program = Rc::clone(&self.program);
-                    current = self.indexes.branch(&program, &mut self.heap, current, position, key);
+            for switch in switches {
+                let Some(head) = switch.head(&self.heap, &self.registers) else { continue };
+                let (seen, child) = switch.recent[recent_place(head)];
+                if seen != head {
+                    current = self.switch_on(current, switch.path, head);
                     continue 'narrow;
                 }
                 if child != current {
@@ -279,5 +281,19 @@ impl Machine {
             }
             return (bucket.start, bucket.end);
         }
+    }
+
+    /// The bucket that a head leads to, which is then noted as recent.
+    #[inline(never)]
+    fn switch_on(&mut self, bucket: u32, path: PathId, head: Cell) -> u32 {
+        let key = if head.is_node() { Cell::unfilled(head.to_type()) } else { head };
+        let switch = self.indexes.switch_mut(bucket, path);
+        let unseen = if key.is_node() { UNBUILT } else { switch.otherwise };
+        let mut child = switch.cases.get(&key).map_or(unseen, |&(child, _)| child);
+        if child == UNBUILT {
+            child = self.indexes.branch(&self.program, &mut self.heap, bucket, path, key);
+        }
+        self.indexes.switch_mut(bucket, path).recent[recent_place(head)] = (head, child);
+        child
     }
 }

@@ -4,12 +4,11 @@ use std::cmp::Ordering;
 
 use super::{Machine, Outcome, Raise};
 use crate::arithmetic;
-use crate::program::{Builtin, Code, Comparison, PredicateId};
+use crate::program::{Builtin, Comparison, PredicateId, take_counted};
 use crate::signature::Type;
-use crate::term::{Cell, Functor, Number, Terms, atoms};
+use crate::term::{Cell, Number, Terms, atoms};
 
 const MOST_BUILTIN_ARGUMENTS: usize = 8;
-const LIST: Cell = Cell::functor(Functor::LIST);
 
 impl Machine {
     #[inline(always)]
@@ -62,16 +61,6 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn match_constant(&mut self, term: Cell, constant: Cell) -> bool {
-        let (pointer, head) = self.heap.follow(term);
-        if head == Cell::VARIABLE {
-            self.heap.set(pointer.address(), constant);
-            return true;
-        }
-        head == constant || head.is_node() && self.heap.unify(pointer, constant)
-    }
-
-    #[inline(always)]
     pub(super) fn match_compound(&mut self, register: u32, mut pattern: &[Cell]) -> bool {
         let mut term = self.register(register);
         'compound: loop {
@@ -79,15 +68,7 @@ impl Machine {
             if head != functor {
                 return head.is_variable() && self.bind_to_pattern(pointer, head, pattern);
             }
-            let mut start = pointer.address();
-            // Long patterns ignore most elements, and lists are mostly built in one piece. Stepping
-            // by position then spares the wait for each pointer.
-            while let [LIST, Cell::VARIABLE, LIST, ..] = pattern
-                && self.heap.cells.get(start + 2..start + 4)
-                    == Some(&[Cell::pointer(start + 3), LIST])
-            {
-                (start, pattern) = (start + 3, &pattern[2..]);
-            }
+            let start = pointer.address();
             let arity = functor.to_functor().arity();
             for (address, &operand) in (start + 1..).zip(&pattern[1..=arity]) {
                 if operand.is_mark() {
@@ -100,7 +81,7 @@ impl Machine {
                         return false;
                     }
                 } else if operand.is_constant()
-                    && !self.match_constant(Cell::pointer(address), operand)
+                    && !self.heap.unify_constant(Cell::pointer(address), operand)
                 {
                     return false;
                 }
@@ -130,18 +111,59 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn build(&mut self, register: u32, code: &Code, operands: u32) -> bool {
-        let (block, rest) = code.counted(operands as usize);
-        let ((set, rest), base) = (code.counted(rest), self.heap.top());
-        self.heap.cells.extend(block.iter().map(|cell| cell.moved(base)));
-        for pair in set.chunks_exact(2) {
-            self.registers[pair[1].address()] = Cell::pointer(base + pair[0].to_index());
-        }
-        for pair in code.counted(rest).0.chunks_exact(2) {
-            self.heap.cells[base + pair[0].to_index()] = self.registers[pair[1].address()];
-        }
-        self.registers[register as usize] = Cell::pointer(base);
+    pub(super) fn build(&mut self, register: u32, operands: &[Cell]) -> bool {
+        self.registers[register as usize] = self.built(operands);
         true
+    }
+
+    #[inline(always)]
+    fn built(&mut self, mut operands: &[Cell]) -> Cell {
+        let (block, base) = (take_counted(&mut operands), self.heap.top());
+        self.heap.cells.extend(block.iter().map(|cell| cell.moved(base)));
+        let (registers, cells) = (&mut self.registers[..], &mut self.heap.cells[base..]);
+        for [place, register] in take_counted(&mut operands).as_chunks().0 {
+            registers[register.address()] = Cell::pointer(base + place.to_index());
+        }
+        for [place, register] in take_counted(&mut operands).as_chunks().0 {
+            cells[place.to_index()] = registers[register.address()];
+        }
+        Cell::pointer(base + usize::from(block[0].is_mark()))
+    }
+
+    /// Whether a register matches a term, if that can be told without walking through it.
+    #[inline(always)]
+    pub(super) fn match_whole(&mut self, register: u32, mut operands: &[Cell]) -> Option<bool> {
+        let (pointer, head) = self.heap.follow(self.register(register));
+        if head.is_variable() {
+            let term = self.built(operands);
+            self.heap.overwrite(pointer.address(), head, term);
+            return Some(true);
+        }
+        let block = take_counted(&mut operands);
+        if head != block[1] {
+            return Some(false);
+        }
+        let base = pointer.address() - 1;
+        if self.heap.cell(base) != block[0] || self.heap.has_reshaped_terms {
+            return None;
+        }
+        let [set, read, constants] = [(); 3].map(|()| take_counted(&mut operands));
+        for place in constants.iter().map(|place| place.to_index()) {
+            if !self.heap.unify_constant(Cell::pointer(base + place), block[place]) {
+                return Some(false);
+            }
+        }
+        let (registers, cells) = (&mut self.registers[..], &self.heap.cells[..]);
+        for [place, register] in set.as_chunks().0 {
+            registers[register.address()] = cells.term_at(base + place.to_index());
+        }
+        for [place, register] in read.as_chunks().0 {
+            let (own, given) = (self.registers[register.address()], base + place.to_index());
+            if !self.unify(own, Cell::pointer(given)) {
+                return Some(false);
+            }
+        }
+        Some(true)
     }
 
     #[inline]

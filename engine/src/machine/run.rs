@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{
     Event, Exception, FRAME_PARENT, FRAME_RETURN, FRAME_SLOTS, Machine, Raise, Special, Stop,
 };
-use crate::program::{Code, Op, PredicateId, Program};
+use crate::program::{Code, Op, PredicateId, Program, take_counted};
 use crate::term::{Cell, Functor, Terms, atoms};
 
 impl Machine {
@@ -35,42 +35,43 @@ impl Machine {
         mut address: u32,
     ) -> Result<Stop, Raise> {
         let code = &program.code;
+        let (ops, all_operands) = (&code.ops[..], &code.operands[..]);
+        let from = |start: u32| &all_operands[start as usize..];
         loop {
             if OBSERVED {
                 self.notify(Event::Instruction(address));
             }
-            let op = &code.ops[address as usize];
+            let op = &ops[address as usize];
             address += 1;
             let succeeded = match *op {
-                Op::Match { register, operands } => {
-                    self.match_compound(register, &code.operands[operands as usize..])
+                Op::Match { register, operands } => self.match_compound(register, from(operands)),
+                Op::MatchWhole { register, operands, skip } => {
+                    let matches = self.match_whole(register, from(operands));
+                    address += matches.map_or(0, |_| skip);
+                    matches != Some(false)
                 }
                 Op::MatchConstant { register, constant } => {
-                    self.match_constant(self.register(register), constant)
+                    self.heap.unify_constant(self.register(register), constant)
                 }
                 Op::Unify { left, right } => self.unify(self.register(left), self.register(right)),
                 Op::Constrain { register, to } => self.heap.constrain(self.register(register), to),
                 Op::Open { register, node, at_least } => self.open(register, node, at_least),
                 Op::Slot { node, slot, register } => self.load_slot(node, slot, register),
                 Op::Set { register, value } => self.set_register(register, value),
-                Op::Build { register, operands } => self.build(register, code, operands),
+                Op::Build { register, operands } => self.build(register, from(operands)),
                 Op::Test { register, test } => test.passes(self.heap.head(self.register(register))),
                 Op::Evaluate { register, operands } => {
                     self.caller = address - 1;
-                    self.evaluate(register, &code.operands[operands as usize..])?
+                    self.evaluate(register, from(operands))?
                 }
                 Op::Compare { comparison, operands } => {
                     self.caller = address - 1;
-                    self.compare(comparison, &code.operands[operands as usize..])?
+                    self.compare(comparison, from(operands))?
                 }
                 Op::Builtin { number, operands, count } => {
                     self.caller = address - 1;
                     let (builtin, id) = code.builtins[number as usize];
-                    self.call_builtin(
-                        builtin,
-                        id,
-                        &code.operands[operands as usize..][..count as usize],
-                    )?
+                    self.call_builtin(builtin, id, &from(operands)[..count as usize])?
                 }
                 Op::GetLevel { register, is_plain } => {
                     self.registers[register as usize] =
@@ -89,32 +90,31 @@ impl Machine {
                     address = if self.heap.woken.is_empty() {
                         address + 1
                     } else {
-                        self.interrupt(code.counted(operands as usize).0, keep_level, address)
+                        self.interrupt(take_counted(&mut from(operands)), keep_level, address)
                     };
                     continue;
                 }
                 Op::Call { predicate, operands } => {
                     self.neck();
                     self.caller = address - 1;
-                    let (fresh, rest) = code.counted(operands as usize);
-                    for register in fresh {
+                    let mut lists = from(operands);
+                    for register in take_counted(&mut lists) {
                         self.registers[register.address()] = self.heap.variable();
                     }
-                    let (saved, rest) = code.counted(rest);
-                    self.push_frame(address, saved, 0);
-                    self.move_arguments(code.counted(rest).0);
+                    self.push_frame(address, take_counted(&mut lists), 0);
+                    self.move_arguments(take_counted(&mut lists));
                     address = self.enter(predicate);
                     continue;
                 }
                 Op::Execute { predicate, operands } => {
                     self.neck();
                     self.caller = address - 1;
-                    self.move_arguments(code.counted(operands as usize).0);
+                    self.move_arguments(take_counted(&mut from(operands)));
                     address = self.enter(predicate);
                     continue;
                 }
                 Op::Resume { operands, keep_level } => {
-                    self.pop_frame(code.counted(operands as usize).0, keep_level);
+                    self.pop_frame(take_counted(&mut from(operands)), keep_level);
                     continue;
                 }
                 Op::Proceed => {
@@ -125,10 +125,10 @@ impl Machine {
                     address = self.heap.cell(self.continuation.address() + FRAME_RETURN).to_index()
                         as u32;
                     // Nearly every return resumes a clause, so that is done without another dispatch.
-                    if let Op::Resume { operands, keep_level: false } = code.ops[address as usize]
+                    if let Op::Resume { operands, keep_level: false } = ops[address as usize]
                         && !OBSERVED
                     {
-                        self.pop_frame(code.counted(operands as usize).0, false);
+                        self.pop_frame(take_counted(&mut from(operands)), false);
                         address += 1;
                     }
                     continue;
@@ -162,15 +162,20 @@ impl Machine {
                     self.match_compound(register, &code.operands[operands as usize..])
                 }
                 Op::MatchConstant { register, constant } => {
-                    self.match_constant(self.register(register), constant)
+                    self.heap.unify_constant(self.register(register), constant)
                 }
                 Op::Unify { left, right } => self.unify(self.register(left), self.register(right)),
                 Op::Constrain { register, to } => self.heap.constrain(self.register(register), to),
                 Op::Open { register, node, at_least } => self.open(register, node, at_least),
                 Op::Slot { node, slot, register } => self.load_slot(node, slot, register),
                 Op::Set { register, value } => self.set_register(register, value),
-                Op::Build { register, operands } => self.build(register, code, operands),
-                Op::GetLevel { .. } | Op::Wake { .. } | Op::Resume { .. } => true,
+                Op::Build { register, operands } => {
+                    self.build(register, &code.operands[operands as usize..])
+                }
+                Op::MatchWhole { .. }
+                | Op::GetLevel { .. }
+                | Op::Wake { .. }
+                | Op::Resume { .. } => true,
                 _ => break true,
             };
             if !succeeded {
@@ -192,16 +197,22 @@ impl Machine {
             Cell::index(return_to as usize),
             self.continuation,
         ]);
-        self.heap.cells.extend(saved.iter().map(|register| self.registers[register.address()]));
+        let registers = &self.registers[..];
+        self.heap.cells.extend(saved.iter().map(move |register| registers[register.address()]));
         self.continuation = frame;
     }
 
     #[inline(always)]
     fn pop_frame(&mut self, saved: &[Cell], keep_level: bool) {
         let frame = self.continuation.address();
-        self.continuation = self.heap.cell(frame + FRAME_PARENT);
-        for (slot, register) in (frame + FRAME_SLOTS..).zip(saved) {
-            self.registers[register.address()] = self.heap.term_at(slot);
+        let cells = &self.heap.cells[frame..frame + FRAME_SLOTS + saved.len()];
+        let registers = &mut self.registers[..];
+        self.continuation = cells[FRAME_PARENT];
+        let slots = &cells[FRAME_SLOTS..][..saved.len()];
+        for (index, register) in saved.iter().enumerate() {
+            let (cell, place) = (slots[index], frame + FRAME_SLOTS + index);
+            registers[register.address()] =
+                if cell.is_node() { Cell::pointer(place) } else { cell };
         }
         if keep_level {
             self.choices.level = self.level_of(self.heap.cell(frame + FRAME_SLOTS + saved.len()));
@@ -220,8 +231,10 @@ impl Machine {
 
     #[inline(always)]
     fn move_arguments(&mut self, pairs: &[Cell]) {
-        for pair in pairs.chunks_exact(2) {
-            self.registers[pair[0].address()] = self.operand(pair[1]);
+        let registers = &mut self.registers[..];
+        for &[target, source] in pairs.as_chunks().0 {
+            registers[target.address()] =
+                if source.is_pointer() { registers[source.address()] } else { source };
         }
     }
 

@@ -31,8 +31,10 @@ impl Program {
     /// The cells that a `Build` writes, with its registers in their places.
     fn block(&self, operands: usize) -> String {
         let (cells, rest) = self.code.counted(operands);
-        let ((set, rest), written) = (self.code.counted(rest), |&cell: &Cell| {
-            if cell.is_pointer() { format!("{cell:?}") } else { operand(cell) }
+        let ((set, rest), written) = (self.code.counted(rest), |&cell: &Cell| match cell {
+            _ if cell.is_pointer() => format!("{cell:?}"),
+            _ if cell.is_mark() => format!("layout({})", cell.to_index()),
+            _ => operand(cell),
         });
         let mut cells: Vec<_> = cells.iter().map(written).collect();
         for (pairs, sign) in [(set, ">"), (self.code.counted(rest).0, "")] {
@@ -69,6 +71,7 @@ impl Program {
         };
         let mut operands: Vec<_> = match code.ops[address as usize] {
             Op::Match { register, .. }
+            | Op::MatchWhole { register, .. }
             | Op::MatchConstant { register, .. }
             | Op::Constrain { register, .. }
             | Op::Test { register, .. }
@@ -101,6 +104,12 @@ impl Program {
         match code.ops[address as usize] {
             Op::Match { register, operands } => {
                 format!("match x{register}, {}", list(prefix(from(operands), 1)))
+            }
+            Op::MatchWhole { register, operands, skip } => {
+                format!(
+                    "match_whole x{register}, {}, skipping {skip}",
+                    self.block(operands as usize)
+                )
             }
             Op::MatchConstant { register, constant } => {
                 format!("match x{register}, {}", operand(constant))

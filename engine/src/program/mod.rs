@@ -20,6 +20,7 @@ use std::sync::Arc;
 
 pub use crate::compile::is_tree;
 pub use database::{Cursor, Database, DynamicClause, DynamicId};
+pub(crate) use op::take_counted;
 pub use op::{Code, Comparison, Op, Test};
 pub use path::{PathId, Paths, Step};
 pub use predicate::{

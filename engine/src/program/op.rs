@@ -9,6 +9,7 @@
 //! and a constant for itself. Lists of operands lie in [`Code::operands`].
 
 use super::{Builtin, PredicateId};
+use crate::Map;
 use crate::signature::Type;
 use crate::term::{Cell, atoms};
 
@@ -64,6 +65,14 @@ pub enum Op {
         register: u32,
         operands: u32,
     },
+    /// Does the work of the next `skip` instructions at one go, if the register holds a variable or
+    /// a term that was built with the same layout. Takes the operands of a `Build`, and then a
+    /// counted list of the places of its constants.
+    MatchWhole {
+        register: u32,
+        operands: u32,
+        skip: u32,
+    },
     MatchConstant {
         register: u32,
         constant: Cell,
@@ -79,7 +88,8 @@ pub enum Op {
     },
     /// Takes three counted lists: a block to copy to the heap, whose pointers count from its start;
     /// pairs of a place in it and a register to point there; and pairs of a place and a register to
-    /// store there.
+    /// store there. A large block starts with a mark that numbers its *layout*: its functors and the
+    /// pointers to them. The collector drops that mark, since nothing points to it.
     Build {
         register: u32,
         operands: u32,
@@ -169,6 +179,8 @@ pub struct Code {
     pub ops: Vec<Op>,
     pub operands: Vec<Cell>,
     pub builtins: Vec<(Builtin, PredicateId)>,
+    /// The number of each layout, by a block with variables for leaves.
+    pub(crate) layouts: Map<Vec<Cell>, usize>,
     /// The most registers that any clause uses.
     pub registers: usize,
     /// Where the code of each clause starts, with its predicate and its number there.
@@ -178,7 +190,14 @@ pub struct Code {
 impl Default for Code {
     fn default() -> Code {
         let ops = vec![Op::Solved, Op::CallSaved, Op::Proceed, Op::Fail, Op::Dispatch, Op::Stop];
-        Code { ops, operands: Vec::new(), builtins: Vec::new(), registers: 16, owners: Vec::new() }
+        Code {
+            ops,
+            operands: Vec::new(),
+            builtins: Vec::new(),
+            layouts: Map::default(),
+            registers: 16,
+            owners: Vec::new(),
+        }
     }
 }
 
@@ -201,4 +220,12 @@ impl Code {
         let end = at + 1 + self.operands[at].to_index();
         (&self.operands[at + 1..end], end)
     }
+}
+
+/// Takes the counted list from the front of some operands.
+#[inline(always)]
+pub(crate) fn take_counted<'a>(operands: &mut &'a [Cell]) -> &'a [Cell] {
+    let (list, rest) = operands[1..].split_at(operands[0].to_index());
+    *operands = rest;
+    list
 }

@@ -1,7 +1,7 @@
 //! Interned names. They are shared by all threads and live as long as the process.
 
 use std::fmt;
-use std::sync::{LazyLock, PoisonError, RwLock};
+use std::sync::{LazyLock, OnceLock, PoisonError, RwLock};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -49,6 +49,13 @@ static INTERNER: LazyLock<Interner> = LazyLock::new(|| Interner {
 });
 
 impl Atom {
+    /// The atom of one character. Those of ASCII are found without a lock.
+    pub fn of_character(character: char) -> Atom {
+        static ASCII: [OnceLock<Atom>; 128] = [const { OnceLock::new() }; 128];
+        let named = || Atom::new(character.encode_utf8(&mut [0; 4]));
+        ASCII.get(character as usize).map_or_else(named, |atom| *atom.get_or_init(named))
+    }
+
     pub fn new(name: &str) -> Atom {
         if let Some(atom) = Atom::existing(name) {
             return atom;

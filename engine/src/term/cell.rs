@@ -40,9 +40,6 @@ const WATCHED: u32 = 0b0010;
 impl Cell {
     pub const NIL: Cell = Cell::atom(atoms::NIL);
     pub const VARIABLE: Cell = Cell::unfilled(Type::BOT);
-    /// Masks, and what they leave of a constant and of a node.
-    pub(super) const CONSTANT_TAG: (u32, u32) = (TAG & !WATCHED, INTEGER);
-    pub(super) const NODE_TAG: (u32, u32) = (UNFILLED, UNFILLED);
     pub const MAX_INTEGER: i32 = (1 << 27) - 1;
     pub const MIN_INTEGER: i32 = -(1 << 27);
 

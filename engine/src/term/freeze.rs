@@ -9,12 +9,14 @@
 
 use std::ops::Range;
 
-use super::{Address, Cell, Frozen, Heap, Terms, lanes};
+use super::{Address, Cell, Frozen, Heap};
 use crate::signature::{Feature, Signature};
 
 /// A canonical copy that grows past this is taken to be cyclic, or a graph too costly to unfold.
 const LARGEST_UNFOLDING: usize = 1 << 20;
-const VISIT_WIDTH: usize = u64::BITS as usize;
+const SMALLEST_ROOM: usize = 1 << 10;
+/// A node needs a visit for itself, and one for each slot that a restrictor can leave out.
+const MOST_VISITS_PER_NODE: usize = 1 + u64::BITS as usize;
 
 /// Features whose values are left out of a copy (Shieber 1985).
 #[derive(Clone, Debug, Default)]
@@ -47,8 +49,7 @@ impl Restrictor {
 pub struct Copying<'a> {
     /// Copy a compound term each time it is reached, so that its sharing does not show.
     pub canonical: bool,
-    /// Put a shared unfilled node in whichever of its slots is quickest. Variants may then differ.
-    pub any_layout: bool,
+
     /// Fail on a cyclic feature structure.
     pub acyclic: bool,
     /// Left out at every depth.
@@ -65,23 +66,141 @@ pub struct Cyclic;
 enum Stopped {
     Cyclic,
     TooLarge,
+    NoRoom,
+    TooDeep,
 }
 
-/// Up to 64 cells of a compound or a node that is being copied.
-#[derive(Clone, Copy)]
+/// Slots of a compound or a node that are still to be copied.
+#[derive(Clone, Copy, Default)]
 struct Visit {
     from: u32,
+    end: u32,
     to: u32,
-    /// A bit for each that is still to be dealt with.
-    pending: u64,
+    /// The place in the copy of the node that they finish, or else 0.
+    node: u32,
 }
 
+/// Room for a copy, which starts again with more if it runs out. The last two lists are as long as
+/// the block, so that room is looked for once a node and not at every step.
 #[derive(Default)]
 pub(super) struct Copier {
     visits: Vec<Visit>,
-    overwritten: Vec<(u32, Cell)>,
-    claims: lanes::Claims,
     block: Vec<Cell>,
+    overwritten: Vec<(u32, Cell)>,
+    /// The nodes of the copy that are on the current path, if cycles are forbidden.
+    is_open: Vec<bool>,
+}
+
+impl Copier {
+    #[cold]
+    fn grow(&mut self) {
+        let room = (2 * self.block.len()).max(SMALLEST_ROOM);
+        self.block.resize(room, Cell::NIL);
+
+        self.overwritten.resize(room, (0, Cell::NIL));
+        self.is_open.resize(room, false);
+    }
+
+    #[cold]
+    fn deepen(&mut self) {
+        self.visits.resize(2 * self.visits.len() + MOST_VISITS_PER_NODE, Visit::default());
+    }
+
+    /// Copies the term in the cell at `root`, and returns the length of the copy.
+    fn copy(&mut self, cells: &mut [Cell], root: Address, how: &Copying) -> Result<usize, Stopped> {
+        let room = self.block.len();
+        if room == 0 {
+            return Err(Stopped::NoRoom);
+        }
+        let (block, visits) = (&mut self.block[..room], &mut self.visits[..]);
+        let (overwritten, is_open) = (&mut self.overwritten[..room], &mut self.is_open[..room]);
+        let (mut length, mut depth, mut marked) = (1, 0, 0);
+        let (mut from, mut end, mut to, mut node) = (root, root + 1, 0, 0);
+        let outcome = 'copy: loop {
+            while from == end {
+                is_open[node] = false;
+                if depth == 0 {
+                    break 'copy Ok(length);
+                }
+                depth -= 1;
+                let visit = visits[depth];
+                [from, end, to, node] =
+                    [visit.from, visit.end, visit.to, visit.node].map(|it| it as usize);
+            }
+            let (mut address, mut head, place) = (from, cells[from], to);
+            (from, to) = (from + 1, to + 1);
+            while head.is_pointer() {
+                address = head.address();
+                head = cells[address];
+            }
+            if head.is_unfilled() {
+                block[place] = head.unwatched();
+                cells[address] = Cell::mark(place);
+                overwritten[marked] = (address as u32, head);
+                marked += 1;
+            } else if head.is_mark() {
+                if is_open[head.to_index()] {
+                    break Err(Stopped::Cyclic);
+                }
+                block[place] = Cell::pointer(head.to_index());
+            } else if head.is_constant() {
+                block[place] = head;
+            } else if head.is_functor() && how.external.contains(&address) {
+                block[place] = Cell::mark(address - how.external.start);
+            } else {
+                let (at, width) = (length, head.width());
+                if at + width >= room {
+                    break Err(Stopped::NoRoom);
+                }
+                if depth + MOST_VISITS_PER_NODE > visits.len() {
+                    break Err(Stopped::TooDeep);
+                }
+                length += 1 + width;
+                block[place] = Cell::pointer(at);
+                visits[depth] =
+                    Visit { from: from as u32, end: end as u32, to: to as u32, node: node as u32 };
+                depth += usize::from(how.acyclic || from != end);
+                (from, end, to, node) = (address + 1, address + 1 + width, at + 1, at);
+                if head.is_node() || !how.canonical {
+                    cells[address] = Cell::mark(at);
+                    overwritten[marked] = (address as u32, head);
+                    marked += 1;
+                }
+                if !head.is_node() {
+                    if how.canonical && at > LARGEST_UNFOLDING {
+                        break Err(Stopped::TooLarge);
+                    }
+                    block[at] = head;
+                    continue;
+                }
+                (block[at], is_open[at]) = (head.unwatched(), how.acyclic);
+                let mut left_out = how.everywhere.map_or(0, |features| features.of(head));
+                if place == 0 {
+                    left_out |= how.at_top.map_or(0, |features| features.of(head));
+                }
+                // The slots after each that is left out become a visit of their own.
+                while let Some(slot) = left_out.checked_ilog2() {
+                    left_out ^= 1 << slot;
+                    let after = slot as usize + 1;
+                    block[at + after] = Cell::VARIABLE;
+                    visits[depth] = Visit {
+                        from: (from + after) as u32,
+                        end: end as u32,
+                        to: (to + after) as u32,
+                        node: node as u32,
+                    };
+                    (depth, end, node) = (depth + 1, from + after - 1, 0);
+                }
+            }
+        };
+        for &(address, head) in &overwritten[..marked] {
+            cells[address as usize] = head;
+        }
+        if outcome.is_err() {
+            is_open[..length].fill(false);
+        }
+        outcome
+    }
 }
 
 impl Heap {
@@ -90,10 +209,7 @@ impl Heap {
     }
 
     pub fn freeze_with(&mut self, term: Cell, how: &Copying) -> Result<Frozen, Cyclic> {
-        let mut block = std::mem::take(&mut self.copier.block);
-        let frozen = self.freeze_into(term, how, &mut block).map(|()| Frozen::new(&block[..]));
-        self.copier.block = block;
-        frozen
+        self.copied(term, how).map(Frozen::new)
     }
 
     /// A copy on the heap, with new variables.
@@ -109,110 +225,24 @@ impl Heap {
         how: &Copying,
         block: &mut Vec<Cell>,
     ) -> Result<(), Cyclic> {
-        let root = self.push(term).address();
-        self.cells.extend_from_slice(&lanes::PADDING);
-        let outcome = self.copy_cells(root, how, block);
-        self.copier.claims.restore(&mut self.cells);
-        self.cells.truncate(root);
-        self.copier.visits.clear();
-        for (address, head) in self.copier.overwritten.drain(..) {
-            self.cells[address as usize] = head;
-        }
-        match outcome {
-            Ok(()) => Ok(()),
-            Err(Stopped::Cyclic) => Err(Cyclic),
-            Err(Stopped::TooLarge) => {
-                self.freeze_into(term, &Copying { canonical: false, ..how.clone() }, block)
-            }
-        }
+        block.clear();
+        block.extend_from_slice(self.copied(term, how)?);
+        Ok(())
     }
 
-    fn copy_cells(
-        &mut self,
-        root: Address,
-        how: &Copying,
-        block: &mut Vec<Cell>,
-    ) -> Result<(), Stopped> {
-        let (cells, Copier { visits, overwritten, claims, .. }) =
-            (&mut self.cells[..], &mut self.copier);
-        block.clear();
-        block.push(Cell::VARIABLE);
-        let mut visit = Visit { from: root as u32, to: 0, pending: 1 };
-        loop {
-            while visit.pending != 0 {
-                let offset = visit.pending.trailing_zeros() as usize;
-                visit.pending &= visit.pending - 1;
-                let (to, (pointer, head)) = (
-                    visit.to as usize + offset,
-                    cells.follow(Cell::pointer(visit.from as usize + offset)),
-                );
-                let address = pointer.address();
-                if head.is_mark() {
-                    if block[head.to_index()].is_watched() {
-                        return Err(Stopped::Cyclic);
-                    }
-                    block[to] = Cell::pointer(head.to_index());
-                } else if head.is_unfilled() {
-                    block[to] = head.unwatched();
-                    cells[address] = Cell::mark(to);
-                    overwritten.push((address as u32, head));
-                } else if head.is_constant() {
-                    block[to] = head;
-                } else if head.is_functor() && how.external.contains(&address) {
-                    block[to] = Cell::mark(address - how.external.start);
-                } else {
-                    let (at, width) = (block.len(), head.width());
-                    block[to] = Cell::pointer(at);
-                    let mut left_out = 0;
-                    if head.is_node() {
-                        left_out = how.everywhere.map_or(0, |features| features.of(head));
-                        left_out |=
-                            how.at_top.filter(|_| to == 0).map_or(0, |features| features.of(head));
-                    } else if how.canonical && at > LARGEST_UNFOLDING {
-                        return Err(Stopped::TooLarge);
-                    }
-                    if how.acyclic || visit.pending != 0 {
-                        visits.push(visit);
-                    }
-                    let first = (width + 1).min(VISIT_WIDTH);
-                    let wanted = u64::MAX >> (VISIT_WIDTH - first) & !(left_out << 1 | 1);
-                    let pending = lanes::copy(
-                        cells,
-                        address..address + first,
-                        wanted,
-                        block,
-                        how.any_layout.then_some(&mut *claims),
-                    );
-                    if first <= width {
-                        block.extend_from_slice(&cells[address + first..=address + width]);
-                        visits.extend((first..width + 1).step_by(VISIT_WIDTH).rev().map(|start| {
-                            Visit {
-                                from: (address + start) as u32,
-                                to: (at + start) as u32,
-                                pending: u64::MAX >> VISIT_WIDTH.saturating_sub(width + 1 - start),
-                            }
-                        }));
-                    }
-                    // In the copy, the watched bit says that the node is on the current path.
-                    block[at] = match head.is_node() {
-                        true if how.acyclic => head.watched(),
-                        true => head.unwatched(),
-                        false => head,
-                    };
-                    if head.is_node() || !how.canonical {
-                        cells[address] = Cell::mark(at);
-                        overwritten.push((address as u32, head));
-                    }
-                    visit = Visit { from: address as u32, to: at as u32, pending };
-                }
+    /// The cells of a frozen copy, which last until the next is made.
+    fn copied(&mut self, term: Cell, how: &Copying) -> Result<&[Cell], Cyclic> {
+        let (root, mut how) = (self.push(term).address(), how.clone());
+        let length = loop {
+            match self.copier.copy(&mut self.cells, root, &how) {
+                Ok(length) => break Ok(length),
+                Err(Stopped::Cyclic) => break Err(Cyclic),
+                Err(Stopped::TooLarge) => how.canonical = false,
+                Err(Stopped::NoRoom) => self.copier.grow(),
+                Err(Stopped::TooDeep) => self.copier.deepen(),
             }
-            if how.acyclic && block[visit.to as usize].is_filled() {
-                block[visit.to as usize] = block[visit.to as usize].unwatched();
-            }
-            match visits.pop() {
-                Some(parent) => visit = parent,
-                None => return Ok(()),
-            }
-        }
+        };
+        self.cells.truncate(root);
+        Ok(&self.copier.block[..length?])
     }
 }

@@ -17,6 +17,8 @@ pub struct Heap {
     /// What unification has set off and the machine has yet to run: lists of suspensions, and
     /// `'$type'(Node, New, Old, Old)` for each node that gained a constrained type.
     pub(crate) woken: Vec<Cell>,
+    /// Whether an inner compound has ever been replaced, so that numbers of layouts may lie.
+    pub(crate) has_reshaped_terms: bool,
     pub(super) signature: Arc<Signature>,
     pub(super) unifier: Unifier,
     pub(super) copier: Copier,
@@ -45,6 +47,7 @@ impl Heap {
             trail: Vec::new(),
             boundary: 0,
             woken: Vec::new(),
+            has_reshaped_terms: false,
             signature,
             unifier: Unifier::default(),
             copier: Copier::default(),
@@ -136,9 +139,23 @@ impl Heap {
         }
     }
 
-    /// Overwrites a cell with a constant that backtracking does not take away.
+    /// Replaces an argument of a compound, undoably.
+    pub fn set_argument(&mut self, address: Address, value: Cell) {
+        self.note_reshaping(address);
+        self.set(address, value);
+    }
+
+    /// Replaces an argument by a constant that backtracking does not take away.
     pub fn set_for_good(&mut self, address: Address, constant: Cell) {
+        self.note_reshaping(address);
         self.cells[address] = constant;
+    }
+
+    /// Within a layout, a compound lies after the argument that points to it.
+    fn note_reshaping(&mut self, address: Address) {
+        let old = self.cells[address];
+        self.has_reshaped_terms |=
+            old.is_pointer() && old.address() > address && self.cells[old.address()].is_functor();
     }
 
     /// The cells from before a mark that have been overwritten since.

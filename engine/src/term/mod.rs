@@ -10,7 +10,7 @@ mod clash;
 mod freeze;
 mod frozen;
 mod heap;
-mod lanes;
+
 mod node;
 mod number;
 mod stored;

@@ -55,6 +55,17 @@ impl Heap {
         self.unifier.pending.is_empty() || self.unify_pending()
     }
 
+    /// Unifies a term with an atom or a small integer.
+    #[inline(always)]
+    pub fn unify_constant(&mut self, term: Cell, constant: Cell) -> bool {
+        let (pointer, head) = self.follow(term);
+        if head == Cell::VARIABLE {
+            self.set(pointer.address(), constant);
+            return true;
+        }
+        head == constant || head.is_node() && self.unify(pointer, constant)
+    }
+
     /// Unifies the slots of two filled nodes, but not the nodes. This lets a loader build a type's
     /// template from those of its parents.
     pub fn unify_slots(&mut self, left: Cell, right: Cell) -> bool {

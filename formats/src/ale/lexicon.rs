@@ -114,18 +114,34 @@ fn spelling(
         let patterns = heap.split(change, Atom::new("becomes"));
         let [from, to] =
             patterns.ok_or_else(|| expected("`Pattern becomes Pattern`", heap, change))?;
-        let test =
-            [library_goal(heap, "$spell", &[from, letters, Cell::NIL]), prolog_goal(heap, guard)];
-        let steps = [
-            heap.compound(atoms::COMMA, &test),
-            library_goal(heap, "$spell", &[to, new_letters, Cell::NIL]),
-        ];
+        let test = [spelled(heap, from, letters), prolog_goal(heap, guard)];
+        let steps = [heap.compound(atoms::COMMA, &test), spelled(heap, to, new_letters)];
         branches.push(heap.compound(
             if number == alternatives.len() { atoms::COMMA } else { atoms::ARROW },
             &steps,
         ));
     }
     Ok(heap.chain(atoms::SEMICOLON, &branches, atoms::FAIL))
+}
+
+/// The goal that a pattern spells these letters. Its atoms and lists are spelled out beforehand.
+fn spelled(heap: &mut Heap, pattern: Cell, letters: Cell) -> Cell {
+    let (mut rest, mut goals) = (Cell::NIL, Vec::new());
+    for part in heap.operands(pattern, atoms::COMMA).into_iter().rev() {
+        let characters =
+            |atom: Atom| atom.name().chars().map(|c| Cell::atom(Atom::of_character(c))).collect();
+        rest = match heap.list_of(part).or_else(|| heap.atom_of(part).map(characters)) {
+            Some(known) => heap.list_onto(&known, rest),
+            None => {
+                let longer = heap.variable();
+                goals.push(library_goal(heap, "$spell", &[part, longer, rest]));
+                longer
+            }
+        };
+    }
+    goals.push(heap.compound(atoms::EQUALS, &[letters, rest]));
+    goals.reverse();
+    heap.chain(atoms::COMMA, &goals, atoms::TRUE)
 }
 
 impl Builder<'_> {

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use grimoire_engine::source::{Diagnostic, Source};
-use nom::branch::alt;
-use nom::bytes::complete::{tag, take_till, take_while, take_while1};
+
+use nom::bytes::complete::{tag, take_till, take_while1};
 use nom::character::complete::{char, digit1, one_of, satisfy};
 use nom::combinator::{opt, recognize};
 use nom::error::{ErrorKind, ParseError};
@@ -138,7 +138,16 @@ fn read_line<'a>(text: &'a str, has_features: bool, file: &mut File<'a>) -> Read
 }
 
 /// Skips white space and line continuations.
-fn blank(mut text: &str) -> &str {
+#[inline]
+fn blank(text: &str) -> &str {
+    match text.as_bytes() {
+        [b'!'..=b'[' | b']'..=b'~', ..] => text,
+        [b' ', b'!'..=b'[' | b']'..=b'~', ..] => &text[1..],
+        _ => long_blank(text),
+    }
+}
+
+fn long_blank(mut text: &str) -> &str {
     loop {
         text = text.trim_start();
         match text
@@ -204,15 +213,30 @@ fn is_word(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
+/// Splits off the longest start that is accepted. `accepts` must accept all of `[A-Za-z0-9_]`.
+#[inline]
+fn span(text: &str, accepts: impl Fn(char) -> bool) -> (&str, &str) {
+    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
+    let plain = text.bytes().take_while(is_plain).count();
+    text.split_at(text[plain..].find(|c| !accepts(c)).map_or(text.len(), |more| plain + more))
+}
+
+/// The same, unless it is empty.
+#[inline]
+fn run_of(text: &str, accepts: impl Fn(char) -> bool) -> Read<'_, &str> {
+    match span(text, accepts) {
+        ("", _) => Err(Err::Error(Mistake::from_error_kind(text, ErrorKind::TakeWhile1))),
+        (taken, rest) => Ok((rest, taken)),
+    }
+}
+
 fn nonterminal(text: &str, has_features: bool) -> Read<'_, Category<'_>> {
     if has_features {
         return category(text, 0);
     }
-    let mut name = recognize((
-        satisfy(|c| is_word(c) || c == '/'),
-        take_while(|c| is_word(c) || "/^<>-".contains(c)),
-    ));
-    name.parse(text).map(|(rest, name)| (rest, Category { name, ..Category::default() }))
+    let (first, _) = satisfy(|c| is_word(c) || c == '/').parse(text)?;
+    let (_, rest) = span(first, |c| is_word(c) || matches!(c, '/' | '^' | '<' | '>' | '-'));
+    Ok((rest, Category { name: &text[..text.len() - rest.len()], ..Category::default() }))
 }
 
 fn tag_number(text: &str) -> Read<'_, &str> {
@@ -221,10 +245,13 @@ fn tag_number(text: &str) -> Read<'_, &str> {
 
 /// The tag and the name before a category's brackets.
 fn prefix(text: &str) -> Read<'_, (Option<&str>, &str)> {
-    let (rest, tag) = opt(tag_number).parse(text)?;
-    let name = opt(recognize((opt(char('?')), take_while1(|c| is_word(c) || c == '-'))))
-        .parse(blank(rest))?;
-    Ok((name.0, (tag, name.1.unwrap_or(&rest[..0]))))
+    let (rest, tag) =
+        if text.starts_with('(') { opt(tag_number).parse(text)? } else { (text, None) };
+    let start = blank(rest);
+    Ok(match span(start.strip_prefix('?').unwrap_or(start), |c| is_word(c) || c == '-') {
+        ("", _) => (start, (tag, &rest[..0])),
+        (_, after) => (after, (tag, &start[..start.len() - after.len()])),
+    })
 }
 
 fn category(text: &str, depth: usize) -> Read<'_, Category<'_>> {
@@ -246,6 +273,7 @@ fn category(text: &str, depth: usize) -> Read<'_, Category<'_>> {
 }
 
 /// Items between commas, up to and including a closing bracket. A last comma is allowed.
+#[inline(always)]
 fn items<'a, T>(
     text: &'a str,
     close: char,
@@ -253,7 +281,7 @@ fn items<'a, T>(
 ) -> Read<'a, Vec<T>> {
     let (mut rest, mut items) = (blank(text), Vec::new());
     loop {
-        if let Some(after) = rest.strip_prefix(close) {
+        if let Some(after) = rest.starts_with(close).then(|| &rest[1..]) {
             return Ok((after, items));
         }
         let (after, next) = item(rest)?;
@@ -268,18 +296,20 @@ fn items<'a, T>(
 }
 
 fn feature_name(text: &str) -> Read<'_, &str> {
-    take_while1(|c: char| {
-        c.is_ascii_alphanumeric() || !c.is_whitespace() && !"()<>\"'-=[],".contains(c)
-    })
-    .parse(text)
+    let is_mark = |c| matches!(c, '(' | ')' | '<' | '>' | '"' | '\'' | '-' | '=' | '[' | ']' | ',');
+    run_of(text, |c| !is_mark(c) && !c.is_whitespace())
 }
 
 fn feature(text: &str, depth: usize) -> Read<'_, (&str, Value<'_>)> {
-    let (rest, sign) = opt(alt((tag("+"), tag("-")))).parse(text)?;
+    let (rest, sign) = match text.as_bytes() {
+        [b'+', ..] => (&text[1..], Some("True")),
+        [b'-', ..] => (&text[1..], Some("False")),
+        _ => (text, None),
+    };
     let (rest, name) = feature_name(rest).or_else(|_| refuse(rest, "expected a feature name"))?;
     let rest = blank(rest);
     let (rest, value) = match (sign, rest.strip_prefix('=')) {
-        (Some(sign), _) => (rest, Value::Constant(if sign == "+" { "True" } else { "False" })),
+        (Some(sign), _) => (rest, Value::Constant(sign)),
         (None, Some(rest)) => value(blank(rest), depth)?,
         (None, None) => reference(rest).or_else(|_| refuse(rest, "expected `=` and a value"))?,
     };
@@ -295,6 +325,10 @@ fn reference(text: &str) -> Read<'_, Value<'_>> {
 fn value(text: &str, depth: usize) -> Read<'_, Value<'_>> {
     if depth > DEEPEST_VALUE {
         return refuse(text, "features are nested more than 100 deep");
+    }
+    let (word, after) = span(text, is_word);
+    if text.starts_with(|c: char| c.is_ascii_alphabetic()) && after.starts_with([',', ']']) {
+        return Ok((after, Value::Constant(word)));
     }
     let (after, (_, name)) = prefix(text)?;
     if let Some(inside) = after.strip_prefix('[').map(blank) {
@@ -322,7 +356,7 @@ fn value(text: &str, depth: usize) -> Read<'_, Value<'_>> {
         Some('-' | '0'..='9') => {
             recognize((opt(char('-')), digit1)).map(Value::Integer).parse(text)
         }
-        _ => take_while1(is_word).map(Value::Constant).parse(text),
+        _ => run_of(text, is_word).map(|(rest, word)| (rest, Value::Constant(word))),
     }
     .or_else(|error| {
         if matches!(error, Err::Error(_)) { refuse(text, "expected a value") } else { Err(error) }

@@ -125,7 +125,6 @@ impl Chart {
         mother: Cell,
     ) -> Result<(), Exception> {
         let how = Copying {
-            any_layout: true,
             acyclic: self.grammar.acyclic,
             at_top: Some(&self.deleted),
             ..Copying::default()

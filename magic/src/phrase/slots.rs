@@ -217,7 +217,7 @@ impl Slots {
 
     fn profile_of_vector(&mut self, heap: &mut Heap, allowed: Option<u32>) -> u32 {
         let (EdgeId(profile), is_new) =
-            self.vectors.intern(allowed.map_or(u64::MAX, u64::from), &self.vector);
+            self.vectors.intern(allowed.unwrap_or(u32::MAX), &self.vector);
         if is_new {
             self.add_fits(heap, allowed);
         }

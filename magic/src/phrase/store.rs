@@ -36,7 +36,7 @@ impl Chart {
         let everywhere = self.restrictor.as_ref().filter(|_| restricted);
         let how = Copying {
             canonical: true,
-            any_layout: self.restrictor.is_some(),
+
             acyclic: self.grammar.acyclic,
             everywhere,
             at_top: Some(&self.deleted),

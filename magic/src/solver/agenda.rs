@@ -42,6 +42,7 @@ impl Solver {
         Ok(())
     }
 
+    #[inline]
     fn count_work(&mut self) -> Result<(), Exception> {
         self.evaluation().work += 1;
         let too_many = self.edges.len() + self.facts.len() > self.machine.limits.edges;
@@ -49,6 +50,11 @@ impl Solver {
         if !too_many && !is_due && self.held_block.len() < 1 << 12 {
             return Ok(());
         }
+        self.check_limits(too_many)
+    }
+
+    #[cold]
+    fn check_limits(&mut self, too_many: bool) -> Result<(), Exception> {
         self.machine.set_table_bytes(self.table_bytes());
         let Some(limit) = too_many.then_some(Limit::Edges).or_else(|| self.machine.passed_limit())
         else {

@@ -31,6 +31,16 @@ pub(crate) fn split_goals(terms: &impl Terms, edge: Cell) -> (Cell, Cell) {
     terms.split(edge, atoms::NECK).map_or((edge, Cell::NIL), |[term, goals]| (term, goals))
 }
 
+/// The values of an edge, if they are all constants, as those of a database or of positions are.
+#[inline]
+fn constants_of(block: &[Cell]) -> Option<&[Cell]> {
+    let [_, head, values @ ..] = block else { return None };
+    (head.is_functor()
+        && head.to_functor().name() == atoms::TUPLE
+        && values.iter().all(|value| value.is_constant()))
+    .then_some(values)
+}
+
 /// The edges that the current proof has used, oldest first, and whether each one's words count.
 pub(crate) fn premises(machine: &Machine) -> impl Iterator<Item = (EdgeId, bool)> + use<> {
     let numbers =
@@ -79,7 +89,7 @@ impl Solver {
             }
         }
         self.stats.copies += 1;
-        let hash = self.edges.prepare(fact as u64, &block);
+        let hash = self.edges.prepare(fact as u32, &block);
         let premises = if self.keeps_proofs {
             premises(&self.machine).map(|(premise, _)| premise).collect()
         } else {
@@ -99,7 +109,7 @@ impl Solver {
     pub(super) fn store_held_answer(&mut self) {
         let Some(HeldAnswer { fact, words, hash, premises }) = self.held.take() else { return };
         let relation = self.facts[fact].relation;
-        let (edge, is_new) = self.edges.intern_prepared(fact as u64, &self.held_block, hash);
+        let (edge, is_new) = self.edges.intern_prepared(fact as u32, &self.held_block, hash);
         if self.keeps_proofs {
             self.forest.add(edge, relation.0, &premises);
         }
@@ -108,7 +118,7 @@ impl Solver {
             return;
         }
         self.stats.edges += 1;
-        self.owners.resize(edge.index() + 1, fact as u32);
+
         if self.machine.is_observed() {
             let (name, goal) =
                 (self.machine.program().predicate(relation).functor.name(), self.edge_goal(edge).1);
@@ -124,12 +134,31 @@ impl Solver {
             self.active.last_mut().map(|evaluation| &mut evaluation.agenda),
         );
         fact.answers.push(edge);
-        if let Some(agenda) = agenda {
+        if let Some(agenda) = agenda.filter(|_| !fact.idle.is_empty()) {
             agenda.extend(fact.idle.drain(..).map(Task::Feed));
         }
     }
 
-    fn freeze_answer(&mut self, mut template: Cell, block: &mut Vec<Cell>) {
+    #[inline]
+    fn freeze_answer(&mut self, template: Cell, block: &mut Vec<Cell>) {
+        let heap = &self.machine.heap;
+        let (tuple, head) = heap.follow(template);
+        block.clear();
+        if head.is_functor() && !self.machine.may_have_delayed_goals() {
+            block.extend([Cell::pointer(1), head]);
+            block.extend(
+                heap.cells()[tuple.address() + 1..][..head.width()]
+                    .iter()
+                    .map(|&value| heap.head(value)),
+            );
+        }
+        if constants_of(block).is_none() {
+            self.freeze_any_answer(template, block);
+        }
+    }
+
+    #[inline(never)]
+    fn freeze_any_answer(&mut self, mut template: Cell, block: &mut Vec<Cell>) {
         let external = self.shared_range();
         if !external.is_empty() {
             let values: Vec<_> = self
@@ -188,6 +217,9 @@ impl Solver {
     /// Whether an edge passes a literal's coverage and keys.
     #[inline]
     pub(super) fn may_satisfy(&mut self, demand: &Demand, edge: EdgeId) -> bool {
+        if demand.used.is_none() && demand.keys.is_empty() {
+            return true;
+        }
         let words = self.coverage.get(edge.index()).copied().unwrap_or(0);
         if demand
             .used
@@ -220,11 +252,21 @@ impl Solver {
         premise: Option<bool>,
     ) -> bool {
         let heap = &mut self.machine.heap;
-        let stored = super::input::thaw(heap, self.edges.block(edge), shared);
-        let (answer, goals) = split_goals(heap, stored);
+        let (block, (tuple, head)) = (self.edges.block(edge), heap.follow(template));
+        let (unifies, goals) = match constants_of(block).filter(|_| head == block[1]) {
+            Some(values) => {
+                let mut pairs = (tuple.address() + 1..).zip(values);
+                (pairs.all(|(at, &value)| heap.unify_constant(Cell::pointer(at), value)), Cell::NIL)
+            }
+            None => {
+                let stored = super::input::thaw(heap, block, shared);
+                let (answer, goals) = split_goals(heap, stored);
+                (heap.unify(template, answer), goals)
+            }
+        };
         self.stats.tasks += 1;
         self.stats.unifications += 1;
-        if !heap.unify(template, answer) {
+        if !unifies {
             return false;
         }
         self.stats.successful_tasks += 1;

@@ -64,7 +64,7 @@ impl Solver {
         if how.external.is_empty() && frozen.cells().iter().any(|cell| cell.is_filled()) {
             frozen = heap.unfill(&frozen, false);
         }
-        (self.patterns.intern(relation.0.into(), frozen.cells()).0, depth.is_some())
+        (self.patterns.intern(relation.0, frozen.cells()).0, depth.is_some())
     }
 
     /// The depth at which to cut off a call of this size.
@@ -209,7 +209,7 @@ impl Solver {
 
     /// The goal that an edge proves, as `Goal` or `Goal :- DelayedGoals`.
     pub(crate) fn edge_goal(&mut self, edge: EdgeId) -> (PredicateId, Frozen) {
-        let fact = &self.facts[self.owners[edge.index()] as usize];
+        let fact = &self.facts[self.edges.group(edge) as usize];
         let (relation, pattern) =
             (fact.relation, self.named(fact.relation, self.patterns.block(fact.pattern)));
         let answer: Vec<_> = self

@@ -118,12 +118,12 @@ pub struct Solver {
     /// Whether a call from outside gets an answer once for each of its proofs.
     repeats_answers: bool,
     patterns: Table,
+    /// Grouped by the fact that they answer.
     pub(crate) edges: Table,
     pub(crate) forest: Forest,
     /// The words of each edge, while there is a bound.
     coverage: Vec<Bag>,
-    /// The fact that each edge answers.
-    owners: Vec<u32>,
+
     facts: Vec<Fact>,
     consumers: Vec<Consumer>,
     consumer_bytes: usize,
@@ -161,7 +161,7 @@ impl Solver {
             edges: Table::default(),
             forest: Forest::default(),
             coverage: Vec::new(),
-            owners: Vec::new(),
+
             facts: Vec::new(),
             consumers: Vec::new(),
             consumer_bytes: 0,
@@ -214,7 +214,7 @@ impl Solver {
         self.edges.truncate(0);
         self.forest.truncate(Default::default());
         self.coverage.clear();
-        self.owners.clear();
+
         self.facts.clear();
         self.consumers.clear();
         self.complete.clear();
@@ -259,7 +259,7 @@ impl Solver {
             + self.forest.bytes()
             + lists
             + self.consumer_bytes
-            + 8 * self.edges.len()
+            + size_of::<EdgeId>() * self.edges.len()
     }
 
     /// [`Machine::run`], with tabled calls answered.
