@@ -1,6 +1,8 @@
 //! Instructions that pass arguments and keep registers across a call.
 
+use super::Goal;
 use super::emit::Emitter;
+use crate::Map;
 use crate::program::{Builtin, Op, PredicateId};
 use crate::term::{Cell, Terms};
 
@@ -39,28 +41,68 @@ impl Emitter<'_> {
         self.op(Op::Execute { predicate, operands });
     }
 
-    pub fn call(&mut self, predicate: PredicateId, arguments: &[Cell]) {
+    pub fn call(&mut self, predicate: PredicateId, arguments: &[Cell], next: Option<&Goal>) {
         // Compounds go first, since a variable costs nothing if one of them creates it.
         let built = |&argument: &Cell| {
             self.block.head(argument).is_functor().then(|| self.operand(argument))
         };
         let built: Vec<_> = arguments.iter().map(built).collect();
-        let (mut fresh, mut sources) = (Vec::new(), Vec::new());
-        for (&argument, built) in arguments.iter().zip(built) {
-            if let Some(variable) = self.unset(argument) {
-                let register = self.new_register();
-                self.assign(variable, register);
-                fresh.push(Cell::pointer(register as usize));
-            }
-            sources.push(built.unwrap_or_else(|| self.operand(argument)));
-        }
-        let saved = self.needed_from(self.position + 1);
-        let lists = [counted(&fresh), counted(&saved), counted(&self.moves(&sources))];
-        let operands = self.operands(&lists.concat());
+        // A variable that is not needed afterwards stays out of the frame, which would keep its value alive.
+        let is_fresh = |emitter: &Self, argument| {
+            emitter.unset(argument).filter(|it| emitter.variables[it].last_use > emitter.position)
+        };
+        let known = |(&argument, built): (&Cell, Option<Cell>)| {
+            built.or_else(|| is_fresh(self, argument).is_none().then(|| self.operand(argument)))
+        };
+        let known: Vec<_> = arguments.iter().zip(built).map(known).collect();
+        let (mut saved, mut fresh) = (self.needed_from(self.position + 1), Vec::new());
+        let mut slot_of = |argument| {
+            let variable = self.block.resolve(argument).address();
+            fresh.extend((!fresh.contains(&variable)).then_some(variable));
+            Cell::mark(saved.len() + fresh.iter().take_while(|&&it| it != variable).count())
+        };
+        let sources = arguments.iter().zip(known);
+        let sources: Vec<_> =
+            sources.map(|(&it, known)| known.unwrap_or_else(|| slot_of(it))).collect();
+        let frame = [saved.clone(), vec![Cell::VARIABLE; fresh.len()]].concat();
+        let operands = self.operands(&[counted(&frame), counted(&self.moves(&sources))].concat());
         self.op(Op::Call { predicate, operands });
-        self.op(Op::Resume { operands: operands + lists[0].len() as u32, keep_level: false });
+        for variable in fresh {
+            let register = self.new_register();
+            self.assign(variable, register);
+            saved.push(Cell::pointer(register as usize));
+        }
+        if let Some(Goal::Call(_, arguments)) = next {
+            self.aim(&mut saved, arguments);
+        }
+        let operands = self.operands(&counted(&saved));
+        self.op(Op::Resume { operands, keep_level: false });
         self.opened.clear();
         self.bound = false;
+    }
+
+    /// After a call any register is free, so values come back into those where the next call wants them.
+    fn aim(&mut self, saved: &mut [Cell], arguments: &[Cell]) {
+        let mut targets = Map::<u32, u32>::default();
+        for (position, &argument) in (0..).zip(arguments) {
+            let (variable, head) = self.block.follow(argument);
+            if head.is_variable()
+                && let Some(register) = self.variables[&variable.address()].register
+            {
+                targets.entry(register).or_insert(position);
+            }
+        }
+        for register in saved {
+            let old = register.address() as u32;
+            let elsewhere =
+                || if (old as usize) < arguments.len() { self.new_register() } else { old };
+            *register = Cell::pointer(*targets.entry(old).or_insert_with(elsewhere) as usize);
+        }
+        for address in &self.live {
+            self.variables
+                .entry(*address)
+                .and_modify(|it| it.register = it.register.map(|old| targets[&old]));
+        }
     }
 
     /// The registers of the variables that the goal at `position`, or a later one, uses.

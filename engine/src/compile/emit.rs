@@ -1,7 +1,7 @@
 //! Instructions for one straight line of goals.
 //!
-//! A variable takes the register in which its value first turns up, and keeps it to the end of the
-//! clause. Registers above the arguments are never reused.
+//! A variable takes the register in which its value first turns up, and keeps it until the next
+//! call. Registers above the arguments are never reused.
 
 use super::{Goal, Line, each_variable};
 use crate::Map;
@@ -80,9 +80,7 @@ pub(super) fn emit(program: &mut Program, block: &[Cell], line: &Line) -> u32 {
         let is_plain = !line.has_condition && module != atoms::LIBRARY;
         emitter.op(Op::GetLevel { register, is_plain });
     }
-    for (register, &argument) in line.head.iter().enumerate() {
-        emitter.match_term(register as u32, argument);
-    }
+    emitter.head(&line.head);
     for (index, goal) in line.goals.iter().enumerate() {
         emitter.position = index + 1;
         let keep_level = last_neck_cut.is_some_and(|cut| index <= cut);
@@ -130,6 +128,24 @@ impl Emitter<'_> {
             .then(|| pointer.address())
     }
 
+    /// Variables are given their registers first, so that patterns can name them. Those that are
+    /// repeated go last, since they mostly bind an output, which is wasted if a pattern fails.
+    fn head(&mut self, arguments: &[Cell]) {
+        let (mut patterns, mut repeated) = (Vec::new(), Vec::new());
+        for (register, &argument) in (0..).zip(arguments) {
+            match self.unset(argument) {
+                Some(variable) => self.assign(variable, register),
+                None if self.block.head(argument).is_variable() => {
+                    repeated.push((register, argument))
+                }
+                None => patterns.push((register, argument)),
+            }
+        }
+        for (register, argument) in patterns.into_iter().chain(repeated) {
+            self.match_term(register, argument);
+        }
+    }
+
     fn goal(&mut self, goal: &Goal, next: Option<&Goal>, keep_level: bool) {
         if matches!(
             goal,
@@ -164,7 +180,7 @@ impl Emitter<'_> {
             Goal::Call(predicate, ref arguments) if next.is_none() => {
                 self.execute(predicate, arguments)
             }
-            Goal::Call(predicate, ref arguments) => self.call(predicate, arguments),
+            Goal::Call(predicate, ref arguments) => self.call(predicate, arguments, next),
             Goal::Cut(level) => {
                 let register = self.in_register(level);
                 self.op(Op::Cut { register });

@@ -114,13 +114,31 @@ impl Machine {
     /// Calls a predicate on the argument registers. Returns the address to go on at.
     #[inline(always)]
     pub(super) fn enter(&mut self, predicate: PredicateId) -> u32 {
-        let link = self.links.links[predicate.index()];
+        let link = &self.links.links[predicate.index()];
         self.budget.fuel -= 1;
         if link.checked || self.budget.fuel <= 0 || !self.heap.woken.is_empty() {
             let outcome = self.enter_checked(predicate);
             return self.or_raise(outcome);
         }
-        self.enter_target(link)
+        // Spelled out, so that the usual calls do not copy the link.
+        match link.target {
+            Target::Clause(address) => self.enter_clause(address),
+            Target::Indexed(root) => self.enter_index(root, link.arity),
+            _ => self.enter_target(*link),
+        }
+    }
+
+    #[inline(always)]
+    fn enter_clause(&mut self, address: u32) -> u32 {
+        self.choices.level = self.choices.stack.len();
+        address
+    }
+
+    #[inline(always)]
+    fn enter_index(&mut self, root: u32, arity: u32) -> u32 {
+        self.choices.level = self.choices.stack.len();
+        let (start, end) = self.candidates(root);
+        self.try_clauses(start, end, arity as usize)
     }
 
     pub(super) fn enter_unchecked(&mut self, predicate: PredicateId) -> u32 {
@@ -128,16 +146,12 @@ impl Machine {
         self.or_raise(outcome)
     }
 
-    #[inline(always)]
     pub(super) fn enter_target(&mut self, link: Link) -> u32 {
-        self.choices.level = self.choices.stack.len();
         match link.target {
-            Target::Clause(address) => address,
-            Target::Indexed(root) => {
-                let (start, end) = self.candidates(root);
-                self.try_clauses(start, end, link.arity as usize)
-            }
+            Target::Clause(address) => self.enter_clause(address),
+            Target::Indexed(root) => self.enter_index(root, link.arity),
             _ => {
+                self.choices.level = self.choices.stack.len();
                 let outcome = self.enter_other(link);
                 self.or_raise(outcome)
             }

@@ -10,16 +10,21 @@ use crate::term::{Cell, Number, Terms, atoms};
 
 const MOST_BUILTIN_ARGUMENTS: usize = 8;
 
+/// The term that a register stands for. Any other operand stands for itself.
+#[inline(always)]
+pub(super) fn value_of(operand: Cell, registers: &[Cell]) -> Cell {
+    registers.get(operand.address_or_beyond()).copied().unwrap_or(operand)
+}
+
 impl Machine {
     #[inline(always)]
     pub(super) fn register(&self, number: u32) -> Cell {
         self.registers[number as usize]
     }
 
-    /// The term that a register or constant operand stands for.
     #[inline(always)]
-    pub(super) fn operand(&self, operand: Cell) -> Cell {
-        if operand.is_pointer() { self.registers[operand.address()] } else { operand }
+    fn operand(&self, operand: Cell) -> Cell {
+        value_of(operand, &self.registers)
     }
 
     #[inline(always)]
@@ -91,23 +96,23 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn bind_to_pattern(&mut self, variable: Cell, head: Cell, pattern: &[Cell]) -> bool {
-        let term = self.heap.push(pattern[0]);
-        self.heap.overwrite(variable.address(), head, term);
-        let (mut next, mut end) = (1, 1 + pattern[0].to_functor().arity());
-        while next < end {
-            let operand = pattern[next];
-            next += 1;
-            if operand.is_mark() {
-                self.registers[operand.to_index()] = self.heap.variable();
-            } else if operand.is_functor() {
-                self.heap.cells.extend_from_slice(&[Cell::pointer(self.heap.top() + 1), operand]);
-                end += operand.to_functor().arity();
-            } else {
-                self.heap.push(self.operand(operand));
+    fn bind_to_pattern(&mut self, variable: Cell, head: Cell, mut pattern: &[Cell]) -> bool {
+        self.heap.overwrite(variable.address(), head, Cell::pointer(self.heap.top()));
+        let (registers, cells) = (&mut self.registers[..], &mut self.heap.cells);
+        loop {
+            let (start, arity) = (cells.len(), pattern[0].to_functor().arity());
+            cells.extend(pattern[..arity + 1].iter().enumerate().map(|(offset, &operand)| {
+                if !operand.is_mark() {
+                    return value_of(operand, registers);
+                }
+                registers[operand.to_index()] = Cell::pointer(start + offset);
+                Cell::VARIABLE
+            }));
+            if arity == 0 || !pattern[arity].is_functor() {
+                return true;
             }
+            (cells[start + arity], pattern) = (Cell::pointer(start + arity + 1), &pattern[arity..]);
         }
-        true
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::operands::value_of;
 use super::{
     Event, Exception, FRAME_PARENT, FRAME_RETURN, FRAME_SLOTS, Machine, Raise, Special, Stop,
 };
@@ -98,9 +99,7 @@ impl Machine {
                     self.neck();
                     self.caller = address - 1;
                     let mut lists = from(operands);
-                    for register in take_counted(&mut lists) {
-                        self.registers[register.address()] = self.heap.variable();
-                    }
+
                     self.push_frame(address, take_counted(&mut lists), 0);
                     self.move_arguments(take_counted(&mut lists));
                     address = self.enter(predicate);
@@ -187,7 +186,7 @@ impl Machine {
         matches
     }
 
-    /// Saves registers in a new frame. The caller adds `extra` more slots.
+    /// Saves operands in a new frame. The caller adds `extra` more slots.
     #[inline(always)]
     fn push_frame(&mut self, return_to: u32, saved: &[Cell], extra: usize) {
         let frame = Cell::pointer(self.heap.top());
@@ -198,7 +197,7 @@ impl Machine {
             self.continuation,
         ]);
         let registers = &self.registers[..];
-        self.heap.cells.extend(saved.iter().map(move |register| registers[register.address()]));
+        self.heap.cells.extend(saved.iter().map(move |&operand| value_of(operand, registers)));
         self.continuation = frame;
     }
 
@@ -233,8 +232,13 @@ impl Machine {
     fn move_arguments(&mut self, pairs: &[Cell]) {
         let registers = &mut self.registers[..];
         for &[target, source] in pairs.as_chunks().0 {
-            registers[target.address()] =
-                if source.is_pointer() { registers[source.address()] } else { source };
+            registers[target.address()] = match registers.get(source.address_or_beyond()) {
+                Some(&value) => value,
+                None if source.is_mark() => {
+                    self.continuation.moved(FRAME_SLOTS + source.to_index())
+                }
+                None => source,
+            };
         }
     }
 

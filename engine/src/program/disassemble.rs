@@ -1,4 +1,5 @@
 //! Instructions as text. Register `n` is written `xn`, and `>xn` where an operand sets it.
+//! Slot `n` of a new frame is `yn`.
 
 use std::fmt::Write as _;
 
@@ -84,10 +85,8 @@ impl Program {
             Op::Wake { operands, .. } => code.counted(operands as usize).0.to_vec(),
             Op::Execute { operands, .. } => sources(operands as usize),
             Op::Call { operands, .. } => {
-                let (fresh, at) = code.counted(operands as usize);
-                let (saved, at) = code.counted(at);
-                let read = sources(at).into_iter().chain(saved.iter().copied());
-                read.filter(|register| !fresh.contains(register)).collect()
+                let (saved, at) = code.counted(operands as usize);
+                [&sources(at), saved].concat()
             }
             _ => Vec::new(),
         };
@@ -143,13 +142,11 @@ impl Program {
             Op::NeckCut => "neck_cut".into(),
             Op::Wake { operands, .. } => format!("wake, saving {}", counted(operands as usize)),
             Op::Call { predicate, operands } => {
-                let saved = code.counted(operands as usize).1;
-                let moves = moves(code.counted(code.counted(saved).1).0);
+                let moves = moves(code.counted(code.counted(operands as usize).1).0);
                 format!(
-                    "call {}, new {}, saving {}, with {moves}",
+                    "call {}, saving {}, with {moves}",
                     self.callee_name(predicate),
-                    counted(operands as usize),
-                    counted(saved)
+                    counted(operands as usize)
                 )
             }
             Op::Execute { predicate, operands } => format!(
@@ -183,8 +180,10 @@ fn list(operands: &[Cell]) -> String {
 }
 
 fn moves(pairs: &[Cell]) -> String {
+    let source =
+        |cell: Cell| if cell.is_mark() { format!("y{}", cell.to_index()) } else { operand(cell) };
     let written: Vec<_> =
-        pairs.chunks(2).map(|pair| format!("{}={}", operand(pair[0]), operand(pair[1]))).collect();
+        pairs.chunks(2).map(|pair| format!("{}={}", operand(pair[0]), source(pair[1]))).collect();
     format!("[{}]", written.join(" "))
 }
 

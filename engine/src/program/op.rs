@@ -146,8 +146,8 @@ pub enum Op {
         operands: u32,
         keep_level: bool,
     },
-    /// Takes three counted lists: registers to give new variables, registers to save, and pairs of
-    /// an argument register and its operand.
+    /// Takes two counted lists: the operands to save in a frame, and pairs of an argument register
+    /// and its operand. New variables are made in the frame, and here a mark stands for its slot.
     Call {
         predicate: PredicateId,
         operands: u32,
@@ -157,7 +157,7 @@ pub enum Op {
         predicate: PredicateId,
         operands: u32,
     },
-    /// Loads a counted list of registers from the frame, and goes on with the frame's parent.
+    /// Loads a counted list of registers from the first slots of the frame, and goes on with the frame's parent.
     Resume {
         operands: u32,
         keep_level: bool,

@@ -164,6 +164,13 @@ impl Cell {
         (self.0 >> 1) as Address
     }
 
+    /// The address of a pointer. Any other cell gives a number that is beyond every vector of cells,
+    /// so one bounds check also tells whether it is a pointer.
+    #[inline(always)]
+    pub const fn address_or_beyond(self) -> Address {
+        self.0.rotate_right(1) as Address
+    }
+
     #[inline]
     pub const fn to_integer(self) -> i32 {
         self.0 as i32 >> 4
