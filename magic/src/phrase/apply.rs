@@ -43,24 +43,24 @@ impl Chart {
         let takes_phrase_rules = owed.is_none() && !self.is_top_down;
         let mut filtered = u64::from(takes_phrase_rules) * self.slots.phrase_forms
             + u64::from(is_lexical) * self.slots.lexical_forms;
-        for index in self.slots.starts(edge.profile) {
-            let (slots, slot) = (&self.slots, self.slots.start(index));
-            if !if slots::has(&slots.phrase_starts, slot) { takes_phrase_rules } else { is_lexical }
-            {
-                continue;
-            }
-            filtered -= 1;
-            if slots::has(&slots.needs_no_more, slot)
-                || slots::has(slots.fillable(edge.to), slot + 1)
-            {
-                let form = slots.owners[slot as usize].0 as usize;
-                let rule = self.forms[form].rule;
-                let (role, spanning_only) =
-                    (self.grammar.rules[rule].role, self.grammar.rules[rule].spanning_only);
-                if (role != Role::Affix || owed == Some(rule)) && (!spanning_only || edge.from == 0)
-                {
-                    self.start_form(solver, form, id)?;
-                }
+        self.starts.clear();
+        for (position, word) in
+            self.slots.starts(edge.profile, edge.to).enumerate().filter(|&(_, word)| word != 0)
+        {
+            self.starts.extend(slots::members(position, word));
+        }
+        for index in 0..self.starts.len() {
+            let form = self.slots.owners[self.starts[index] as usize].0 as usize;
+            let number = self.forms[form].rule;
+            let rule = &self.grammar.rules[number];
+            let applies = match rule.role {
+                Role::Phrase => takes_phrase_rules,
+                Role::Lexical => is_lexical,
+                Role::Affix => owed == Some(number),
+            };
+            if applies && (!rule.spanning_only || edge.from == 0) {
+                filtered -= 1;
+                self.start_form(solver, form, id)?;
             }
         }
         self.stats.filtered_tasks += filtered;

@@ -17,6 +17,7 @@ mod closure;
 mod descent;
 mod failures;
 mod filter;
+mod fitting;
 mod forms;
 mod grammar;
 mod memo;
@@ -169,6 +170,8 @@ pub(crate) struct Chart {
     lookups: Map<(u32, u32), Range<u32>>,
     candidates: Vec<candidates::Candidate>,
 
+    /// The first slots that the edge being started fits.
+    starts: Vec<u32>,
     /// The daughters of the matches in progress.
     premises: Vec<EdgeId>,
     /// The lists of delayed goals that the current match has yet to take up.
@@ -228,6 +231,7 @@ impl Chart {
             lookups: Map::default(),
             candidates: Vec::new(),
             demands: Vec::new(),
+            starts: Vec::new(),
             premises: Vec::new(),
             goals: Vec::new(),
             twins: twins::Seen::default(),

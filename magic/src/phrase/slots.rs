@@ -5,14 +5,12 @@
 //! rule filter). The slots of an edge are the intersection of a few such sets, so one edge is
 //! checked against all rules at once, a machine word at a time.
 
-use std::ops::Range;
-
 use grimoire_engine::Map;
-use grimoire_engine::term::{Cell, Copying, Frozen, Heap, Terms};
+use grimoire_engine::term::{Cell, Frozen, Heap, Terms};
 
-use super::quick_check::{self, Paths};
+use super::RuleId;
+use super::quick_check::Paths;
 use super::structures::{Structure, Structures};
-use super::{Body, Chart, Label, Role, RuleId};
 use crate::table::{EdgeId, Table};
 
 /// Between sentences, profiles are forgotten once they take this much.
@@ -30,6 +28,8 @@ pub(super) struct Slots {
     pub owners: Vec<(u32, Cell)>,
     /// The quick-check vector of each slot.
     wanted: Vec<Cell>,
+    /// For each path, the slots by what they have there.
+    by_wanted: Vec<Vec<(Cell, Vec<u32>)>>,
     /// The first slots of phrase rules and of lexical rules, and the slots that need no next one.
     pub phrase_starts: Vec<u64>,
     pub lexical_starts: Vec<u64>,
@@ -42,20 +42,18 @@ pub(super) struct Slots {
     /// The sets made so far, and where each starts: by path and head, and by rule.
     sets: Vec<u64>,
     by_head: Map<(u32, Cell), Option<u32>>,
-    by_rule: Vec<Option<u32>>,
+    pub by_rule: Vec<Option<u32>>,
     /// A *profile* is a vector with a rule's filter. Edges share them, also across sentences.
     vectors: Table,
-    /// For each profile, its set, and the first slots in it as a range of `starts`.
+    /// For each profile, the set of its slots.
     fits: Vec<u64>,
-    start_ranges: Vec<Range<u32>>,
-    starts: Vec<u32>,
     /// For each structure, the profile that it had last, and the rule's filter in that.
     latest: Vec<Option<(u32, Option<u32>)>>,
     /// How many profiles the empty categories need.
     fixed: usize,
     vector: Vec<Cell>,
-    /// For each position, the slots that some edge starting there can fill.
-    fillable: Vec<u64>,
+    /// For each position, the first slots that need no next one, or whose next an edge there can fill.
+    followed: Vec<u64>,
 }
 
 #[inline]
@@ -82,14 +80,40 @@ impl Slots {
     pub fn bytes(&self) -> usize {
         self.vectors.bytes()
             + size_of_val(&self.fits[..])
-            + size_of_val(&self.starts[..])
             + size_of_val(&self.latest[..])
-            + size_of_val(&self.fillable[..])
+            + size_of_val(&self.followed[..])
+    }
+
+    /// Reads what each slot wants at these paths.
+    pub fn set_paths(&mut self, heap: &Heap, paths: Paths) {
+        for &(_, daughter) in &self.owners {
+            paths.extract(heap.signature(), heap.cells(), daughter, &mut self.wanted);
+        }
+        let by_wanted = |path| {
+            let mut slots = Map::<Cell, Vec<u32>>::default();
+            for (slot, &wanted) in (0..).zip(self.wanted.iter().skip(path).step_by(paths.len())) {
+                slots.entry(wanted).or_default().push(slot);
+            }
+            slots.into_iter().collect()
+        };
+        self.by_wanted = (0..paths.len()).map(by_wanted).collect();
+        self.paths = paths;
+    }
+
+    /// The profiles made so far are never forgotten.
+    pub fn fix_profiles(&mut self) {
+        self.fixed = self.vectors.len();
+    }
+
+    /// Keeps a set as the filter of a rule.
+    pub fn set_filter(&mut self, rule: RuleId, set: &[u64]) {
+        self.by_rule[rule] = Some(self.sets.len() as u32);
+        self.sets.extend(set);
     }
 
     pub fn clear(&mut self, tokens: usize) {
-        self.fillable.clear();
-        self.fillable.resize((tokens + 1) * self.words, 0);
+        self.followed.clear();
+        self.followed.resize((tokens + 1) * self.words, 0);
     }
 
     /// Forgets which structures had which profiles, and the profiles too if they are many.
@@ -98,20 +122,7 @@ impl Slots {
         if self.bytes() > MOST_PROFILE_BYTES {
             self.vectors.truncate(self.fixed);
             self.fits.truncate(self.fixed * self.words);
-            self.start_ranges.truncate(self.fixed);
-            self.starts.truncate(self.start_ranges.last().map_or(0, |last| last.end as usize));
         }
-    }
-
-    /// Where in [`Slots::start`] to find the first slots that a profile fits.
-    #[inline]
-    pub fn starts(&self, profile: u32) -> Range<u32> {
-        self.start_ranges.get(profile as usize).cloned().unwrap_or_default()
-    }
-
-    #[inline]
-    pub fn start(&self, index: u32) -> u32 {
-        self.starts[index as usize]
     }
 
     #[inline]
@@ -124,21 +135,23 @@ impl Slots {
         self.vectors.block(EdgeId(profile))
     }
 
+    /// The set of the first slots that an edge can fill, where the next slot can be filled too.
     #[inline]
-    pub fn fillable(&self, position: u32) -> &[u64] {
-        &self.fillable[position as usize * self.words..][..self.words]
+    pub fn starts(&self, profile: u32, end: u32) -> impl Iterator<Item = u64> {
+        let followed = &self.followed[end as usize * self.words..][..self.words];
+        self.fits(profile).iter().zip(followed).map(|(fits, followed)| fits & followed)
     }
 
     pub fn finish_column(&mut self, position: usize, profiles: impl Iterator<Item = u32>) {
-        let fillable = &mut self.fillable[position * self.words..][..self.words];
-        let mut profiles: Vec<_> = profiles.take_while(|_| self.words > 0).collect();
-        profiles.sort_unstable();
-        profiles.dedup();
-        for profile in profiles {
-            fillable
-                .iter_mut()
-                .zip(&self.fits[profile as usize * self.words..])
-                .for_each(|(word, fits)| *word |= fits);
+        let followed = &mut self.followed[position * self.words..][..self.words];
+        for profile in profiles.take_while(|_| self.words > 0) {
+            let fits = &self.fits[profile as usize * self.words..];
+            followed.iter_mut().zip(fits).for_each(|(fillable, fits)| *fillable |= fits);
+        }
+        for word in 0..self.words {
+            let next = followed[word] >> 1 | followed.get(word + 1).map_or(0, |above| above << 63);
+            followed[word] = (next | self.needs_no_more[word])
+                & (self.phrase_starts[word] | self.lexical_starts[word]);
         }
     }
 
@@ -183,7 +196,7 @@ impl Slots {
 
     /// The same for an edge's structure, which is read only the first time.
     #[inline]
-    fn profile_of(
+    pub fn profile_of(
         &mut self,
         heap: &mut Heap,
         structures: &Structures,
@@ -240,14 +253,6 @@ impl Slots {
                     .for_each(|(word, allowed)| *word &= allowed);
             }
         }
-        let first = self.starts.len() as u32;
-        for (position, fits) in self.fits[start..].iter().enumerate() {
-            self.starts.extend(members(
-                position,
-                fits & (self.phrase_starts[position] | self.lexical_starts[position]),
-            ));
-        }
-        self.start_ranges.push(first..self.starts.len() as u32);
     }
 
     /// The set of the slots that agree with a head at a path, unless all do.
@@ -260,141 +265,16 @@ impl Slots {
             let start = self.sets.len();
             self.sets.resize(start + self.words, 0);
             let mut agreeing = 0;
-            for (slot, &wanted) in
-                (0..).zip(self.wanted.iter().skip(path).step_by(self.paths.len()))
+            for (_, slots) in
+                self.by_wanted[path].iter().filter(|&&(wanted, _)| heap.compatible(wanted, head))
             {
-                if heap.compatible(wanted, head) {
-                    insert(&mut self.sets[start..], slot);
-                    agreeing += 1;
-                }
+                slots.iter().for_each(|&slot| insert(&mut self.sets[start..], slot));
+                agreeing += slots.len();
             }
             if agreeing == self.owners.len() {
                 self.sets.truncate(start);
             }
             (agreeing < self.owners.len()).then_some(start as u32)
         })
-    }
-}
-
-impl Chart {
-    /// Numbers the slots of the closed rules, and chooses the quick-check paths.
-    pub(super) fn make_slots(&mut self, heap: &mut Heap) {
-        let slots = &mut self.slots;
-        slots.owners.push((u32::MAX, heap.variable()));
-        let mut categories = Vec::new();
-        for (number, form) in (0..).zip(&mut self.forms) {
-            let rule = &self.grammar.rules[form.rule];
-            let shape = *slots.shapes.entry(form.rule).or_insert_with(|| {
-                if rule.body == Body::Shape { form.state } else { heap.thaw(&rule.shape) }
-            });
-            let daughters = match (rule.body, form.position) {
-                (Body::Shape, _) => heap.arguments(form.state).split_off(1),
-                (_, Some(position)) => heap.arguments(shape).split_off(1 + position),
-                (_, None) => vec![slots.owners[0].1],
-            };
-            form.first_slot = slots.owners.len() as u32;
-            slots.owners.extend(daughters.iter().map(|&daughter| (number, daughter)));
-            categories.extend(daughters.into_iter().chain([heap.argument(shape, 0)]));
-        }
-        let (signature, most) = (heap.signature().clone(), self.options.quick_check_paths);
-        let given = self
-            .grammar
-            .quick_check
-            .iter()
-            .take(most)
-            .map(|path| path.iter().map(|&feature| signature.feature(feature).slot).collect());
-        let paths = if self.grammar.quick_check.is_empty() {
-            quick_check::learn(heap, &categories, most)
-        } else {
-            given.collect()
-        };
-        slots.paths = Paths::new(&paths);
-        slots.owners.iter().for_each(|&(_, daughter)| {
-            slots.paths.extract(&signature, heap.cells(), daughter, &mut slots.wanted)
-        });
-
-        slots.words = if self.forms.is_empty() { 0 } else { slots.owners.len().div_ceil(64) };
-        [slots.phrase_starts, slots.lexical_starts, slots.needs_no_more] =
-            [(); 3].map(|()| vec![0; slots.words]);
-        slots.by_rule = vec![None; self.grammar.rules.len()];
-        for form in &self.forms {
-            let rule = &self.grammar.rules[form.rule];
-            insert(
-                if rule.role == Role::Phrase {
-                    &mut slots.phrase_starts
-                } else {
-                    &mut slots.lexical_starts
-                },
-                form.first_slot,
-            );
-            *if rule.role == Role::Phrase {
-                &mut slots.phrase_forms
-            } else {
-                &mut slots.lexical_forms
-            } += 1;
-            if form.daughters == 1
-                || matches!(rule.body, Body::Relation { fixed_daughters: false, .. })
-            {
-                insert(&mut slots.needs_no_more, form.first_slot);
-            }
-        }
-        let has_slots = !self.forms.is_empty();
-        for empty in self.empties.clone().into_iter().filter(|_| has_slots) {
-            self.set_profile(heap, empty, None);
-        }
-        self.slots.fixed = self.slots.vectors.len();
-    }
-
-    /// Works out which slots a new edge can fill.
-    pub(super) fn add_profile(&mut self, heap: &mut Heap, id: EdgeId) {
-        let mut labels =
-            self.forest.derivations(id).map(|derivation| Label::unpack(derivation.label));
-        // A variant by another rule has the same structure, so the first rule's filter holds for it.
-        // An edge that hosts more specific ones is more general than they are, so it does for those.
-        let rule = labels.next().filter(|_| self.options.rule_filter);
-        drop(labels);
-        let allowed =
-            if let Some(Label::Rule(rule)) = rule { self.rule_filter(heap, rule) } else { None };
-        self.set_profile(heap, id, allowed);
-    }
-
-    #[inline]
-    pub(super) fn set_profile(&mut self, heap: &mut Heap, id: EdgeId, allowed: Option<u32>) {
-        let edge = &mut self.edges[id.index()];
-        edge.profile = self.slots.profile_of(heap, &self.structures, edge.structure, allowed);
-    }
-
-    /// The set of the slots that a rule's mother unifies with. Small rules are left to the quick check.
-    fn rule_filter(&mut self, heap: &mut Heap, rule: RuleId) -> Option<u32> {
-        if let Some(set) = self.slots.by_rule[rule] {
-            return Some(set);
-        }
-        let shape =
-            *self.slots.shapes.get(&rule).filter(|_| {
-                self.grammar.rules[rule].shape.cells().len() > super::forms::LARGE_SHAPE
-            })?;
-        let outer = heap.mark();
-        let how = Copying {
-            at_top: Some(&self.deleted),
-            everywhere: self.restrictor.as_ref(),
-            ..Copying::default()
-        };
-        let mother: Frozen =
-            heap.freeze_with(heap.argument(shape, 0), &how).expect("cycles are allowed");
-        let mother = heap.thaw(&mother);
-        let profile = self.slots.profile(heap, mother, None);
-        let mut set = self.slots.fits(profile).to_vec();
-
-        for (slot, &(_, daughter)) in (0..).zip(&self.slots.owners) {
-            let mark = heap.mark();
-            if has(&set, slot) && !heap.unify(mother, daughter) {
-                set[slot as usize / 64] &= !(1 << (slot % 64));
-            }
-            heap.release(mark);
-        }
-        heap.release(outer);
-        self.slots.by_rule[rule] = Some(self.slots.sets.len() as u32);
-        self.slots.sets.extend(set);
-        self.slots.by_rule[rule]
     }
 }
