@@ -1,14 +1,14 @@
 //! Working through a stream of tasks on several threads, with the results in the order of the tasks.
 //!
-//! A worker takes a task and queues a slot for its result in one step, so the slots are in input
-//! order. The queue is bounded, so memory does not grow with the input.
+//! A worker takes a task and queues its own number in one step, so the numbers say whose result is
+//! next. The queue is bounded, so memory does not grow with the input.
 
 use std::io::IsTerminal;
 use std::sync::Mutex;
 use std::thread;
 use std::time::Duration;
 
-use crossbeam_channel::{Receiver, Sender, bounded};
+use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::failure::Result;
@@ -51,15 +51,22 @@ impl Batch {
         if jobs > 1 {
             let tasks = Mutex::new(tasks.by_ref().fuse());
             thread::scope(|scope| {
-                let (queue, slots) = bounded(jobs.saturating_mul(RESULTS_PER_WORKER).min(1 << 14));
-                for queue in std::iter::repeat_n(queue, jobs) {
-                    let (tasks, perform) = (&tasks, &perform);
-                    let builder = thread::Builder::new().stack_size(STACK_BYTES);
-                    if builder.spawn_scoped(scope, move || serve(tasks, &queue, perform)).is_err() {
+                let (queue, turns) = bounded(jobs.saturating_mul(RESULTS_PER_WORKER).min(1 << 14));
+                let mut outboxes = Vec::new();
+                for (number, queue) in std::iter::repeat_n(queue, jobs).enumerate() {
+                    let (tasks, perform, (results, outbox)) = (&tasks, &perform, unbounded());
+                    let serve = move || serve(tasks, (number, &queue), &results, perform);
+                    if thread::Builder::new()
+                        .stack_size(STACK_BYTES)
+                        .spawn_scoped(scope, serve)
+                        .is_err()
+                    {
                         break;
                     }
+                    outboxes.push(outbox);
                 }
-                slots.into_iter().map_while(wait_for).try_for_each(&mut deliver)
+                let next = |number: usize| wait_for(&outboxes[number]);
+                turns.into_iter().map_while(next).try_for_each(&mut deliver)
             })?;
             return finish_alone(tasks.into_inner().into_iter().flatten(), perform, deliver);
         }
@@ -80,11 +87,11 @@ impl Batch {
 }
 
 /// Waking this thread for each result would cost as much as parsing a short sentence.
-fn wait_for<Done>(slot: Receiver<Done>) -> Option<Done> {
-    if slot.is_empty() {
+fn wait_for<Done>(outbox: &Receiver<Done>) -> Option<Done> {
+    outbox.try_recv().ok().or_else(|| {
         thread::sleep(PAUSE);
-    }
-    slot.recv().ok()
+        outbox.recv().ok()
+    })
 }
 
 /// Does what no other thread has taken, which is everything if none could be started.
@@ -99,17 +106,18 @@ fn finish_alone<Task, Worker, Done>(
 
 fn serve<Task, Worker, Done>(
     tasks: &Mutex<impl Iterator<Item = Task>>,
-    queue: &Sender<Receiver<Done>>,
+    (number, queue): (usize, &Sender<usize>),
+    results: &Sender<Done>,
     perform: impl Fn(&mut Option<Worker>, Task) -> Done,
 ) {
     let take = || {
         let mut tasks = tasks.lock().ok()?;
-        let (task, (result, slot)) = (tasks.next()?, bounded(1));
-        queue.send(slot).ok().map(|()| (task, result))
+        let task = tasks.next()?;
+        queue.send(number).ok().map(|()| task)
     };
     let mut worker = None;
-    while let Some((task, result)) = take() {
-        if result.send(perform(&mut worker, task)).is_err() {
+    while let Some(task) = take() {
+        if results.send(perform(&mut worker, task)).is_err() {
             break;
         }
     }

@@ -16,6 +16,7 @@ use crate::readings::{Format, Showing, Shown};
 use crate::sentence::Parsed;
 use crate::view::Viewer;
 use crate::view::document::{Medium, Sheet};
+use crate::work::Work;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -39,11 +40,17 @@ struct Worker<'a> {
 }
 
 impl Worker<'_> {
-    fn parse(&mut self, sentence: &str, root: Option<&Root>, showing: &Showing) -> (Parsed, Shown) {
+    /// Also says whether the sentence has a reading. The parse itself stays on its thread.
+    fn parse(
+        &mut self,
+        sentence: &str,
+        root: Option<&Root>,
+        showing: &Showing,
+    ) -> (Shown, Work, bool) {
         let parsed = Parsed::new(&mut self.parser, &sentence.replace(['\r', '\n'], " "), root);
         let mut shown = showing.show(&parsed, &mut self.parser, &mut self.viewer);
         shown.diagnostics.splice(..0, parsed.diagnostics(self.loaded));
-        (parsed, shown)
+        (shown, parsed.work(), parsed.parse.count.saturated() > 0)
     }
 }
 
@@ -74,7 +81,7 @@ pub fn run(Arguments { showing, batch, grammar, sentences }: Arguments) -> Resul
             sentence.map(|sentence| worker.parse(&sentence, root.as_ref(), &showing))
         },
         |done| {
-            let (parsed, shown) = done?;
+            let (shown, work, is_accepted) = done?;
             report_all(&shown.diagnostics);
             match document.as_mut().zip(shown.sheet) {
                 Some((document, sheet)) => {
@@ -85,9 +92,9 @@ pub fn run(Arguments { showing, batch, grammar, sentences }: Arguments) -> Resul
                 None => out.write_all((shown.text + separator).as_bytes())?,
             }
             if showing.stats && !is_json {
-                report(parsed.work());
+                report(work);
             }
-            let is_refused = !is_batch && parsed.parse.count.saturated() == 0;
+            let is_refused = !is_batch && !is_accepted;
             status =
                 status.max(shown.status).max(if is_refused { Status::No } else { Status::Done });
             Ok(())
