@@ -6,15 +6,16 @@ use std::path::Path;
 use crate::bench::{Bench, Timed, shared};
 use crate::items;
 use crate::process::Job;
-use crate::table::{Table, cells, ratio, size, time, whole};
+use crate::table::{Table, cells, cpu_and_peak, ratio, size, time, whole};
 
-const SWITCHES: [(&str, &str); 6] = [
+const SWITCHES: [(&str, &str); 7] = [
     ("No rule filter", "--no-rule-filter"),
     ("No quick check", "--no-quick-check"),
     ("No key daughters", "--no-key-driven"),
     ("No hyper-activity", "--no-hyper-active"),
     ("No packing", "--no-packing"),
     ("No unfilling", "--no-unfilling"),
+    ("No memo", "--no-memo"),
 ];
 const CPU_LIMIT: u32 = 5;
 
@@ -60,4 +61,22 @@ pub fn long(bench: &Bench) -> io::Result<()> {
 
 pub fn alvey(bench: &Bench) -> io::Result<()> {
     ablate(bench, "alvey", &shared("suites/nltk/alvey.fcfg")?, "nltk", 3)
+}
+
+/// The memo gains most on a whole batch, which the samples do not show.
+pub fn memo(bench: &Bench) -> io::Result<()> {
+    let headings = ["All items", "With memo, CPU", "Peak", "Without, CPU", "Peak", "Slows"];
+    let mut table = Table::new("ablation-memo", &headings);
+    for (name, grammar, suite) in [
+        ("LinGO, CSLI items", bench.lingo()?, "lingo/csli"),
+        ("LinGO, long items", bench.lingo()?, "lingo/long"),
+        ("Alvey", shared("suites/nltk/alvey.fcfg")?, "nltk/alvey"),
+    ] {
+        let items = items::read(shared(&format!("suites/{suite}.tsv"))?)?;
+        let [with, without] = [None, Some("--no-memo")]
+            .map(|flag| bench.median(&bench.parse(&grammar, &items).with(flag)));
+        let slower = vec![ratio(&without, &with, |run| run.cpu)];
+        table.row(name, [cpu_and_peak(&with), cpu_and_peak(&without), slower].concat());
+    }
+    table.print()
 }

@@ -118,9 +118,9 @@ impl Bench {
     }
 
     /// Times each item inside the process, so without loading. If the items are quick, a second
-    /// process goes round them several times.
+    /// process goes round them several times. The memo would make that too easy.
     pub fn timed(&self, job: Job) -> Measured<Timed> {
-        let job = job.with(["--stats"]);
+        let job = job.with(["--stats", "--no-memo"]);
         let run = self.once(&job)?;
         if run.work.len() != job.lines {
             return Err(Missing::Failed("some statistics are missing".into()));

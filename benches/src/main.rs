@@ -22,7 +22,7 @@ use bench::Bench;
 
 type Section = (&'static str, fn(&Bench) -> io::Result<()>);
 
-const SECTIONS: [Section; 15] = [
+const SECTIONS: [Section; 16] = [
     ("peers/targets", peers::targets),
     ("peers/nltk", peers::nltk),
     ("peers/scryer", peers::scryer),
@@ -35,6 +35,7 @@ const SECTIONS: [Section; 15] = [
     ("ablation/csli", ablation::csli),
     ("ablation/long", ablation::long),
     ("ablation/alvey", ablation::alvey),
+    ("ablation/memo", ablation::memo),
     ("strategies", strategies::experiment),
     ("generation", generation::against_parsing),
     ("machine", bench::machine),

@@ -10,6 +10,10 @@ use crate::items::{self, Item};
 use crate::process::{Job, Measured, Missing};
 use crate::table::{Table, cells, cpu_and_peak, number, ratio, size, time, whole};
 
+const LONG_ITEMS: &str = "../shared/suites/lingo/long.tsv";
+/// One thread and two take turns, so that a busy machine slows both alike.
+const THREAD_ROUNDS: usize = 5;
+
 fn slowest_german(bench: &Bench) -> Measured {
     let items = items::select(&items::read(GERMAN_ITEMS)?, |item| item.words() == 12);
     let timed = bench.timed(bench.parse(GERMAN, &items))?;
@@ -42,21 +46,38 @@ pub fn threads(bench: &Bench) -> io::Result<()> {
     let headings =
         ["Batch", "1 thread, wall", "CPU", "Peak", "2 threads, wall", "CPU", "Peak", "Speed-up"];
     let mut table = Table::new("threads", &headings);
-    for (name, grammar, items, lines) in [
-        ("`english.pl`", Ok(ENGLISH.into()), ENGLISH_ITEMS, 100_000),
-        ("Alvey", shared("suites/nltk/alvey.fcfg"), "../shared/suites/nltk/alvey.tsv", 5000),
-        ("LinGO, long items", bench.lingo(), "../shared/suites/lingo/long.tsv", 600),
+    let (alvey, lingo) = (
+        shared("suites/nltk/alvey.fcfg").map_err(Missing::from),
+        bench.lingo().map_err(Missing::from),
+    );
+    // Items that are repeated to fill a batch must not be remembered.
+    for (name, grammar, items, repeated) in [
+        ("`english.pl`", Ok(ENGLISH.into()), ENGLISH_ITEMS, Some(100_000)),
+        ("Alvey", alvey, "../shared/suites/nltk/alvey.tsv", Some(5000)),
+        ("LinGO, long items", lingo.clone(), LONG_ITEMS, Some(600)),
+        ("LinGO, long items", lingo.clone(), LONG_ITEMS, None),
+        ("LinGO, CSLI items", lingo, "../shared/suites/lingo/csli.tsv", None),
     ] {
-        let (grammar, items) = (grammar.map_err(Missing::from), Path::new(items));
-        let runs = [1, 2].map(|jobs| {
-            let items = items::read(items)?;
-            bench.once(&Job { lines, ..bench.parse_on(jobs, grammar.clone()?, &items) })
+        let items = items::read(Path::new(items)).map_err(Missing::from);
+        let lines = repeated.unwrap_or(items.as_ref().map_or(0, Vec::len));
+        let run = |jobs| {
+            let job =
+                bench.parse_on(jobs, grammar.clone()?, items.as_ref().map_err(Missing::clone)?);
+            bench.once(&Job { lines, ..job.with(repeated.map(|_| "--no-memo")) })
+        };
+        let rounds: Vec<_> = (0..THREAD_ROUNDS).map(|_| [1, 2].map(run)).collect();
+        let runs = [0, 1].map(|side| {
+            let mut runs =
+                rounds.iter().map(|round| round[side].clone()).collect::<Measured<Vec<_>>>()?;
+            runs.sort_by(|left, right| left.wall.total_cmp(&right.wall));
+            Ok(runs.swap_remove(THREAD_ROUNDS / 2))
         });
+        let kind = if repeated.is_some() { "repeated" } else { "different" };
         let figures = runs.iter().flat_map(|measured| {
             cells(measured, |run| [time(run.wall), time(run.cpu), size(run.peak_bytes)])
         });
         let speed_up = ratio(&runs[0], &runs[1], |run| run.wall);
-        table.row(&format!("{name}, {} sentences", whole(lines as f64)), figures.chain([speed_up]));
+        table.row(&format!("{name}, {} {kind}", whole(lines as f64)), figures.chain([speed_up]));
     }
     table.print()
 }
