@@ -1,6 +1,6 @@
 //! The process's allocator.
 //!
-//! Small blocks come from mimalloc, which takes a fifth off the time to load a grammar. Large ones
+//! Small blocks come from mimalloc, which takes about a tenth off the time to load a grammar. Large ones
 //! come from the system, which can grow them without a copy, and ask for huge pages.
 
 use std::alloc::{GlobalAlloc, Layout, System};

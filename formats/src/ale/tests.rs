@@ -143,6 +143,29 @@ fn lexical_rules_spell_and_feed_each_other() {
 }
 
 #[test]
+fn morphs_mix_atoms_lists_and_variables_that_a_guard_binds() {
+    let loaded = typed(
+        "sing ---> verb, number:one. abab ---> verb, number:one.
+         past lex_rule (verb, number:one) **> (verb, number:many)
+         morphs (X, X) becomes (X, [], 2, X),
+                (X, i, [n, g]) becomes (X, V, ng) when member(V, [a, [u]]).",
+    );
+    assert_counts(&loaded, &[(1, "sang"), (1, "sung"), (1, "ab2ab"), (0, "ab"), (0, "song")]);
+}
+
+/// No rule has goals, so the memo is on. What it has seen of the plain noun must not stand for the other.
+#[test]
+fn an_entry_keeps_its_inequations_in_a_rule_without_goals() {
+    let loaded = typed(
+        "same ---> pair. other ---> pair, left:X, right:(=\\= X). knot ---> verb.
+         tie rule clause ===> cat> (left:X, right:Y), cat> (verb, needs:[X, Y]), cat> (noun, needs:[X, Y]).
+         tied ---> noun, needs:[X, X].",
+    );
+    let items = [(1, "same knot tied"), (0, "other knot tied")];
+    assert_counts(&loaded, &[items, items].concat());
+}
+
+#[test]
 fn rules_take_lists_of_daughters_goals_and_empty_categories() {
     let loaded = typed(
         "gives ---> verb, needs:[noun, (noun, number:N)], number:N.

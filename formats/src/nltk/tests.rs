@@ -2,7 +2,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use grimoire_engine::source::{Diagnostic, Files};
-use grimoire_magic::{Options, Parser, Strategy, Tree};
+use grimoire_magic::{Options, Parse, Parser, Strategy, Tree};
 
 use super::{NltkGrammar, load};
 use crate::prolog::tests::messages;
@@ -145,4 +145,54 @@ fn all_mistakes_are_reported_with_their_place() {
     assert!(errors[0].message.starts_with("lambda terms"));
     let loaded = try_load("g.fcfg", "NP[NUM=sg] -> 'a'").unwrap();
     assert_eq!(loaded.root("NP[NUN=sg]").err().unwrap().help.unwrap(), "did you mean `NUM`?");
+}
+
+const AGREEING: &str = "%start S
+    S -> N[A=?a] V[A=?a] N[A=?b] V[A=?b]
+    N[A=?a] -> N[A=?a] N[A=?a]
+    N[A=?a] -> 'sheep'
+    N[A=pl] -> 'dogs'
+    V[A=sg] -> 'runs'
+    V[A=pl] -> 'run'";
+
+#[test]
+fn edges_with_one_structure_share_no_variable() {
+    let items =
+        [(1, "sheep runs sheep run"), (0, "sheep run dogs runs"), (1, "sheep run dogs run")];
+    assert_readings("g.fcfg", AGREEING, &[items, items].concat());
+}
+
+#[test]
+fn the_memo_spares_unifications_and_changes_nothing_else() {
+    let grammar = Arc::new(try_load("g.fcfg", AGREEING).unwrap().grammar);
+    let twice = |options: Options, between: fn(&mut Parser)| {
+        let mut parser = Parser::new(Arc::clone(&grammar), &options).unwrap();
+        let tokens = parser.tokenize("sheep sheep dogs run sheep runs");
+        let first = parser.parse(&tokens, None);
+        between(&mut parser);
+        let second = parser.parse(&tokens, None);
+        let work = |parse: &Parse| (parse.count.clone(), parse.stats.tasks, parse.stats.edges);
+        assert_eq!((work(&first), &first.count), (work(&second), &2.into()));
+        [first, second].map(|parse| parse.stats.unifications)
+    };
+    let [first, second] = twice(Options::default(), |_| {});
+    assert_eq!(second, 1, "only the root is tested again");
+    assert_eq!(twice(Options::default(), Parser::forget), [first; 2]);
+    let shrink = |parser: &mut Parser| parser.solver.machine.limits.memory_bytes = 16 << 10;
+    assert_eq!(twice(Options::default(), shrink), [first; 2]);
+    let [plain, again] = twice(Options { memo: false, ..Options::default() }, |_| {});
+    assert!(plain == again && plain > first, "{plain} {again} {first}");
+}
+
+#[test]
+fn a_sentence_that_a_limit_stopped_leaves_the_next_ones_right() {
+    let mut parser = parser(&try_load("g.fcfg", AGREEING).unwrap(), Strategy::BottomUp);
+    let tokens = parser.tokenize("sheep sheep dogs sheep run sheep runs");
+    for edges in 1..16 {
+        parser.forget();
+        parser.solver.machine.limits.edges = edges;
+        assert!(parser.parse(&tokens, None).limit.is_some(), "{edges}");
+        parser.solver.machine.limits.edges = usize::MAX;
+        assert_eq!(parser.parse(&tokens, None).count, 5.into(), "{edges}");
+    }
 }

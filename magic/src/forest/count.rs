@@ -200,3 +200,49 @@ impl Proofs {
         derivation.premises.iter().map(|&premise| self.of(premise)).fold(1, u64::saturating_mul)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each line is an edge and its premises.
+    fn forest(derivations: &[&[u32]]) -> Forest {
+        let mut forest = Forest::default();
+        for derivation in derivations {
+            let edges: Vec<_> = derivation.iter().copied().map(EdgeId).collect();
+            forest.add(edges[0], 0, &edges[1..]);
+        }
+        forest
+    }
+
+    #[test]
+    fn a_derivation_that_comes_after_its_edge_was_used_still_counts() {
+        let forest = forest(&[&[0], &[1, 0, 0], &[3, 1], &[2], &[2], &[0, 2]]);
+        assert_eq!(forest.count(EdgeId(3)).0, 9.into());
+    }
+
+    #[test]
+    fn only_a_cycle_below_the_root_makes_it_infinite() {
+        let forest = forest(&[&[0], &[1, 0], &[1, 1], &[2, 0], &[3, 2, 1]]);
+        assert_eq!([2, 3].map(|root| forest.count(EdgeId(root)).0), [1.into(), Count::Infinite]);
+    }
+
+    #[test]
+    fn large_counts_are_exact() {
+        let (mut forest, mut expected) = (forest(&[&[0], &[0], &[0]]), BigUint::from(3_u8));
+        for edge in 1..7 {
+            for premises in 0..4 {
+                forest.add(EdgeId(edge), 0, &vec![EdgeId(edge - 1); premises]);
+            }
+            expected = (0..4).map(|power| expected.pow(power)).sum();
+            assert_eq!(forest.count(EdgeId(edge)).0, Count::Finite(expected.clone()));
+        }
+    }
+
+    #[test]
+    fn a_carry_runs_through_all_digits() {
+        let mut sum = vec![u64::MAX; 3];
+        add_product(&mut sum, &[1], &[1]);
+        assert_eq!(sum, [0, 0, 0, 1]);
+    }
+}

@@ -32,4 +32,4 @@ macro_rules! topics {
     )*};
 }
 
-topics!(control coroutines database grammar io lists solutions terms text);
+topics!(clauses control coroutines database grammar io lists solutions terms text);

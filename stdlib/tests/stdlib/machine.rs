@@ -20,6 +20,10 @@ const LOOPS: &str = "
     guarded(N) :- catch(M is N - 1, _, true), findall(X, member(X, [a]), _), guarded(M).
     setting(0) :- !.
     setting(N) :- b_setval(v, f(N)), M is N - 1, setting(M).
+    built([a, b, _, d, e]).
+    stream(0, []) :- !.
+    stream(N, [N|Rest]) :- M is N - 1, stream(M, Rest).
+    ignoring(N) :- stream(N, _), built(_).
     left(X) :- left(Y), X = Y.
     grow(A) :- atom_concat(A, A, B), grow(B).
 ";
@@ -54,6 +58,19 @@ fn collection_keeps_choices_bindings_and_suspensions() {
     let big = "F = 1180591620717411303424";
     let expected = format!("A = 1, B = woke(1), {big} ; A = 3, B = woke(3), {big}");
     assert_eq!(limited(16).ask(goal), expected);
+}
+
+#[test]
+fn a_large_term_still_matches_after_a_collection() {
+    assert_eq!(
+        limited(16).ask("built(L), churn(60000), built(L), L = [_, _, c|_]"),
+        "L = [a,b,c,d,e]"
+    );
+}
+
+#[test]
+fn an_output_that_the_caller_ignores_is_collected() {
+    assert_eq!(limited(16).ask("ignoring(2000000)"), "yes");
 }
 
 #[test]

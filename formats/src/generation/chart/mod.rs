@@ -223,7 +223,7 @@ impl Chart {
 
     /// Makes an edge of `block`, unless the place has one with that sign and those words.
     fn store(&mut self, place: Place, length: usize, filter: u32) -> Outcome {
-        if self.table.intern(place.0.into(), &self.block).1 {
+        if self.table.intern(place.0, &self.block).1 {
             self.edges.push(Edge { sign: Cell::NIL, length: length as u32, filter });
             self.stats.edges += 1;
         } else {
