@@ -11,12 +11,13 @@ use std::ops::Range;
 
 use super::{Address, Cell, Frozen, Heap};
 use crate::signature::{Feature, Signature};
+use crate::with_stack;
 
 /// A canonical copy that grows past this is taken to be cyclic, or a graph too costly to unfold.
 const LARGEST_UNFOLDING: usize = 1 << 20;
 const SMALLEST_ROOM: usize = 1 << 10;
-/// A node needs a visit for itself, and one for each slot that a restrictor can leave out.
-const MOST_VISITS_PER_NODE: usize = 1 + u64::BITS as usize;
+/// The stack is looked at once in so many levels of nesting.
+const LEVELS_PER_STACK_CHECK: usize = 64;
 
 /// Features whose values are left out of a copy (Shieber 1985).
 #[derive(Clone, Debug, Default)]
@@ -63,28 +64,17 @@ pub struct Copying<'a> {
 #[derive(Debug)]
 pub struct Cyclic;
 
+#[derive(Clone, Copy)]
 enum Stopped {
     Cyclic,
     TooLarge,
     NoRoom,
-    TooDeep,
 }
 
-/// Slots of a compound or a node that are still to be copied.
-#[derive(Clone, Copy, Default)]
-struct Visit {
-    from: u32,
-    end: u32,
-    to: u32,
-    /// The place in the copy of the node that they finish, or else 0.
-    node: u32,
-}
-
-/// Room for a copy, which starts again with more if it runs out. The last two lists are as long as
-/// the block, so that room is looked for once a node and not at every step.
+/// Room for a copy, which starts again with more if it runs out. The lists are equally long, so that
+/// room is looked for once a node and not at every step.
 #[derive(Default)]
 pub(super) struct Copier {
-    visits: Vec<Visit>,
     block: Vec<Cell>,
     overwritten: Vec<(u32, Cell)>,
     /// The nodes of the copy that are on the current path, if cycles are forbidden.
@@ -96,110 +86,150 @@ impl Copier {
     fn grow(&mut self) {
         let room = (2 * self.block.len()).max(SMALLEST_ROOM);
         self.block.resize(room, Cell::NIL);
-
         self.overwritten.resize(room, (0, Cell::NIL));
         self.is_open.resize(room, false);
     }
 
-    #[cold]
-    fn deepen(&mut self) {
-        self.visits.resize(2 * self.visits.len() + MOST_VISITS_PER_NODE, Visit::default());
-    }
-
     /// Copies the term in the cell at `root`, and returns the length of the copy.
     fn copy(&mut self, cells: &mut [Cell], root: Address, how: &Copying) -> Result<usize, Stopped> {
-        let room = self.block.len();
-        if room == 0 {
+        let Copier { block, overwritten, is_open } = self;
+        if block.is_empty() {
             return Err(Stopped::NoRoom);
         }
-        let (block, visits) = (&mut self.block[..room], &mut self.visits[..]);
-        let (overwritten, is_open) = (&mut self.overwritten[..room], &mut self.is_open[..room]);
-        let (mut length, mut depth, mut marked) = (1, 0, 0);
-        let (mut from, mut end, mut to, mut node) = (root, root + 1, 0, 0);
-        let outcome = 'copy: loop {
-            while from == end {
-                is_open[node] = false;
-                if depth == 0 {
-                    break 'copy Ok(length);
-                }
-                depth -= 1;
-                let visit = visits[depth];
-                [from, end, to, node] =
-                    [visit.from, visit.end, visit.to, visit.node].map(|it| it as usize);
-            }
-            let (mut address, mut head, place) = (from, cells[from], to);
-            (from, to) = (from + 1, to + 1);
+        let mut walk =
+            Walk { cells, block, overwritten, is_open, how, length: 1, marked: 0, depth: 0 };
+        let outcome = walk.copy_run(root..root + 1, 0);
+        for &(address, head) in &walk.overwritten[..walk.marked] {
+            walk.cells[address as usize] = head;
+        }
+        outcome.map(|()| walk.length)
+    }
+}
+
+/// One copy under way.
+struct Walk<'a> {
+    cells: &'a mut [Cell],
+    block: &'a mut [Cell],
+    overwritten: &'a mut [(u32, Cell)],
+    is_open: &'a mut [bool],
+    how: &'a Copying<'a>,
+    /// How much of the block and of `overwritten` is in use.
+    length: usize,
+    marked: usize,
+    depth: usize,
+}
+
+impl Walk<'_> {
+    /// Copies the terms in some neighbouring cells to the block, from a place on.
+    fn copy_run(&mut self, mut run: Range<Address>, mut place: usize) -> Result<(), Stopped> {
+        while let Some(mut address) = run.next() {
+            let mut head = self.cells[address];
             while head.is_pointer() {
                 address = head.address();
-                head = cells[address];
+                head = self.cells[address];
             }
-            if head.is_unfilled() {
-                block[place] = head.unwatched();
-                cells[address] = Cell::mark(place);
-                overwritten[marked] = (address as u32, head);
-                marked += 1;
-            } else if head.is_mark() {
-                if is_open[head.to_index()] {
-                    break Err(Stopped::Cyclic);
+            if head.is_functor() && !self.how.external.contains(&address) {
+                let (at, width) = (self.length, head.to_functor().arity());
+                self.add_head(place, head, width)?;
+                if !self.how.canonical {
+                    self.mark(address, head, at);
+                } else if at > LARGEST_UNFOLDING {
+                    return Err(Stopped::TooLarge);
                 }
-                block[place] = Cell::pointer(head.to_index());
-            } else if head.is_constant() {
-                block[place] = head;
-            } else if head.is_functor() && how.external.contains(&address) {
-                block[place] = Cell::mark(address - how.external.start);
-            } else {
-                let (at, width) = (length, head.width());
-                if at + width >= room {
-                    break Err(Stopped::NoRoom);
-                }
-                if depth + MOST_VISITS_PER_NODE > visits.len() {
-                    break Err(Stopped::TooDeep);
-                }
-                length += 1 + width;
-                block[place] = Cell::pointer(at);
-                visits[depth] =
-                    Visit { from: from as u32, end: end as u32, to: to as u32, node: node as u32 };
-                depth += usize::from(how.acyclic || from != end);
-                (from, end, to, node) = (address + 1, address + 1 + width, at + 1, at);
-                if head.is_node() || !how.canonical {
-                    cells[address] = Cell::mark(at);
-                    overwritten[marked] = (address as u32, head);
-                    marked += 1;
-                }
-                if !head.is_node() {
-                    if how.canonical && at > LARGEST_UNFOLDING {
-                        break Err(Stopped::TooLarge);
-                    }
-                    block[at] = head;
+                let arguments = address + 1..address + 1 + width;
+                if run.is_empty() {
+                    (run, place) = (arguments, at + 1);
                     continue;
                 }
-                (block[at], is_open[at]) = (head.unwatched(), how.acyclic);
-                let mut left_out = how.everywhere.map_or(0, |features| features.of(head));
-                if place == 0 {
-                    left_out |= how.at_top.map_or(0, |features| features.of(head));
-                }
-                // The slots after each that is left out become a visit of their own.
-                while let Some(slot) = left_out.checked_ilog2() {
-                    left_out ^= 1 << slot;
-                    let after = slot as usize + 1;
-                    block[at + after] = Cell::VARIABLE;
-                    visits[depth] = Visit {
-                        from: (from + after) as u32,
-                        end: end as u32,
-                        to: (to + after) as u32,
-                        node: node as u32,
-                    };
-                    (depth, end, node) = (depth + 1, from + after - 1, 0);
-                }
+                self.descend(arguments, at + 1)?;
+            } else if head.is_unfilled() {
+                self.block[place] = head.unwatched();
+                self.mark(address, head, place);
+            } else if head.is_constant() {
+                self.block[place] = head;
+            } else if head.is_filled() {
+                self.copy_node(address, head, place)?;
+            } else if head.is_functor() {
+                self.block[place] = Cell::mark(address - self.how.external.start);
+            } else if self.is_open[head.to_index()] {
+                return Err(Stopped::Cyclic);
+            } else {
+                self.block[place] = Cell::pointer(head.to_index());
             }
+            place += 1;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn copy_node(&mut self, address: Address, head: Cell, place: usize) -> Result<(), Stopped> {
+        let at = self.length;
+        self.add_head(place, head.unwatched(), head.slots())?;
+        self.mark(address, head, at);
+        let mut left_out = self.how.everywhere.map_or(0, |features| features.of(head));
+        if place == 0 {
+            left_out |= self.how.at_top.map_or(0, |features| features.of(head));
+        }
+        self.is_open[at] = self.how.acyclic;
+        let outcome = match left_out {
+            0 => self.descend(address + 1..address + 1 + head.slots(), at + 1),
+            _ => self.copy_slots_except(left_out, address + 1..address + 1 + head.slots(), at + 1),
         };
-        for &(address, head) in &overwritten[..marked] {
-            cells[address as usize] = head;
-        }
-        if outcome.is_err() {
-            is_open[..length].fill(false);
-        }
+        self.is_open[at] = false;
         outcome
+    }
+
+    #[inline(never)]
+    fn copy_slots_except(
+        &mut self,
+        mut left_out: u64,
+        slots: Range<Address>,
+        place: usize,
+    ) -> Result<(), Stopped> {
+        let mut next = 0;
+        while left_out != 0 {
+            let slot = left_out.trailing_zeros() as usize;
+            self.descend(slots.start + next..slots.start + slot, place + next)?;
+            self.block[place + slot] = Cell::VARIABLE;
+            (next, left_out) = (slot + 1, left_out & (left_out - 1));
+        }
+        self.descend(slots.start + next..slots.end, place + next)
+    }
+
+    #[inline(always)]
+    fn descend(&mut self, run: Range<Address>, place: usize) -> Result<(), Stopped> {
+        self.depth += 1;
+        let outcome = match self.depth % LEVELS_PER_STACK_CHECK {
+            0 => self.copy_run_with_stack(run, place),
+            _ => self.copy_run(run, place),
+        };
+        self.depth -= 1;
+        outcome
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn copy_run_with_stack(&mut self, run: Range<Address>, place: usize) -> Result<(), Stopped> {
+        with_stack(|| self.copy_run(run, place))
+    }
+
+    /// Appends a head and room for what follows it, and points a place there.
+    #[inline(always)]
+    fn add_head(&mut self, place: usize, head: Cell, width: usize) -> Result<(), Stopped> {
+        let at = self.length;
+        if at + width >= self.block.len() {
+            return Err(Stopped::NoRoom);
+        }
+        (self.block[place], self.block[at], self.length) =
+            (Cell::pointer(at), head, at + 1 + width);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn mark(&mut self, address: Address, head: Cell, place: usize) {
+        self.cells[address] = Cell::mark(place);
+        self.overwritten[self.marked] = (address as u32, head);
+        self.marked += 1;
     }
 }
 
@@ -239,7 +269,6 @@ impl Heap {
                 Err(Stopped::Cyclic) => break Err(Cyclic),
                 Err(Stopped::TooLarge) => how.canonical = false,
                 Err(Stopped::NoRoom) => self.copier.grow(),
-                Err(Stopped::TooDeep) => self.copier.deepen(),
             }
         };
         self.cells.truncate(root);
