@@ -1,7 +1,7 @@
 //! The process's allocator.
 //!
 //! Small blocks come from mimalloc, which takes about a tenth off the time to load a grammar. Large ones
-//! come from the system, which can grow them without a copy, and ask for huge pages.
+//! come from the system, which can grow them without a copy. The largest ask for huge pages.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
@@ -9,6 +9,7 @@ use mimalloc::MiMalloc;
 
 use crate::memory::out_of_memory;
 
+const LARGE_BLOCK: usize = 128 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 
 /// Running out of memory is a message and a status instead of an abort.
@@ -17,7 +18,7 @@ pub struct Allocator;
 
 #[inline]
 fn is_large(size: usize) -> bool {
-    size >= HUGE_PAGE
+    size >= LARGE_BLOCK
 }
 
 #[inline]
@@ -25,7 +26,7 @@ fn granted(block: *mut u8, size: usize) -> *mut u8 {
     if block.is_null() {
         out_of_memory()
     }
-    if is_large(size) {
+    if size >= HUGE_PAGE {
         ask_for_huge_pages(block, size);
     }
     block

@@ -261,7 +261,7 @@ impl Heap {
     }
 
     /// The cells of a frozen copy, which last until the next is made.
-    fn copied(&mut self, term: Cell, how: &Copying) -> Result<&[Cell], Cyclic> {
+    pub fn copied(&mut self, term: Cell, how: &Copying) -> Result<&[Cell], Cyclic> {
         let (root, mut how) = (self.push(term).address(), how.clone());
         let length = loop {
             match self.copier.copy(&mut self.cells, root, &how) {

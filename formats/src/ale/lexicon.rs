@@ -252,8 +252,8 @@ impl Builder<'_> {
         each_solution(self.solver, (atoms::TYPED, goal), &entry.span, |machine| {
             let rules = machine.heap.list_prefix(rules).0.into_iter();
             let rules = rules.filter_map(|rule| machine.heap.atom_of(rule));
-            let name = rules.fold(entry.word, |name, rule| Atom::new(&format!("{name}+{rule}")));
-            let solution = stored(machine, name, node);
+            let name = rules.fold(entry.word.to_string(), |name, rule| name + "+" + rule.name());
+            let solution = stored(machine, Atom::new(&name), node);
             bytes += size_of_val(solution.structure.cells()) + size_of::<Entry>();
             machine.set_table_bytes(bytes);
             found.extend(machine.heap.atom_of(word).map(|word| (word, solution)));

@@ -143,7 +143,6 @@ impl Chart {
     ) -> Option<Structure> {
         let is_phrase = self.grammar.rules[self.forms[matching.form].rule].role == Role::Phrase;
         self.freeze_mother(heap, heap.argument(matching.state, 0), goals, is_phrase)
-            .then(|| self.structures.intern(&self.block, goals != Cell::NIL))
     }
 
     #[inline]

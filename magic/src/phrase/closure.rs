@@ -80,8 +80,10 @@ impl Chart {
                 if !is_empty_category {
                     let state = solver.machine.heap.compound(atoms::NECK, &[state, Cell::NIL]);
                     found.push(Resolvent::Form(solver.machine.heap.freeze(state)));
-                } else if self.freeze_mother(&mut solver.machine.heap, mother, Cell::NIL, true) {
-                    found.push(Resolvent::Mother(Frozen::new(&self.block[..]), false));
+                } else {
+                    let mother =
+                        self.freeze_mother(&mut solver.machine.heap, mother, Cell::NIL, true);
+                    found.extend(mother.map(Resolvent::Mother));
                 }
                 Ok(())
             }
@@ -148,8 +150,7 @@ impl Chart {
                 Resolvent::Form(state) => {
                     self.add_form(&mut solver.machine.heap, rule, skipped.to_vec(), &state)
                 }
-                Resolvent::Mother(mother, has_goals) => {
-                    let mother = self.structures.intern(mother.cells(), has_goals);
+                Resolvent::Mother(mother) => {
                     if !self.is_repeated(rule, mother, skipped) {
                         self.store(mother, (0, 0), Stage::Phrase, Label::Rule(rule), skipped);
                     }

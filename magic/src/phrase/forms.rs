@@ -3,6 +3,7 @@
 use grimoire_engine::machine::{Exception, Stop};
 use grimoire_engine::term::{Cell, Copying, Frozen, Heap, Terms, atoms};
 
+use super::structures::Structure;
 use super::{Body, Chart, Role, RuleId};
 use crate::Solver;
 use crate::solver::split_goals;
@@ -35,8 +36,7 @@ pub(super) const LARGE_SHAPE: usize = 160;
 pub(super) enum Resolvent {
     /// `State :- DelayedGoals`.
     Form(Frozen),
-    /// The mother, or `Mother :- DelayedGoals`, and which of the two.
-    Mother(Frozen, bool),
+    Mother(Structure),
 }
 
 impl Chart {
@@ -115,8 +115,9 @@ impl Chart {
             if let Some(state) = state {
                 let whole = machine.heap.compound(atoms::NECK, &[state, list]);
                 found.push(Resolvent::Form(machine.heap.freeze(whole)));
-            } else if self.freeze_mother(&mut machine.heap, mother, list, true) {
-                found.push(Resolvent::Mother(Frozen::new(&self.block[..]), !goals.is_empty()));
+            } else {
+                let mother = self.freeze_mother(&mut machine.heap, mother, list, true);
+                found.extend(mother.map(Resolvent::Mother));
             }
             self.tick(solver)?;
         }

@@ -187,7 +187,6 @@ pub(crate) struct Chart {
     pub failures: Option<Box<Failures>>,
     depth: usize,
     ticks: u32,
-    block: Vec<Cell>,
 }
 
 impl Chart {
@@ -243,7 +242,7 @@ impl Chart {
             failures: None,
             depth: 0,
             ticks: 0,
-            block: Vec::new(),
+
             options,
             grammar,
         };

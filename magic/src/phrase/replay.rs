@@ -130,13 +130,11 @@ impl Chart {
             ..Copying::default()
         };
         self.stats.copies += 1;
-        if solver.machine.heap.freeze_into(mother, &how, &mut self.block).is_err() {
-            return Ok(());
-        }
+        let Ok(block) = solver.machine.heap.copied(mother, &how) else { return Ok(()) };
         let instance = self.add_unused();
         self.forest.add(instance, Label::Rule(replay.rule).pack(), &replay.chosen);
         if replay.is_daughter {
-            replay.built.push((instance, self.block.clone()));
+            replay.built.push((instance, block.to_vec()));
         }
         if replay.is_top {
             self.test_root(solver, instance, mother, Cell::NIL)?;

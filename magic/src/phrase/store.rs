@@ -22,7 +22,7 @@ impl Stage {
 }
 
 impl Chart {
-    /// Copies a mother to `block`, as `Mother :- Goals` if it has any. Fails on a forbidden cycle.
+    /// Stores a mother, as `Mother :- Goals` if it has any, unless it has a forbidden cycle.
     #[inline]
     pub(super) fn freeze_mother(
         &mut self,
@@ -30,21 +30,20 @@ impl Chart {
         mother: Cell,
         goals: Cell,
         restricted: bool,
-    ) -> bool {
-        let term =
-            if goals == Cell::NIL { mother } else { heap.compound(atoms::NECK, &[mother, goals]) };
-        let everywhere = self.restrictor.as_ref().filter(|_| restricted);
+    ) -> Option<Structure> {
+        let has_goals = goals != Cell::NIL;
+        let term = if has_goals { heap.compound(atoms::NECK, &[mother, goals]) } else { mother };
         let how = Copying {
             canonical: true,
-
             acyclic: self.grammar.acyclic,
-            everywhere,
+            everywhere: self.restrictor.as_ref().filter(|_| restricted),
             at_top: Some(&self.deleted),
             external: 0..0,
         };
         self.stats.copies += 1;
-        self.ticks += (self.block.len() >> 10) as u32;
-        heap.freeze_into(term, &how, &mut self.block).is_ok()
+        let block = heap.copied(term, &how).ok()?;
+        self.ticks += (block.len() >> 10) as u32;
+        Some(self.structures.intern(block, has_goals))
     }
 
     /// Records a derivation, and its edge if that is new.
