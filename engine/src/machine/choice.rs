@@ -200,6 +200,17 @@ impl Machine {
         }
     }
 
+    /// Backtracks, if that leads straight to a choice left by [`Machine::push_retry`].
+    #[inline]
+    pub(super) fn pop_retry(&mut self) -> Option<u32> {
+        let Alternative::Retry(token) = self.choices.stack.last()?.alternative else { return None };
+        (self.choices.untried.0 == self.choices.untried.1).then(|| {
+            self.pop_choice();
+            self.stopped = None;
+            token
+        })
+    }
+
     /// Removes the choices from `level` up.
     #[inline(always)]
     pub(super) fn cut_to(&mut self, level: usize) {

@@ -124,8 +124,16 @@ impl Machine {
         match link.target {
             Target::Clause(address) => self.enter_clause(address),
             Target::Indexed(root) => self.enter_index(root, link.arity),
+            Target::Library => self.enter_library(link.id),
             _ => self.enter_target(*link),
         }
+    }
+
+    #[inline(never)]
+    fn enter_library(&mut self, id: PredicateId) -> u32 {
+        self.callee = id;
+        self.links.library_call = Some((id, self.continuation));
+        self.enter_target(self.links.links[id.index()])
     }
 
     #[inline(always)]
@@ -146,6 +154,7 @@ impl Machine {
         self.or_raise(outcome)
     }
 
+    #[inline]
     pub(super) fn enter_target(&mut self, link: Link) -> u32 {
         match link.target {
             Target::Clause(address) => self.enter_clause(address),
@@ -158,6 +167,7 @@ impl Machine {
         }
     }
 
+    #[inline(never)]
     fn enter_other(&mut self, link: Link) -> Result<u32, Raise> {
         let arity = link.arity as usize;
         self.callee = link.id;
@@ -165,10 +175,7 @@ impl Machine {
             Target::Builtin(builtin) => {
                 self.call_builtin_on_arguments(builtin, link.id, arity).map(proceed_if)
             }
-            Target::Library => {
-                self.links.library_call = Some((link.id, self.continuation));
-                Ok(self.enter_target(self.links.links[link.id.index()]))
-            }
+            Target::Library => Ok(self.enter_library(link.id)),
             Target::Special(special) => self.run_special(special, arity),
             Target::Dynamic(id) => {
                 let goal =

@@ -152,8 +152,8 @@ impl Machine {
         if self.heap.cell(base) != block[0] || self.heap.has_reshaped_terms {
             return None;
         }
-        let [set, read, constants] = [(); 3].map(|()| take_counted(&mut operands));
-        for place in constants.iter().map(|place| place.to_index()) {
+        let (set, read) = (take_counted(&mut operands), take_counted(&mut operands));
+        for place in take_counted(&mut operands).iter().map(|place| place.to_index()) {
             if !self.heap.unify_constant(Cell::pointer(base + place), block[place]) {
                 return Some(false);
             }
@@ -198,7 +198,7 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn evaluate(&mut self, register: u32, expression: &[Cell]) -> Outcome {
-        self.registers[register as usize] = match self.small_value(expression, &mut 0) {
+        self.registers[register as usize] = match self.small_value(&mut &*expression) {
             Some(value) => self.heap.integer(value),
             None => {
                 let value = self.general_value(expression, &mut 0)?;
@@ -210,11 +210,13 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn compare(&mut self, comparison: Comparison, expressions: &[Cell]) -> Outcome {
-        let mut next = 0;
-        let small = self
-            .small_value(expressions, &mut next)
-            .and_then(|left| Some(left.cmp(&self.small_value(expressions, &mut next)?)));
-        let order = if small.is_some() { small } else { self.general_order(expressions)? };
+        let left = self.heap.head(self.operand(expressions[0]));
+        let right = self.heap.head(self.operand(expressions[1]));
+        let order = if left.is_integer() && right.is_integer() {
+            Some(left.to_integer().cmp(&right.to_integer()))
+        } else {
+            self.order_of(expressions)?
+        };
         Ok(order.map_or(comparison == Comparison::Unequal, |order| match comparison {
             Comparison::Less => order.is_lt(),
             Comparison::AtMost => order.is_le(),
@@ -225,26 +227,32 @@ impl Machine {
         }))
     }
 
-    /// The value of the next expression, if all its operands are small and nothing overflows.
-    #[inline(always)]
-    fn small_value(&self, expression: &[Cell], next: &mut usize) -> Option<i64> {
-        let first = expression[*next];
-        *next += 1;
-        if first.is_functor() {
-            return self.small_operation(first, expression, next);
+    #[inline(never)]
+    fn order_of(&mut self, expressions: &[Cell]) -> Result<Option<Ordering>, Raise> {
+        let mut rest = expressions;
+        let left = self.small_value(&mut rest);
+        match left.and_then(|left| Some(left.cmp(&self.small_value(&mut rest)?))) {
+            None => self.general_order(expressions),
+            order => Ok(order),
         }
-        let head = self.heap.head(self.operand(first));
-        head.is_integer().then(|| head.to_integer().into())
     }
 
-    fn small_operation(
-        &self,
-        operator: Cell,
-        expression: &[Cell],
-        next: &mut usize,
-    ) -> Option<i64> {
-        let (left, right) =
-            (self.small_value(expression, next)?, self.small_value(expression, next)?);
+    /// The value of the next expression, if all its operands are small and nothing overflows.
+    #[inline(always)]
+    fn small_value(&self, expression: &mut &[Cell]) -> Option<i64> {
+        let first = *expression.split_off_first()?;
+        let head = self.heap.head(self.operand(first));
+        if head.is_integer() {
+            Some(head.to_integer().into())
+        } else if first.is_functor() {
+            self.small_operation(first, expression)
+        } else {
+            None
+        }
+    }
+
+    fn small_operation(&self, operator: Cell, expression: &mut &[Cell]) -> Option<i64> {
+        let (left, right) = (self.small_value(expression)?, self.small_value(expression)?);
         match operator.to_functor().name() {
             atoms::PLUS => left.checked_add(right),
             atoms::MINUS => left.checked_sub(right),

@@ -12,8 +12,15 @@ use crate::term::{Cell, Functor, Terms, atoms};
 impl Machine {
     /// Runs until there is something for the host to do. After an exception that nothing caught,
     /// the machine is back at the latest barrier.
+    #[inline]
     pub fn run(&mut self) -> Result<Stop, Exception> {
         self.prepare();
+        // A host that gives its solutions one by one is asked again without starting the loop.
+        if self.next == Code::FAIL
+            && let Some(token) = self.pop_retry()
+        {
+            return Ok(Stop::Retry(token));
+        }
         let program = Rc::clone(&self.program);
         loop {
             let start = std::mem::replace(&mut self.next, Code::FAIL);

@@ -31,14 +31,12 @@ pub(crate) fn split_goals(terms: &impl Terms, edge: Cell) -> (Cell, Cell) {
     terms.split(edge, atoms::NECK).map_or((edge, Cell::NIL), |[term, goals]| (term, goals))
 }
 
-/// The values of an edge, if they are all constants, as those of a database or of positions are.
+/// The values of an edge with this head, if they are all constants, as positions and the fields of
+/// a database are.
 #[inline]
-fn constants_of(block: &[Cell]) -> Option<&[Cell]> {
-    let [_, head, values @ ..] = block else { return None };
-    (head.is_functor()
-        && head.to_functor().name() == atoms::TUPLE
-        && values.iter().all(|value| value.is_constant()))
-    .then_some(values)
+fn constants_of(block: &[Cell], head: Cell) -> Option<&[Cell]> {
+    let [_, own, values @ ..] = block else { return None };
+    (*own == head && values.iter().all(|value| value.is_constant())).then_some(values)
 }
 
 /// The edges that the current proof has used, oldest first, and whether each one's words count.
@@ -143,16 +141,16 @@ impl Solver {
     fn freeze_answer(&mut self, template: Cell, block: &mut Vec<Cell>) {
         let heap = &self.machine.heap;
         let (tuple, head) = heap.follow(template);
-        block.clear();
-        if head.is_functor() && !self.machine.may_have_delayed_goals() {
+        let is_flat = head.is_functor() && !self.machine.may_have_delayed_goals() && {
+            block.clear();
             block.extend([Cell::pointer(1), head]);
-            block.extend(
-                heap.cells()[tuple.address() + 1..][..head.width()]
-                    .iter()
-                    .map(|&value| heap.head(value)),
-            );
-        }
-        if constants_of(block).is_none() {
+            (1..head.width() + 1).all(|offset| {
+                let value = heap.head(Cell::pointer(tuple.address() + offset));
+                block.push(value);
+                value.is_constant()
+            })
+        };
+        if !is_flat {
             self.freeze_any_answer(template, block);
         }
     }
@@ -253,10 +251,10 @@ impl Solver {
     ) -> bool {
         let heap = &mut self.machine.heap;
         let (block, (tuple, head)) = (self.edges.block(edge), heap.follow(template));
-        let (unifies, goals) = match constants_of(block).filter(|_| head == block[1]) {
+        let (unifies, goals) = match constants_of(block, head) {
             Some(values) => {
-                let mut pairs = (tuple.address() + 1..).zip(values);
-                (pairs.all(|(at, &value)| heap.unify_constant(Cell::pointer(at), value)), Cell::NIL)
+                let unifies = |at: usize| heap.unify_constant(tuple.moved(1 + at), values[at]);
+                ((0..values.len()).all(unifies), Cell::NIL)
             }
             None => {
                 let stored = super::input::thaw(heap, block, shared);

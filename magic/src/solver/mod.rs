@@ -280,6 +280,7 @@ impl Solver {
     }
 
     /// Runs the machine. Within a task, `owner` is the fact at work, with its answer so far.
+    #[inline]
     fn run_for(&mut self, owner: Option<(FactId, Cell)>) -> Result<Stop, Exception> {
         loop {
             let handled = match self.machine.run()? {
