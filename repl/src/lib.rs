@@ -24,13 +24,13 @@
 
 #![warn(missing_docs, missing_debug_implementations)]
 
-mod allocator;
 mod api;
 mod batch;
 mod cli;
 mod columns;
 mod failure;
 mod generation;
+mod huge_pages;
 mod image;
 mod items;
 mod lines;
@@ -50,4 +50,4 @@ mod work;
 
 pub use api::{Answer, Answers, Error, Grammar, Parse, Reading, Strategy};
 #[doc(hidden)]
-pub use {allocator::Allocator, cli::main as run_command_line};
+pub use {cli::main as run_command_line, memory::Allocator};

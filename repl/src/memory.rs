@@ -1,10 +1,12 @@
 //! Living under a cap on the process's memory, such as `ulimit -v` sets.
 
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
 
 use grimoire_engine::machine::Limits;
 
 use crate::failure::Status;
+use crate::huge_pages;
 
 /// A growing vector holds its old and its doubled block at once, and not every byte is counted.
 const ROOM_PER_COUNTED_BYTE: usize = 5;
@@ -37,7 +39,7 @@ pub fn default_limit() -> usize {
 }
 
 /// Ends the process as at any other limit. It allocates nothing.
-pub fn out_of_memory() -> ! {
+fn out_of_memory() -> ! {
     let message = b"error: the system has no more memory to give (see `ulimit -v` and --jobs)\n";
     let _ = std::io::stderr().write_all(message);
     std::process::exit(Status::Limit as i32)
@@ -50,4 +52,42 @@ pub fn report_lack_of_stack() {
         let place = panic.location().map_or("", |place| place.file());
         if place.contains("stacker-") { out_of_memory() } else { usual(panic) }
     }));
+}
+
+/// The system's allocator, except that running out is a message and a status instead of an abort,
+/// and that large blocks ask for huge pages.
+#[derive(Debug)]
+pub struct Allocator;
+
+#[inline]
+fn granted(block: *mut u8, size: usize) -> *mut u8 {
+    if block.is_null() {
+        out_of_memory()
+    }
+    huge_pages::advise(block, size);
+
+    block
+}
+
+// SAFETY: each call goes to `System` unchanged, and its result is returned unchanged or not at all.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { System.alloc(layout) }, layout.size())
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        granted(unsafe { System.realloc(block, layout, size) }, size)
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(block, layout) }
+    }
 }
