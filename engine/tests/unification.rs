@@ -169,3 +169,14 @@ fn cyclic_and_very_deep_terms_unify_and_copy() {
     assert!(heap.subsumes(deep, copy) && !heap.identical(deep, copy));
     assert!(heap.unify(deep, copy) && heap.identical(deep, copy));
 }
+
+#[test]
+fn a_canonical_copy_of_a_cyclic_term_keeps_its_cycle() {
+    for slot in [0, 1] {
+        let heap = &mut Heap::default();
+        let term = heap.term("f", &[Cell::VARIABLE; 2]);
+        assert!(heap.unify(heap.argument(term, slot), term));
+        let copy = heap.freeze_with(term, &Copying { canonical: true, ..Copying::default() });
+        assert_eq!(copy.unwrap(), heap.freeze(term));
+    }
+}

@@ -210,6 +210,10 @@ impl Walk<'_> {
     #[cold]
     #[inline(never)]
     fn copy_run_with_stack(&mut self, run: Range<Address>, place: usize) -> Result<(), Stopped> {
+        // Only the unfolding of a cycle can be deeper than the heap is long.
+        if self.depth > self.cells.len() {
+            return Err(Stopped::TooLarge);
+        }
         with_stack(|| self.copy_run(run, place))
     }
 

@@ -101,16 +101,24 @@ impl Forest {
         Derivation { label, premises: &self.premises[premises as usize..end] }
     }
 
-    /// The edges below a root, premises before conclusions, unless they form a cycle.
+    /// The edges below a root, premises before conclusions and else older ones first, unless they
+    /// form a cycle. The root must have a derivation.
     pub fn bottom_up(&self, root: EdgeId) -> Option<Vec<EdgeId>> {
+        let mut below = self.premises_first(&[root])?;
+        below.sort_unstable_by_key(|&edge| (edge == root, edge));
+        self.premises_first(&below)
+    }
+
+    fn premises_first(&self, edges: &[EdgeId]) -> Option<Vec<EdgeId>> {
         #[derive(Clone, Copy, PartialEq)]
         enum State {
             Unseen,
             Open,
             Done,
         }
-        let mut states = vec![State::Unseen; self.ends.len().max(root.index() + 1)];
-        let (mut order, mut pending) = (Vec::new(), vec![(root, false)]);
+        let mut states = vec![State::Unseen; self.ends.len()];
+        let mut pending: Vec<_> = edges.iter().rev().map(|&edge| (edge, false)).collect();
+        let mut order = Vec::new();
         while let Some((edge, is_exit)) = pending.pop() {
             if is_exit {
                 states[edge.index()] = State::Done;
