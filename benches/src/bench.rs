@@ -18,6 +18,8 @@ pub const GERMAN_ITEMS: &str = "grammars/german.tsv";
 /// A job is repeated until it has used this many seconds of CPU, or has run `MOST_RUNS` times.
 const ENOUGH_SECONDS: f64 = 0.5;
 const MOST_RUNS: usize = 9;
+/// The first round pays for fresh memory, whatever the size of the items.
+const LEAST_ROUNDS: usize = 3;
 
 pub fn present(path: &Path) -> io::Result<PathBuf> {
     let absent = || io::Error::new(io::ErrorKind::NotFound, format!("no {}", path.display()));
@@ -127,8 +129,8 @@ impl Bench {
         }
         let mut items = run.work.clone();
         let seconds: f64 = items.iter().map(|work| work.seconds).sum();
-        let rounds = MOST_RUNS.min((ENOUGH_SECONDS / seconds) as usize);
-        if rounds > 1 {
+        let rounds = ((ENOUGH_SECONDS / seconds) as usize).clamp(LEAST_ROUNDS, MOST_RUNS);
+        if seconds < 2.0 * ENOUGH_SECONDS {
             let again = self.once(&Job { lines: job.lines * rounds, ..job })?;
             for round in again.work.chunks(items.len()) {
                 for (best, work) in items.iter_mut().zip(round) {
