@@ -5,14 +5,13 @@
 
 use std::rc::Rc;
 
-use super::run::proceed_if;
-use super::{Machine, Raise, Special, Stop};
+use super::{Machine, Raise, Special};
 use crate::Map;
-use crate::program::{Builtin, Code, Definition, DynamicId, PredicateId};
+use crate::program::{Builtin, Definition, DynamicId, PredicateId};
 use crate::signature::Type;
-use crate::term::{Atom, Cell, Functor, Terms, atoms};
+use crate::term::{Atom, Cell, Functor, atoms};
 
-/// Which calls of a predicate stop with [`Stop::Tabled`].
+/// Which calls of a predicate stop with [`super::Stop::Tabled`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Tabled {
     Always,
@@ -40,7 +39,7 @@ pub(super) struct Link {
     pub id: PredicateId,
     pub arity: u32,
     /// Whether a call must pass `enter_checked`.
-    checked: bool,
+    pub checked: bool,
     /// Whether some clause has a disjunction.
     pub branches: bool,
 }
@@ -55,10 +54,10 @@ pub(super) enum Callee {
 
 #[derive(Default)]
 pub(super) struct Links {
-    links: Vec<Link>,
+    pub links: Vec<Link>,
     /// What goals built at run time were found to call.
     named: Map<(Atom, Functor), PredicateId>,
-    tabled: Map<PredicateId, Tabled>,
+    pub tabled: Map<PredicateId, Tabled>,
     /// For each type met, the constraints on it and on its supertypes.
     constraints: Map<Type, Rc<[(Type, PredicateId)]>>,
     /// The next call was chosen by deterministic closure, and is not to be postponed again.
@@ -109,148 +108,6 @@ impl Machine {
     /// While this is above zero, dynamic predicates that are called count as read by a table.
     pub fn tabling_depth(&mut self) -> &mut usize {
         &mut self.links.tabling
-    }
-
-    /// Calls a predicate on the argument registers. Returns the address to go on at.
-    #[inline(always)]
-    pub(super) fn enter(&mut self, predicate: PredicateId) -> u32 {
-        let link = &self.links.links[predicate.index()];
-        self.budget.fuel -= 1;
-        if link.checked || self.budget.fuel <= 0 || !self.heap.woken.is_empty() {
-            let outcome = self.enter_checked(predicate);
-            return self.or_raise(outcome);
-        }
-        // Spelled out, so that the usual calls do not copy the link.
-        match link.target {
-            Target::Clause(address) => self.enter_clause(address),
-            Target::Indexed(root) => self.enter_index(root, link.arity),
-            Target::Library => self.enter_library(link.id),
-            _ => self.enter_target(*link),
-        }
-    }
-
-    #[inline(never)]
-    fn enter_library(&mut self, id: PredicateId) -> u32 {
-        self.callee = id;
-        self.links.library_call = Some((id, self.continuation));
-        self.enter_target(self.links.links[id.index()])
-    }
-
-    #[inline(always)]
-    fn enter_clause(&mut self, address: u32) -> u32 {
-        self.choices.level = self.choices.stack.len();
-        address
-    }
-
-    #[inline(always)]
-    fn enter_index(&mut self, root: u32, arity: u32) -> u32 {
-        self.choices.level = self.choices.stack.len();
-        let (start, end) = self.candidates(root);
-        self.try_clauses(start, end, arity as usize)
-    }
-
-    pub(super) fn enter_unchecked(&mut self, predicate: PredicateId) -> u32 {
-        let outcome = self.link(predicate).map(|link| self.enter_target(link));
-        self.or_raise(outcome)
-    }
-
-    #[inline]
-    pub(super) fn enter_target(&mut self, link: Link) -> u32 {
-        match link.target {
-            Target::Clause(address) => self.enter_clause(address),
-            Target::Indexed(root) => self.enter_index(root, link.arity),
-            _ => {
-                self.choices.level = self.choices.stack.len();
-                let outcome = self.enter_other(link);
-                self.or_raise(outcome)
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn enter_other(&mut self, link: Link) -> Result<u32, Raise> {
-        let arity = link.arity as usize;
-        self.callee = link.id;
-        match link.target {
-            Target::Builtin(builtin) => {
-                self.call_builtin_on_arguments(builtin, link.id, arity).map(proceed_if)
-            }
-            Target::Library => Ok(self.enter_library(link.id)),
-            Target::Special(special) => self.run_special(special, arity),
-            Target::Dynamic(id) => {
-                let goal =
-                    self.heap.compound(self.database.name(id).1.name(), &self.registers[..arity]);
-                Ok(self.call_dynamic(id, goal))
-            }
-            _ => Ok(self.stop(Stop::Host(link.id))),
-        }
-    }
-
-    #[inline(never)]
-    fn enter_checked(&mut self, predicate: PredicateId) -> Result<u32, Raise> {
-        let program = Rc::clone(&self.program);
-        let called = program.predicate(predicate);
-        let (arity, chosen) = (called.functor.arity(), std::mem::take(&mut self.links.chosen));
-        if !self.heap.woken.is_empty() {
-            let goal = self.current_goal(predicate, arity);
-            self.push_goal(goal);
-            return Ok(Code::PROCEED);
-        }
-        if self.budget.fuel <= 0 {
-            self.poll(predicate, arity)?;
-        }
-        let link = self.link(predicate)?;
-        let defined = program.predicate(link.id);
-        if called.module != defined.module && called.module != atoms::USER {
-            self.qualify(called.module, defined.goal_arguments, arity);
-        }
-        if !chosen {
-            if self.delay(link, &defined.control) {
-                return Ok(Code::PROCEED);
-            }
-            if defined.module == atoms::TYPED && self.in_closure() {
-                return Ok(self.enter_if_deterministic(link));
-            }
-        }
-        if self.is_observed() {
-            self.announce(link);
-        }
-        Ok(if self.is_tabled(link.id) {
-            self.stop(Stop::Tabled(link.id))
-        } else {
-            self.enter_target(link)
-        })
-    }
-
-    /// The call in the argument registers, as a term.
-    pub(super) fn current_goal(&mut self, predicate: PredicateId, arity: usize) -> Cell {
-        let registers = std::mem::take(&mut self.registers);
-        let goal = self.goal(predicate, &registers[..arity]);
-        self.registers = registers;
-        goal
-    }
-
-    /// Whether the call in the argument registers is tabled.
-    pub(super) fn is_tabled(&self, predicate: PredicateId) -> bool {
-        self.links.tabled.get(&predicate).is_some_and(|tabled| match tabled {
-            Tabled::Always => true,
-            Tabled::OfTypes(types) => {
-                let head = self.heap.head(self.registers[0]);
-                head.is_node()
-                    && types.iter().any(|&of| self.program.signature.subsumes(of, head.to_type()))
-            }
-        })
-    }
-
-    /// Marks the goal arguments with the module they come from.
-    pub(super) fn qualify(&mut self, module: Atom, goal_arguments: u32, arity: usize) {
-        for index in (0..arity.min(32)).filter(|index| goal_arguments >> index & 1 == 1) {
-            let argument = self.registers[index];
-            if self.heap.split::<2>(argument, atoms::COLON).is_none() {
-                self.registers[index] =
-                    self.heap.compound(atoms::COLON, &[Cell::atom(module), argument]);
-            }
-        }
     }
 
     /// What a call in `module` reaches, static or dynamic.

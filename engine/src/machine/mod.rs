@@ -15,6 +15,7 @@ mod closure;
 mod collect;
 mod control;
 mod dynamic;
+mod enter;
 mod exception;
 mod index;
 mod level;

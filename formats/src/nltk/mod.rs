@@ -6,6 +6,7 @@
 mod categories;
 mod label;
 mod productions;
+mod scan;
 mod syntax;
 #[cfg(test)]
 mod tests;

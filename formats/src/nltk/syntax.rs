@@ -5,11 +5,13 @@ use std::sync::Arc;
 use grimoire_engine::source::{Diagnostic, Source};
 
 use nom::bytes::complete::{tag, take_till, take_while1};
-use nom::character::complete::{char, digit1, one_of, satisfy};
+use nom::character::complete::{char, digit1, satisfy};
 use nom::combinator::{opt, recognize};
-use nom::error::{ErrorKind, ParseError};
+
 use nom::sequence::{delimited, preceded};
 use nom::{Err, Parser};
+
+use super::scan::{Read, blank, is_word, quoted, refuse, report, run_of, span};
 
 /// NLTK's own limit.
 const DEEPEST_VALUE: usize = 100;
@@ -50,37 +52,6 @@ pub enum Value<'a> {
     Structure(Box<Category<'a>>),
     /// A list, tuple or set, named by its opening bracket, or a concatenation, named `+`.
     Sequence(char, Vec<Value<'a>>),
-}
-
-struct Mistake<'a> {
-    at: &'a str,
-    message: &'static str,
-}
-
-impl<'a> ParseError<&'a str> for Mistake<'a> {
-    fn from_error_kind(at: &'a str, _: ErrorKind) -> Self {
-        Mistake { at, message: "expected a category, such as `NP`" }
-    }
-
-    fn append(_: &'a str, _: ErrorKind, other: Self) -> Self {
-        other
-    }
-}
-
-type Read<'a, T> = nom::IResult<&'a str, T, Mistake<'a>>;
-
-fn refuse<'a, T>(at: &'a str, message: &'static str) -> Read<'a, T> {
-    Err(Err::Failure(Mistake { at, message }))
-}
-
-fn report(source: &Arc<Source>, error: Err<Mistake>) -> Diagnostic {
-    match error {
-        Err::Error(Mistake { at, message }) | Err::Failure(Mistake { at, message }) => {
-            let first = at.chars().next().map_or(0, char::len_utf8);
-            Diagnostic::error(message).at(&source.span_of(&at[..first]))
-        }
-        Err::Incomplete(_) => Diagnostic::error("the text ends too soon"),
-    }
 }
 
 pub fn read(source: &Arc<Source>, has_features: bool) -> Result<File<'_>, Vec<Diagnostic>> {
@@ -137,29 +108,6 @@ fn read_line<'a>(text: &'a str, has_features: bool, file: &mut File<'a>) -> Read
     Ok(("", ()))
 }
 
-/// Skips white space and line continuations.
-#[inline]
-fn blank(text: &str) -> &str {
-    match text.as_bytes() {
-        [b'!'..=b'[' | b']'..=b'~', ..] => text,
-        [b' ', b'!'..=b'[' | b']'..=b'~', ..] => &text[1..],
-        _ => long_blank(text),
-    }
-}
-
-fn long_blank(mut text: &str) -> &str {
-    loop {
-        text = text.trim_start();
-        match text
-            .strip_prefix('\\')
-            .filter(|rest| rest.is_empty() || rest.starts_with(char::is_whitespace))
-        {
-            Some(rest) => text = rest,
-            None => return text,
-        }
-    }
-}
-
 fn production(text: &str, has_features: bool) -> Read<'_, Production<'_>> {
     let (rest, mother) = nonterminal(text, has_features)?;
     let Some(mut rest) = blank(rest).strip_prefix("->").map(blank) else {
@@ -190,44 +138,6 @@ fn production(text: &str, has_features: bool) -> Read<'_, Production<'_>> {
     }
     alternatives.push(symbols);
     Ok((rest, Production { text, mother, alternatives }))
-}
-
-/// The text between quotes, with its escapes as written.
-fn quoted(text: &str, has_escapes: bool) -> Read<'_, &str> {
-    let (inside, quote) = one_of("'\"").parse(text)?;
-    let mut is_escaped = false;
-    let closes = |c| {
-        !std::mem::replace(&mut is_escaped, false)
-            && (c == quote || {
-                is_escaped = has_escapes && c == '\\';
-                false
-            })
-    };
-    match inside.find(closes) {
-        Some(end) => Ok((&inside[end + 1..], &inside[..end])),
-        None => refuse(text, "this quote is never closed"),
-    }
-}
-
-fn is_word(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
-}
-
-/// Splits off the longest start that is accepted. `accepts` must accept all of `[A-Za-z0-9_]`.
-#[inline]
-fn span(text: &str, accepts: impl Fn(char) -> bool) -> (&str, &str) {
-    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
-    let plain = text.bytes().take_while(is_plain).count();
-    text.split_at(text[plain..].find(|c| !accepts(c)).map_or(text.len(), |more| plain + more))
-}
-
-/// The same, unless it is empty.
-#[inline]
-fn run_of(text: &str, accepts: impl Fn(char) -> bool) -> Read<'_, &str> {
-    match span(text, accepts) {
-        ("", _) => Err(Err::Error(Mistake::from_error_kind(text, ErrorKind::TakeWhile1))),
-        (taken, rest) => Ok((rest, taken)),
-    }
 }
 
 fn nonterminal(text: &str, has_features: bool) -> Read<'_, Category<'_>> {

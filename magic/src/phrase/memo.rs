@@ -11,7 +11,13 @@ use std::ops::Range;
 
 use grimoire_engine::Map;
 
+use super::Chart;
 use super::structures::Structure;
+
+/// Between sentences, structures and the memo are forgotten once they take this much.
+const MOST_KEPT_BYTES: usize = 64 << 20;
+/// They also take no more than one part in so many of the memory limit.
+const KEPT_SHARE: usize = 8;
 
 /// A form, with the structures of the daughters that it has had so far.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -31,7 +37,7 @@ pub(super) struct Memo {
     is_on: bool,
     steps: Map<(Partial, Structure), Step>,
     /// For each partial match, what it demands of the daughter that it lacks: a range of
-    /// [`super::Chart::demands`]. The first two for each form have no daughter yet.
+    /// [`Chart::demands`]. The first two for each form have no daughter yet.
     demands: Vec<Range<u32>>,
     subsumptions: Map<(Structure, Structure), bool>,
 }
@@ -104,5 +110,33 @@ impl Memo {
         } else {
             decide()
         }
+    }
+}
+
+impl Chart {
+    /// The next sentence gains nothing from the earlier ones.
+    pub fn forget(&mut self) {
+        self.memo.restart(false, 0);
+    }
+
+    /// Decides what becomes of the structures of earlier sentences.
+    pub(super) fn keep_or_forget(&mut self, memory_limit: usize) {
+        // Quick-check paths are learned from real unifications.
+        let remembers = self.may_remember && self.failures.is_none();
+        let has_room = self.keepable_bytes() <= MOST_KEPT_BYTES.min(memory_limit / KEPT_SHARE);
+        if !(remembers && self.memo.is_on() && has_room) {
+            self.structures.truncate(self.fixed.structures);
+            self.slots.forget_structures();
+            self.demands.clear();
+            self.memo.restart(remembers, self.forms.len());
+        }
+        self.kept_bytes = self.keepable_bytes();
+    }
+
+    pub(super) fn keepable_bytes(&self) -> usize {
+        self.structures.bytes()
+            + self.memo.bytes()
+            + self.slots.bytes()
+            + size_of_val(&self.demands[..])
     }
 }

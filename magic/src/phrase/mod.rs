@@ -49,11 +49,6 @@ use crate::table::EdgeId;
 use crate::{Options, Parse, Root, RuleStats, Solver, Stats, Strategy};
 use structures::{Structure, Structures};
 
-/// Between sentences, structures and the memo are forgotten once they take this much.
-const MOST_KEPT_BYTES: usize = 64 << 20;
-/// They also take no more than one part in so many of the memory limit.
-const KEPT_SHARE: usize = 8;
-
 /// What an edge can be used for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Stage {
@@ -263,11 +258,6 @@ impl Chart {
         Ok(chart)
     }
 
-    /// The next sentence gains nothing from the earlier ones.
-    pub fn forget(&mut self) {
-        self.memo.restart(false, 0);
-    }
-
     pub fn rule_stats(&self) -> &[RuleStats] {
         &self.rule_stats
     }
@@ -320,27 +310,6 @@ impl Chart {
         self.rule_stats.fill(RuleStats::default());
         (self.tokens, self.stats, self.depth) = (tokens.to_vec(), Stats::default(), 0);
         self.keep_or_forget(solver.machine.limits.memory_bytes);
-    }
-
-    /// Decides what becomes of the structures of earlier sentences.
-    fn keep_or_forget(&mut self, memory_limit: usize) {
-        // Quick-check paths are learned from real unifications.
-        let remembers = self.may_remember && self.failures.is_none();
-        let has_room = self.keepable_bytes() <= MOST_KEPT_BYTES.min(memory_limit / KEPT_SHARE);
-        if !(remembers && self.memo.is_on() && has_room) {
-            self.structures.truncate(self.fixed.structures);
-            self.slots.forget_structures();
-            self.demands.clear();
-            self.memo.restart(remembers, self.forms.len());
-        }
-        self.kept_bytes = self.keepable_bytes();
-    }
-
-    fn keepable_bytes(&self) -> usize {
-        self.structures.bytes()
-            + self.memo.bytes()
-            + self.slots.bytes()
-            + size_of_val(&self.demands[..])
     }
 
     /// The affix rules that an edge must still pass through.
