@@ -119,9 +119,12 @@ fn by_length(bench: &Bench, name: &str, grammar: &Path, items: &[Item]) -> io::R
 
 pub fn length(bench: &Bench) -> io::Result<()> {
     let grammar = bench.file("brackets.cfg");
-    std::fs::write(&grammar, "S -> S S | 'a'\n")?;
+    std::fs::write(&grammar, "S -> S S | 'a'\nB -> 'b'\n")?;
     let items = [32, 64, 128, 256].map(|n| Item::new(bracketings(n), "a ".repeat(n)));
     by_length(bench, "context-free", &grammar, &items)?;
+    // The same chart, but no large count.
+    let items = [32, 64, 128, 256].map(|n| Item::new(0, "a ".repeat(n - 1) + "b"));
+    by_length(bench, "context-free-rejected", &grammar, &items)?;
     let items = [32, 64, 128, 256, 512].map(|n| Item::new(1, "a ".repeat(n) + &"b ".repeat(n)));
     by_length(bench, "anbn", Path::new("grammars/anbn.pl"), &items)
 }
