@@ -153,7 +153,7 @@ fn morphs_mix_atoms_lists_and_variables_that_a_guard_binds() {
     assert_counts(&loaded, &[(1, "sang"), (1, "sung"), (1, "ab2ab"), (0, "ab"), (0, "song")]);
 }
 
-/// No rule has goals, so the memo is on. What it has seen of the plain noun must not stand for the other.
+/// No rule has goals, so the memo is on. What it has seen of `same` must not stand for `other`.
 #[test]
 fn an_entry_keeps_its_inequations_in_a_rule_without_goals() {
     let loaded = typed(
@@ -175,6 +175,17 @@ fn rules_take_lists_of_daughters_goals_and_empty_categories() {
          known(one) if true. known(one) if true. known(many) if true.",
     );
     assert_counts(&loaded, &[(2, "gives it it"), (3, "gives it"), (2, "gives")]);
+}
+
+#[test]
+fn a_tabled_goal_in_a_rule_counts_each_proof_while_the_tables_grow() {
+    let loaded = typed(
+        ":- table route/2.
+         route(X, Y) :- member(X-Y, [a-b, a-b, a-c, b-d, c-d, c-d, c-d]).
+         go ---> verb.
+         trip rule clause ===> cat> verb, goal> prolog((route(a, X), route(X, d))).",
+    );
+    assert_counts(&loaded, &[(1 + 2 + 3, "go"), (1 + 2 + 3, "go")]);
 }
 
 #[test]

@@ -79,8 +79,8 @@ fn trimmed(digits: &[u64]) -> &[u64] {
 
 impl Forest {
     /// Visits each derivation after all those of its premises, unless it reaches a cycle. Returns
-    /// whether all those of the root were visited.
-    fn sweep(&self, root: EdgeId, mut visit: impl FnMut(EdgeId, Derivation)) -> bool {
+    /// how many of each edge's were left out for that.
+    fn sweep(&self, mut visit: impl FnMut(EdgeId, Derivation)) -> Vec<u32> {
         let mut unvisited = vec![0_u32; self.ends.len()];
         self.links.iter().for_each(|link| unvisited[link.edge.index()] += 1);
         // For each edge, a chain of the derivations that wait for it.
@@ -109,26 +109,40 @@ impl Forest {
                 next = ready.pop();
             }
         }
-        unvisited.get(root.index()).is_none_or(|&left| left == 0)
+        unvisited
+    }
+
+    /// The proofs of every edge, and which edges reach a cycle. Those have the largest count.
+    fn count_all(&self) -> (Proofs, Vec<u32>) {
+        let mut proofs = Proofs { counts: vec![0; self.ends.len()], is_cyclic: false };
+        let unvisited = self.sweep(|edge, derivation| {
+            let more = proofs.of_derivation(derivation);
+            proofs.counts[edge.index()] = proofs.of(edge).saturating_add(more);
+        });
+        let cyclic = proofs.counts.iter_mut().zip(&unvisited).filter(|&(_, &left)| left > 0);
+        cyclic.for_each(|(count, _)| *count = u64::MAX);
+        (proofs, unvisited)
+    }
+
+    /// How many proofs each edge has, or the largest `u64` if that is more.
+    pub fn saturated_counts(&self) -> Proofs {
+        self.count_all().0
     }
 
     /// Counts the proofs of a root.
     pub fn count(&self, root: EdgeId) -> (Count, Proofs) {
-        let size = self.ends.len().max(root.index() + 1);
-        let mut proofs = Proofs { counts: vec![0; size], is_cyclic: false };
-        let is_finite = self.sweep(root, |edge, derivation| {
-            let more = proofs.of_derivation(derivation);
-            proofs.counts[edge.index()] = proofs.of(edge).saturating_add(more);
-        });
+        let (proofs, unvisited) = self.count_all();
+        let is_cyclic = unvisited.get(root.index()).is_some_and(|&left| left > 0);
         let count = match proofs.of(root) {
-            _ if !is_finite => return (Count::Infinite, self.founded_proofs(root, size)),
+            _ if is_cyclic => return (Count::Infinite, self.founded_proofs(root)),
             u64::MAX => Count::Finite(self.count_exactly(root, &proofs)),
             count => count.into(),
         };
         (count, proofs)
     }
 
-    fn founded_proofs(&self, root: EdgeId, size: usize) -> Proofs {
+    fn founded_proofs(&self, root: EdgeId) -> Proofs {
+        let size = self.ends.len();
         let mut proofs = Proofs { counts: vec![0; size], is_cyclic: true };
         for edge in (0..size as u32).map(EdgeId).filter(|&edge| edge != root).chain([root]) {
             let ways = self.derivations(edge).map(|derivation| proofs.of_derivation(derivation));
@@ -140,7 +154,7 @@ impl Forest {
     /// Counts again, with as many digits as it takes, where 64 bits were too few.
     fn count_exactly(&self, root: EdgeId, proofs: &Proofs) -> BigUint {
         let mut large = vec![Vec::new(); proofs.counts.len()];
-        self.sweep(root, |edge, derivation| {
+        self.sweep(|edge, derivation| {
             if proofs.of(edge) < u64::MAX {
                 return;
             }
@@ -225,6 +239,7 @@ mod tests {
     fn only_a_cycle_below_the_root_makes_it_infinite() {
         let forest = forest(&[&[0], &[1, 0], &[1, 1], &[2, 0], &[3, 2, 1]]);
         assert_eq!([2, 3].map(|root| forest.count(EdgeId(root)).0), [1.into(), Count::Infinite]);
+        assert_eq!(forest.saturated_counts().counts, [1, u64::MAX, 1, u64::MAX]);
     }
 
     #[test]

@@ -36,7 +36,7 @@ pub struct Forest {
 }
 
 /// The size of a forest, to cut it back to.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Extent(usize, usize, usize);
 
 impl Forest {

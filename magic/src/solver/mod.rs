@@ -32,7 +32,7 @@ use grimoire_engine::term::{Cell, Frozen};
 use grimoire_engine::{Map, Set};
 
 use crate::coverage::{Bag, Bound};
-use crate::forest::Forest;
+use crate::forest::{Extent, Forest, Proofs};
 use crate::magic::Plan;
 use crate::table::{EdgeId, Table};
 use crate::{Options, Phonology, RuleStats, Stats, Strategy};
@@ -121,6 +121,8 @@ pub struct Solver {
     /// Grouped by the fact that they answer.
     pub(crate) edges: Table,
     pub(crate) forest: Forest,
+    /// The proofs of each edge, and the size of the forest when they were counted.
+    counted: (Proofs, Extent),
     /// The words of each edge, while there is a bound.
     coverage: Vec<Bag>,
 
@@ -160,6 +162,7 @@ impl Solver {
             patterns: Table::default(),
             edges: Table::default(),
             forest: Forest::default(),
+            counted: Default::default(),
             coverage: Vec::new(),
 
             facts: Vec::new(),
@@ -213,6 +216,7 @@ impl Solver {
         self.patterns.truncate(0);
         self.edges.truncate(0);
         self.forest.truncate(Default::default());
+        self.counted = Default::default();
         self.coverage.clear();
 
         self.facts.clear();

@@ -212,12 +212,15 @@ impl Solver {
         {
             reader.evaluation = self.resume(*evaluation, list, known)?;
         }
+        if repeats && self.counted.1 != self.forest.extent() {
+            self.counted = (self.forest.saturated_counts(), self.forest.extent());
+        }
         let answers = &self.facts[reader.fact].answers;
         let Some(&edge) = answers.get(reader.next) else { return Ok(()) };
         let (shared, premise) =
             (reader.scope.range_of(list).start, reader.is_premise.then_some(false));
         if reader.repeats_left == 0 {
-            reader.repeats_left = if repeats { self.forest.count(edge).0.saturated() } else { 1 };
+            reader.repeats_left = if repeats { self.counted.0.of(edge) } else { 1 };
         }
         reader.repeats_left -= 1;
         reader.next += usize::from(reader.repeats_left == 0);
