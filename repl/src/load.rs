@@ -40,6 +40,16 @@ impl Setup {
         machine.limits = self.options.limits;
         machine
     }
+
+    /// These options, but for what the flags say.
+    pub fn over(&self, others: &Options) -> Options {
+        Options {
+            strategy: self.options.strategy.or(others.strategy),
+            quick_check_paths: self.quick_check_paths.unwrap_or(others.quick_check_paths),
+            restriction_depth: self.restriction_depth.unwrap_or(others.restriction_depth),
+            ..others.clone()
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -106,13 +116,7 @@ impl Loaded {
 
     /// What the flags say, or else the declarations, or else the defaults.
     pub fn options(&self, setup: &Setup) -> Options {
-        let declared = self.prolog.tuned_options(setup.options.clone());
-        Options {
-            strategy: setup.options.strategy.or(declared.strategy),
-            quick_check_paths: setup.quick_check_paths.unwrap_or(declared.quick_check_paths),
-            restriction_depth: setup.restriction_depth.unwrap_or(declared.restriction_depth),
-            ..declared
-        }
+        setup.over(&self.prolog.tuned_options(setup.options.clone()))
     }
 
     pub fn strategy(&self, setup: &Setup) -> Strategy {
@@ -164,7 +168,7 @@ impl Loaded {
 
     /// A worker for meanings. This inverts the grammar.
     pub fn generator(&self, setup: &Setup) -> Result<Generator, Diagnostic> {
-        Generator::new(&self.prolog, self.machine(setup), &setup.options)
+        Generator::new(&self.prolog, self.machine(setup), &setup.over(&setup.options))
     }
 
     /// The words that the grammar lists, in no order.

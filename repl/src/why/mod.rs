@@ -33,7 +33,7 @@ impl Inquiry<'_> {
     fn ask<T>(&self, question: impl FnOnce(&Explainer) -> T) -> T {
         question(&Explainer {
             grammar: self.loaded.grammar(),
-            options: &self.setup.options,
+            options: &self.setup.over(&self.setup.options),
             machine: &|program: Arc<Program>| self.setup.machine(program),
             root: self.root,
             budget: self.budget,

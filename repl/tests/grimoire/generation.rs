@@ -229,3 +229,15 @@ fn the_bundled_grammars_pass_the_round_trip() {
         assert!(ran.status == 0 && ran.out.ends_with(" passed, 0 failed\n"), "{ran:?}");
     }
 }
+
+#[test]
+fn the_restriction_depth_reaches_the_generator() {
+    let work = |depth| {
+        let command =
+            ["generate", "../../../grammars/german.pl", "--stats", "--from", "der mann schläft"];
+        let ran = grimoire(&[&command[..], &["--restriction-depth", depth]].concat(), "");
+        ran.is(0, "der mann schläft\n");
+        ran.errors.split_once(" entries=").unwrap().1.to_owned()
+    };
+    assert_ne!(work("3"), work("30"));
+}
