@@ -47,19 +47,18 @@ impl Emitter<'_> {
             self.block.head(argument).is_functor().then(|| self.operand(argument))
         };
         let built: Vec<_> = arguments.iter().map(built).collect();
-        // A variable that is not needed afterwards stays out of the frame, which would keep its value alive.
-        let is_fresh = |emitter: &Self, argument| {
-            emitter.unset(argument).filter(|it| emitter.variables[it].last_use > emitter.position)
-        };
         let known = |(&argument, built): (&Cell, Option<Cell>)| {
-            built.or_else(|| is_fresh(self, argument).is_none().then(|| self.operand(argument)))
+            built.or_else(|| (!self.is_made_in_frame(argument)).then(|| self.operand(argument)))
         };
         let known: Vec<_> = arguments.iter().zip(built).map(known).collect();
         let (mut saved, mut fresh) = (self.needed_from(self.position + 1), Vec::new());
         let mut slot_of = |argument| {
             let variable = self.block.resolve(argument).address();
-            fresh.extend((!fresh.contains(&variable)).then_some(variable));
-            Cell::mark(saved.len() + fresh.iter().take_while(|&&it| it != variable).count())
+            let position = fresh.iter().position(|&it| it == variable).unwrap_or_else(|| {
+                fresh.push(variable);
+                fresh.len() - 1
+            });
+            Cell::mark(saved.len() + position)
         };
         let sources = arguments.iter().zip(known);
         let sources: Vec<_> =
@@ -79,6 +78,11 @@ impl Emitter<'_> {
         self.op(Op::Resume { operands, keep_level: false });
         self.opened.clear();
         self.bound = false;
+    }
+
+    /// Only a new variable that is needed afterwards is, since the frame keeps its value alive.
+    fn is_made_in_frame(&self, argument: Cell) -> bool {
+        self.unset(argument).is_some_and(|it| self.variables[&it].last_use > self.position)
     }
 
     /// After a call any register is free, so values come back into those where the next call wants them.

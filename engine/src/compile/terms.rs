@@ -154,7 +154,7 @@ impl Emitter<'_> {
         register
     }
 
-    /// Breadth first, so that the cells of a list follow one another.
+    /// Breadth first, and with the number of its layout if it is large.
     fn lay_out(&mut self, term: Cell) -> Laid {
         let (mut compounds, mut cells, mut variables) = (vec![term], Vec::new(), Vec::new());
         let (mut next, mut laid_out) = (0, 1 + self.block.head(term).width());

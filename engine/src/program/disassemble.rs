@@ -3,7 +3,7 @@
 
 use std::fmt::Write as _;
 
-use super::{Op, PredicateId, Program};
+use super::{Op, PredicateId, Program, take_counted};
 use crate::syntax::quote_atom;
 use crate::term::Cell;
 
@@ -29,23 +29,6 @@ impl Program {
         text
     }
 
-    /// The cells that a `Build` writes, with its registers in their places.
-    fn block(&self, operands: usize) -> String {
-        let (cells, rest) = self.code.counted(operands);
-        let ((set, rest), written) = (self.code.counted(rest), |&cell: &Cell| match cell {
-            _ if cell.is_pointer() => format!("{cell:?}"),
-            _ if cell.is_mark() => format!("layout({})", cell.to_index()),
-            _ => operand(cell),
-        });
-        let mut cells: Vec<_> = cells.iter().map(written).collect();
-        for (pairs, sign) in [(set, ">"), (self.code.counted(rest).0, "")] {
-            pairs
-                .chunks(2)
-                .for_each(|pair| cells[pair[0].to_index()] = format!("{sign}{}", operand(pair[1])));
-        }
-        format!("[{}]", cells.join(" "))
-    }
-
     fn callee_name(&self, id: PredicateId) -> String {
         let predicate = self.predicate(id);
         predicate.part_of.map_or_else(
@@ -59,8 +42,8 @@ impl Program {
         let code = &self.code;
         let from = |start: u32| &code.operands[start as usize..];
         let one = |register: u32| Cell::pointer(register as usize);
-        let sources = |at: usize| -> Vec<Cell> {
-            let pairs = code.counted(at).0;
+        let sources = |mut lists: &[Cell]| -> Vec<Cell> {
+            let pairs = take_counted(&mut lists);
             let is_moved_to = |before: usize, source| {
                 pairs[..before].iter().step_by(2).any(|&target| target == source)
             };
@@ -82,11 +65,12 @@ impl Program {
             Op::Evaluate { operands, .. } => prefix(from(operands), 1).to_vec(),
             Op::Compare { operands, .. } => prefix(from(operands), 2).to_vec(),
             Op::Builtin { operands, count, .. } => from(operands)[..count as usize].to_vec(),
-            Op::Wake { operands, .. } => code.counted(operands as usize).0.to_vec(),
-            Op::Execute { operands, .. } => sources(operands as usize),
+            Op::Wake { operands, .. } => take_counted(&mut from(operands)).to_vec(),
+            Op::Execute { operands, .. } => sources(from(operands)),
             Op::Call { operands, .. } => {
-                let (saved, at) = code.counted(operands as usize);
-                [&sources(at), saved].concat()
+                let mut lists = from(operands);
+                let saved = take_counted(&mut lists);
+                [&sources(lists), saved].concat()
             }
             _ => Vec::new(),
         };
@@ -98,17 +82,14 @@ impl Program {
     pub fn instruction(&self, address: u32) -> String {
         let code = &self.code;
         let from = |start: u32| &code.operands[start as usize..];
-        let counted = |at: usize| list(code.counted(at).0);
+        let counted = |start: u32| take_counted(&mut from(start));
         let type_name = |of| self.signature.info(of).name;
         match code.ops[address as usize] {
             Op::Match { register, operands } => {
                 format!("match x{register}, {}", list(prefix(from(operands), 1)))
             }
             Op::MatchWhole { register, operands, skip } => {
-                format!(
-                    "match_whole x{register}, {}, skipping {skip}",
-                    self.block(operands as usize)
-                )
+                format!("match_whole x{register}, {}, skipping {skip}", block(from(operands)))
             }
             Op::MatchConstant { register, constant } => {
                 format!("match x{register}, {}", operand(constant))
@@ -116,7 +97,7 @@ impl Program {
             Op::Unify { left, right } => format!("unify x{left}, x{right}"),
             Op::Set { register, value } => format!("set x{register}, {}", operand(value)),
             Op::Build { register, operands } => {
-                format!("build x{register}, {}", self.block(operands as usize))
+                format!("build x{register}, {}", block(from(operands)))
             }
             Op::Test { register, test } => format!("test x{register}, {test:?}"),
             Op::Constrain { register, to } => format!("constrain x{register}, {}", type_name(to)),
@@ -140,21 +121,19 @@ impl Program {
             Op::GetLevel { register, .. } => format!("get_level >x{register}"),
             Op::Cut { register } => format!("cut x{register}"),
             Op::NeckCut => "neck_cut".into(),
-            Op::Wake { operands, .. } => format!("wake, saving {}", counted(operands as usize)),
+            Op::Wake { operands, .. } => format!("wake, saving {}", list(counted(operands))),
             Op::Call { predicate, operands } => {
-                let moves = moves(code.counted(code.counted(operands as usize).1).0);
-                format!(
-                    "call {}, saving {}, with {moves}",
-                    self.callee_name(predicate),
-                    counted(operands as usize)
-                )
+                let mut lists = from(operands);
+                let (saved, moves) =
+                    (list(take_counted(&mut lists)), moves(take_counted(&mut lists)));
+                format!("call {}, saving {saved}, with {moves}", self.callee_name(predicate))
             }
             Op::Execute { predicate, operands } => format!(
                 "execute {}, with {}",
                 self.callee_name(predicate),
-                moves(code.counted(operands as usize).0)
+                moves(counted(operands))
             ),
-            Op::Resume { operands, .. } => format!("resume {}", counted(operands as usize)),
+            Op::Resume { operands, .. } => format!("resume {}", list(counted(operands))),
             Op::Proceed => "proceed".into(),
             Op::Fail => "fail".into(),
             Op::CallSaved => "call_saved".into(),
@@ -163,6 +142,22 @@ impl Program {
             Op::Stop => "stop".into(),
         }
     }
+}
+
+/// The cells that a `Build` writes, with its registers in their places.
+fn block(mut operands: &[Cell]) -> String {
+    let written = |&cell: &Cell| match cell {
+        _ if cell.is_pointer() => format!("{cell:?}"),
+        _ if cell.is_mark() => format!("layout({})", cell.to_index()),
+        _ => operand(cell),
+    };
+    let mut cells: Vec<_> = take_counted(&mut operands).iter().map(written).collect();
+    for sign in [">", ""] {
+        for &[place, register] in take_counted(&mut operands).as_chunks().0 {
+            cells[place.to_index()] = format!("{sign}{}", operand(register));
+        }
+    }
+    format!("[{}]", cells.join(" "))
 }
 
 fn operand(cell: Cell) -> String {

@@ -213,13 +213,6 @@ impl Code {
         let after = self.owners.partition_point(|&(start, ..)| start <= address);
         after.checked_sub(1).map(|index| (self.owners[index].1, self.owners[index].2 as usize))
     }
-
-    /// The list that starts with its length at this place, and the place after it.
-    #[inline(always)]
-    pub fn counted(&self, at: usize) -> (&[Cell], usize) {
-        let end = at + 1 + self.operands[at].to_index();
-        (&self.operands[at + 1..end], end)
-    }
 }
 
 /// Takes the counted list from the front of some operands.

@@ -38,9 +38,6 @@ known_atoms! {
     SUSPENSION "$suspension" GOAL "$goal" GET_LEVEL "$get_level" CUT_TO "$cut"
 }
 
-/// Growing the table reads every name again, so it starts with room for those of a large grammar.
-const USUAL_ATOMS: usize = 14_000;
-
 struct Interner {
     names: boxcar::Vec<&'static str>,
     atoms: RwLock<Map<&'static str, Atom>>,
@@ -48,14 +45,8 @@ struct Interner {
 
 static INTERNER: LazyLock<Interner> = LazyLock::new(|| Interner {
     names: KNOWN.iter().copied().collect(),
-    atoms: RwLock::new(known_numbers()),
+    atoms: RwLock::new(KNOWN.iter().copied().zip((0..).map(Atom)).skip(UNNAMED).collect()),
 });
-
-fn known_numbers() -> Map<&'static str, Atom> {
-    let mut numbers = Map::with_capacity_and_hasher(USUAL_ATOMS, Default::default());
-    numbers.extend(KNOWN.iter().copied().zip((0..).map(Atom)).skip(UNNAMED));
-    numbers
-}
 
 impl Atom {
     /// The atom of one character. Those of ASCII are found without a lock.

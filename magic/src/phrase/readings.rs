@@ -31,14 +31,16 @@ impl Chart {
         if self.restrictor.is_none() {
             return tops.into_iter().try_for_each(|top| self.test_edge(solver, top));
         }
-        let heap = &mut solver.machine.heap;
-        tops.retain(|&top| {
-            let mark = heap.mark();
-            let (structure, _) = self.thaw_edge(heap, top);
-            let may_be_root = self.root.is_some() || self.matching_root(heap, structure).is_some();
-            heap.release(mark);
-            may_be_root
-        });
+        if self.root.is_none() {
+            let heap = &mut solver.machine.heap;
+            tops.retain(|&top| {
+                let mark = heap.mark();
+                let (structure, _) = self.thaw_edge(heap, top);
+                let may_be_root = self.matching_root(heap, structure).is_some();
+                heap.release(mark);
+                may_be_root
+            });
+        }
         self.replay(solver, &tops)
     }
 

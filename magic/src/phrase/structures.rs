@@ -33,14 +33,13 @@ impl Structure {
 
 #[derive(Default)]
 pub(super) struct Structures {
+    /// Those of group 1 are stored as a pair of a structure and a list of delayed goals.
     table: Table,
-    /// For each, whether it is stored as a pair of itself and a list of delayed goals.
-    has_goals: Vec<bool>,
 }
 
 impl Structures {
     pub fn len(&self) -> usize {
-        self.has_goals.len()
+        self.table.len()
     }
 
     pub fn bytes(&self) -> usize {
@@ -50,7 +49,6 @@ impl Structures {
     /// Keeps only the first ones.
     pub fn truncate(&mut self, length: usize) {
         self.table.truncate(length);
-        self.has_goals.truncate(length);
     }
 
     #[inline]
@@ -58,14 +56,13 @@ impl Structures {
         if block[0].is_constant() {
             return Structure(block[0]);
         }
-        let (id, is_new) = self.table.intern(has_goals.into(), block);
-        self.has_goals.extend(is_new.then_some(has_goals));
+        let (id, _) = self.table.intern(has_goals.into(), block);
         Structure(Cell::pointer(id.index()))
     }
 
     #[inline]
     pub fn has_goals(&self, structure: Structure) -> bool {
-        structure.number().is_some_and(|number| self.has_goals[number])
+        structure.number().is_some_and(|number| self.table.group(EdgeId(number as u32)) == 1)
     }
 
     /// Its cells, with its goals if it has any.

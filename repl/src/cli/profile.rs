@@ -14,8 +14,8 @@ use crate::batch::Batch;
 use crate::failure::{Result, Status, counted, report, report_all};
 use crate::profile::measure::{Measured, timed};
 use crate::profile::record::{Run, add_parse};
-use crate::profile::semantics::plain_viewer;
 use crate::profile::suite::Suite;
+use crate::view::Viewer;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -42,7 +42,7 @@ pub fn run(Arguments { output, max_results, batch, grammar, items }: Arguments) 
     let (mut rows, mut stored_in_part, mut status) = (Vec::new(), 0, Status::Done);
     Batch { jobs: batch.jobs(), shows_progress: true }.run(
         cases.iter(),
-        || Ok(ManuallyDrop::new((loaded.parser(&setup)?, plain_viewer(loaded)))),
+        || Ok(ManuallyDrop::new((loaded.parser(&setup)?, Viewer::plain(loaded)))),
         |worker, case| {
             let (parser, viewer) = &mut **worker;
             let parsed = timed(&case.item, parser, root.as_ref());

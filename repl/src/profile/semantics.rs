@@ -1,9 +1,7 @@
 //! The semantics of a reading as one line of text.
 
-use grimoire_formats::ale::Display;
 use grimoire_magic::Reading;
 
-use crate::load::Loaded;
 use crate::view::{Picture, Shape, Value, Viewer};
 
 #[derive(Hash)]
@@ -11,13 +9,6 @@ pub enum Semantics {
     Mrs(String),
     /// For want of an MRS, all that the reading proves.
     Result(String),
-}
-
-/// A viewer that hides no feature and keeps the signature's order.
-pub fn plain_viewer(loaded: &Loaded) -> Viewer {
-    let mut plain = loaded.clone();
-    plain.prolog.display = Display::default();
-    Viewer::new(&plain)
 }
 
 impl Semantics {

@@ -15,7 +15,7 @@ use super::Contender;
 use super::bench::{Bench, Refusal};
 use crate::failure::{Result, counted, report};
 use crate::items::Item;
-use crate::profile::semantics::{Semantics, plain_viewer};
+use crate::profile::semantics::Semantics;
 use crate::view::Viewer;
 
 /// The parts of the budget for the whole pass, for one item, and for a pass over the sample.
@@ -77,7 +77,7 @@ fn spread(items: &[Item]) -> Vec<&Item> {
 
 impl<'a> Survey<'a> {
     pub fn new(bench: &Bench, original: &mut Contender, items: &'a [Item]) -> Result<Survey<'a>> {
-        let (parser, mut viewer) = (&mut original.parser, plain_viewer(&original.loaded));
+        let (parser, mut viewer) = (&mut original.parser, Viewer::plain(&original.loaded));
         let (mut surveyed, mut delayed) = (Vec::new(), BTreeMap::new());
         let mut used = Duration::ZERO;
         for item in spread(items) {
@@ -136,7 +136,7 @@ impl<'a> Survey<'a> {
 
     /// Whether a rival gives every item the readings that it had.
     pub fn check(&self, bench: &Bench, rival: &mut Contender) -> std::result::Result<(), Refusal> {
-        let (parser, mut viewer) = (&mut rival.parser, plain_viewer(&rival.loaded));
+        let (parser, mut viewer) = (&mut rival.parser, Viewer::plain(&rival.loaded));
         let total: Duration = self.expected.iter().map(|(_, time)| *time).sum();
         let mut allowed = total * 2 + bench.share(SAMPLE_SHARE);
         for (item, (expected, _)) in self.items.iter().zip(&self.expected) {

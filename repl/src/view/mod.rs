@@ -55,6 +55,11 @@ impl Viewer {
         }
     }
 
+    /// A viewer that hides no feature and keeps the signature's order.
+    pub fn plain(loaded: &Loaded) -> Viewer {
+        Viewer { display: Display::default(), ..Viewer::new(loaded) }
+    }
+
     /// A viewer whose matrices nest no deeper than the medium can take.
     pub fn for_medium(loaded: &Loaded, medium: Option<Medium>) -> Viewer {
         let deepest =
