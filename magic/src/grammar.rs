@@ -7,7 +7,7 @@ use grimoire_engine::program::{PredicateId, Program};
 use grimoire_engine::signature::{Feature, Signature, Type};
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 
-use crate::phrase::PhraseGrammar;
+use crate::chart::PhraseGrammar;
 
 #[derive(Clone)]
 pub struct Grammar {

@@ -1,22 +1,22 @@
 //! Magic compilation and bottom-up evaluation. Internal to Grimoire.
 //!
 //! There is one table of edges ([`table`]), one packed forest over it ([`forest`]) and one machine.
-//! Two agendas feed them: [`solver`] joins a tabled literal with the answers to its magic fact, and
-//! [`phrase`] joins a daughter with the edges that start where the last one ended.
+//! Two agendas feed them: [`tabling`] joins a tabled literal with the answers to its magic fact, and
+//! [`chart`] joins a daughter with the edges that start where the last one ended.
 
+pub mod chart;
 mod coverage;
 pub mod explain;
 mod forest;
 mod grammar;
-pub mod magic;
 mod options;
 mod parser;
-pub mod phrase;
+pub mod passes;
 mod proof;
 mod reading;
-mod solver;
 mod stats;
 mod table;
+mod tabling;
 mod tokens;
 
 pub use coverage::Bound;
@@ -25,7 +25,7 @@ pub use grammar::{Grammar, ParseGoal, Phonology, Root, Strategy, TypedLists};
 pub use options::Options;
 pub use parser::{Parse, Parser, define_hooks};
 pub use reading::{EdgeView, Reading, Tree, TreeKind};
-pub use solver::Solver;
 pub use stats::{RuleStats, Stats};
 pub use table::{EdgeId, Table};
+pub use tabling::Solver;
 pub use tokens::tokenize;

@@ -9,7 +9,7 @@ use grimoire_engine::program::{Definition, Program};
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::Atom;
 
-use crate::phrase::{Chart, Failures};
+use crate::chart::{Chart, Failures};
 use crate::proof::Proof;
 use crate::{Count, EdgeView, Grammar, Options, Reading, Root, RuleStats, Solver, Stats, Strategy};
 

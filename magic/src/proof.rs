@@ -7,8 +7,8 @@ use grimoire_engine::with_stack;
 
 use crate::coverage::token_term;
 use crate::forest::Proofs;
-use crate::solver::{premises, split_goals};
 use crate::table::EdgeId;
+use crate::tabling::{premises, split_goals};
 use crate::{Count, EdgeView, Grammar, ParseGoal, Reading, Root, Solver, Tree, TreeKind};
 
 /// The proofs of one sentence.

@@ -4,7 +4,7 @@ use grimoire_engine::program::PredicateId;
 use grimoire_engine::term::{Atom, Frozen};
 
 use crate::Count;
-use crate::phrase::RuleId;
+use crate::chart::RuleId;
 
 /// One proof that the input is a sentence.
 #[derive(Clone, Debug)]

@@ -9,7 +9,7 @@ use grimoire_engine::syntax::{Fixity, Operators, WriteOptions, portray_clause, q
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 use grimoire_formats::ale::Kind;
 use grimoire_magic::Strategy;
-use grimoire_magic::phrase::Rule;
+use grimoire_magic::chart::Rule;
 
 use crate::load::{Loaded, Setup};
 
@@ -84,7 +84,7 @@ pub fn code(loaded: &Loaded, name: Option<&str>) -> Result<String, Diagnostic> {
 pub fn magic(loaded: &Loaded, setup: &Setup) -> String {
     let (mut solver, strategy) = (loaded.solver(setup), loaded.strategy(setup));
     solver.configure(strategy);
-    let mut text = grimoire_magic::magic::listing(solver.machine.program(), solver.plan());
+    let mut text = grimoire_magic::passes::listing(solver.machine.program(), solver.plan());
     if loaded.grammar().phrases.is_some()
         && matches!(strategy, Strategy::Selective | Strategy::Magic)
     {
@@ -112,7 +112,7 @@ pub fn seed(loaded: &Loaded, setup: &Setup, sentence: &str) -> Result<String, Di
     let (solver, none) =
         (&parser.solver, || Diagnostic::error("parsing this sentence calls no tabled relation"));
     let (relation, call, _) = solver.magic_facts().next().ok_or_else(none)?;
-    let fact = grimoire_magic::magic::fact_listing(
+    let fact = grimoire_magic::passes::fact_listing(
         solver.machine.program(),
         solver.plan(),
         relation,

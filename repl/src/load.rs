@@ -12,7 +12,7 @@ use grimoire_formats::generation::Generator;
 use grimoire_formats::nltk::{self, NltkGrammar};
 use grimoire_formats::prolog::{self, LoadOptions, PrologGrammar};
 use grimoire_formats::tdl::{self, TdlGrammar, TdlOptions};
-use grimoire_magic::phrase::PhraseGrammar;
+use grimoire_magic::chart::PhraseGrammar;
 use grimoire_magic::{Grammar, Options, Parser, Root, Solver, Strategy};
 use grimoire_stdlib::Settings;
 

@@ -9,7 +9,7 @@ use grimoire_engine::source::{Diagnostic, Files, Span};
 use grimoire_engine::syntax::{Operators, WriteOptions, write_term};
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 use grimoire_magic::Solver;
-use grimoire_magic::phrase::PhraseGrammar;
+use grimoire_magic::chart::PhraseGrammar;
 
 use super::description::Compiler;
 use super::language::{expected, name_of};

@@ -6,7 +6,7 @@ use grimoire_engine::machine::Machine;
 use grimoire_engine::program::Origin;
 use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
-use grimoire_magic::phrase::{Entry, WordList};
+use grimoire_magic::chart::{Entry, WordList};
 
 use super::builder::{Builder, label, of_kind};
 use super::description::{Compiler, library_goal};

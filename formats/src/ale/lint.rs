@@ -6,7 +6,7 @@ use grimoire_engine::Set;
 use grimoire_engine::program::{Clause, Program, goals_of};
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
-use grimoire_magic::phrase::{PhraseGrammar, Rule};
+use grimoire_magic::chart::{PhraseGrammar, Rule};
 use grimoire_stdlib::typed::WHEN;
 
 use super::{Compiler, Kind, clash};

@@ -11,7 +11,7 @@ use grimoire_engine::machine::Limits;
 use grimoire_engine::program::Program;
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Frozen, Terms, atoms};
-use grimoire_magic::phrase::{Body, Rule};
+use grimoire_magic::chart::{Body, Rule};
 use grimoire_stdlib::typed::add_shape;
 
 use super::builder::Builder;

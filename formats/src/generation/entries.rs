@@ -7,7 +7,7 @@ use grimoire_engine::machine::Machine;
 use grimoire_engine::program::{Clause, PredicateId, Program};
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
-use grimoire_magic::phrase::Lexicon;
+use grimoire_magic::chart::Lexicon;
 use grimoire_magic::{Grammar, Phonology, Solver};
 
 use crate::ale::library_goal;
@@ -84,7 +84,7 @@ fn listed(lexicon: &dyn Lexicon, heap: &mut Heap) -> Vec<Entry> {
     let mut words: Vec<_> = lexicon.words().into_iter().map(String::from).collect();
     words.sort_unstable();
     let found = lexicon.look_up(&words, heap).entries;
-    let entry = |found: &grimoire_magic::phrase::Entry| {
+    let entry = |found: &grimoire_magic::chart::Entry| {
         let (mark, whole) = (heap.mark(), heap.thaw(&found.structure));
         let [sign, goals] = heap.split(whole, atoms::TUPLE).unwrap_or([whole, Cell::NIL]);
         let entry = Entry::new(heap, Cell::atom(Atom::new(&words[found.from])), sign, goals);

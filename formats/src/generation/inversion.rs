@@ -23,7 +23,7 @@ use grimoire_engine::source::{Diagnostic, Source};
 use grimoire_engine::syntax::{Syntax, read_one};
 use grimoire_engine::term::{Cell, Frozen, Functor, Heap, Terms, atoms};
 use grimoire_magic::TypedLists;
-use grimoire_magic::phrase::{Body, Rule};
+use grimoire_magic::chart::{Body, Rule};
 
 use super::builtins::{CONSUME, FITS};
 use super::semantics::{Semantics, open, within};

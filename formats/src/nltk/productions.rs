@@ -5,7 +5,7 @@ use std::sync::Arc;
 use grimoire_engine::source::{Diagnostic, Source};
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, atoms};
 use grimoire_engine::{Map, Set};
-use grimoire_magic::phrase::{Entry, PhraseGrammar, Rule, WordList};
+use grimoire_magic::chart::{Entry, PhraseGrammar, Rule, WordList};
 
 use super::categories::Categories;
 use super::syntax::{Category, File, Production, Symbol, Value};

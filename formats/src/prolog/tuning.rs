@@ -7,7 +7,7 @@ use grimoire_engine::signature::{Feature, Signature};
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::syntax::{Syntax, quote_atom};
 use grimoire_engine::term::{Atom, Cell, Frozen, Terms, atoms};
-use grimoire_magic::phrase::Rule;
+use grimoire_magic::chart::Rule;
 use grimoire_magic::{Grammar, Options, Strategy};
 
 use super::PrologGrammar;

@@ -3,7 +3,7 @@
 
 use grimoire_engine::signature::Feature;
 use grimoire_engine::term::{Copying, Frozen, Heap, Restrictor, Terms};
-use grimoire_magic::phrase::RuleId;
+use grimoire_magic::chart::RuleId;
 use serde::{Deserialize, Serialize};
 
 use super::CompiledRule;

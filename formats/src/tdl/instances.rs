@@ -5,7 +5,7 @@ use std::sync::Arc;
 use grimoire_engine::signature::{Feature, Signature};
 use grimoire_engine::source::{Diagnostic, Files, Span};
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
-use grimoire_magic::phrase::RuleId;
+use grimoire_magic::chart::RuleId;
 
 use super::compile::QUICK_CHECK_INSTANCE;
 use super::description::{Description, ListFeatures, Step, follow_path, scratch};

@@ -6,7 +6,7 @@ use grimoire_engine::Map;
 use grimoire_engine::signature::Feature;
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms};
-use grimoire_magic::phrase::{Entry, Lexicon, Lookup};
+use grimoire_magic::chart::{Entry, Lexicon, Lookup};
 use serde::{Deserialize, Serialize};
 
 use super::description::{Description, Failure, follow_path, scratch};

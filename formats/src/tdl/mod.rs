@@ -26,7 +26,7 @@ use std::sync::Arc;
 use grimoire_engine::signature::{Feature, Signature, Type};
 use grimoire_engine::source::{Diagnostic, Files, Source, Span};
 use grimoire_engine::term::{Atom, Frozen, Heap};
-use grimoire_magic::phrase::{PhraseGrammar, Role, Rule};
+use grimoire_magic::chart::{PhraseGrammar, Role, Rule};
 use serde::{Deserialize, Serialize};
 
 pub use derivation::Derivations;

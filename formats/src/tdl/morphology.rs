@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use grimoire_engine::source::{Diagnostic, Source, Span};
 use grimoire_engine::{Map, Set};
-use grimoire_magic::phrase::RuleId;
+use grimoire_magic::chart::RuleId;
 use serde::{Deserialize, Serialize};
 
 use super::feeding::Feeding;

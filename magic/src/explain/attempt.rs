@@ -6,7 +6,7 @@ use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 
 use super::Kind;
 use crate::Root;
-use crate::phrase::{Body, PhraseGrammar, Role, RuleId};
+use crate::chart::{Body, PhraseGrammar, Role, RuleId};
 
 pub(super) const DAUGHTER: &str = "$daughter";
 

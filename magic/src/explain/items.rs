@@ -7,8 +7,8 @@ use grimoire_engine::program::PredicateId;
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms};
 
 use super::Piece;
+use crate::chart::{Entry, PhraseGrammar, Role, RuleId};
 use crate::coverage::Bag;
-use crate::phrase::{Entry, PhraseGrammar, Role, RuleId};
 use crate::{EdgeView, TreeKind};
 
 #[derive(Clone)]

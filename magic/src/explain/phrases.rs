@@ -17,7 +17,7 @@ use super::judge::Tolerance;
 use super::rank::{Candidate, Candidates};
 use super::walker::{Supply, Walker};
 use super::{Explainer, Explanation, Kind};
-use crate::phrase::{Entry, Lexicon, Lookup, PhraseGrammar};
+use crate::chart::{Entry, Lexicon, Lookup, PhraseGrammar};
 use crate::{Grammar, Parse, Parser, Strategy, Tree};
 
 /// How many readings are searched for the mothers that they use.

@@ -12,7 +12,7 @@ use super::phrases::Charted;
 use super::rank::Candidates;
 use super::walker::{Supply, Walker};
 use super::{Derivation, Explainer, Kind, Miss};
-use crate::phrase::PhraseGrammar;
+use crate::chart::PhraseGrammar;
 
 pub enum Replay {
     Succeeds,

@@ -5,7 +5,7 @@ use std::time::SystemTime;
 
 use grimoire_formats::profile::{Database, VERSION, annotation};
 use grimoire_magic::Count;
-use grimoire_magic::phrase::Role;
+use grimoire_magic::chart::Role;
 
 use super::measure::{Measured, filter_rate, milliseconds};
 use super::semantics::Semantics;

@@ -6,8 +6,8 @@ use grimoire_engine::signature::Type;
 use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms};
 use grimoire_formats::ale::Kind;
-use grimoire_magic::magic::fact_listing;
-use grimoire_magic::phrase::{Body, Rule};
+use grimoire_magic::chart::{Body, Rule};
+use grimoire_magic::passes::fact_listing;
 use grimoire_magic::{EdgeView, Phonology, Solver};
 
 use super::{Last, Session, print, print_line};

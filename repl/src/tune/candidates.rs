@@ -10,7 +10,7 @@ use grimoire_engine::syntax::quote_atom;
 use grimoire_engine::term::{Atom, Cell, atoms};
 use grimoire_engine::{Map, Set};
 use grimoire_formats::prolog::tuning::{SWITCHES, Tuning, daughter_count, operand};
-use grimoire_magic::phrase::{Body, Rule};
+use grimoire_magic::chart::{Body, Rule};
 use grimoire_magic::{Options, Parser, Strategy};
 
 use super::{Candidate, Choice, Tuner};

@@ -33,7 +33,7 @@ use grimoire_engine::{Map, Set};
 
 use crate::coverage::{Bag, Bound};
 use crate::forest::{Extent, Forest, Proofs};
-use crate::magic::Plan;
+use crate::passes::Plan;
 use crate::table::{EdgeId, Table};
 use crate::{Options, Phonology, RuleStats, Stats, Strategy};
 

@@ -14,7 +14,7 @@ use super::candidates::Candidate;
 use super::slots::{self, ANY};
 use super::{Body, Chart, Role};
 use crate::Solver;
-use crate::solver::split_goals;
+use crate::tabling::split_goals;
 
 impl Chart {
     /// The constituents that may fill a slot at a position.

@@ -5,7 +5,7 @@ use grimoire_engine::program::PredicateId;
 use grimoire_engine::term::{Cell, Copying, Frozen, Heap, Terms, atoms};
 
 use super::{Fact, FactId, Solver, Task, restrict};
-use crate::magic::Treatment;
+use crate::passes::Treatment;
 use crate::table::EdgeId;
 
 /// How often calls may outgrow all calls above them before they are cut off, and at what depth.

@@ -6,8 +6,8 @@ use grimoire_engine::term::{Cell, Copying, Frozen, Heap, Terms, atoms};
 use super::structures::Structure;
 use super::{Body, Chart, Role, RuleId};
 use crate::Solver;
-use crate::solver::split_goals;
 use crate::table::EdgeId;
+use crate::tabling::split_goals;
 
 /// A rule, with its first daughters resolved against empty categories.
 #[derive(Clone)]
