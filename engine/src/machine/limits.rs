@@ -71,6 +71,8 @@ pub(super) struct Budget {
     table_bytes: usize,
     /// The size of the heap at which to collect next.
     pub collect_at: usize,
+    /// The count of calls after which the time is up, whatever the clock says.
+    last_call: u64,
 }
 
 impl Default for Budget {
@@ -82,6 +84,7 @@ impl Default for Budget {
             bag_bytes: 0,
             table_bytes: 0,
             collect_at: 0,
+            last_call: u64::MAX,
         }
     }
 }
@@ -123,6 +126,12 @@ impl Machine {
         self.calls + (CALLS_PER_POLL - self.budget.fuel) as u64
     }
 
+    /// Ends the time after about this many more calls. Unlike the clock, this bound is the same
+    /// on every run. `None` lifts it.
+    pub fn allow_calls(&mut self, calls: Option<u64>) {
+        self.budget.last_call = calls.map_or(u64::MAX, |calls| self.calls().saturating_add(calls));
+    }
+
     /// Tells the machine how much its host has stored outside the heap.
     pub fn set_table_bytes(&mut self, bytes: usize) {
         self.budget.table_bytes = bytes;
@@ -150,6 +159,8 @@ impl Machine {
             Some(Limit::Interrupt)
         } else if self.bytes_used() > self.limits.memory_bytes.min(LARGEST_HEAP_BYTES) {
             Some(Limit::Memory)
+        } else if self.calls > self.budget.last_call {
+            Some(Limit::Time)
         } else {
             self.budget.is_late(self.limits.time).then_some(Limit::Time)
         }

@@ -5,7 +5,6 @@
 //! one unification. They are only a filter: the rule itself still runs in ALE's order.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use grimoire_engine::machine::Limits;
 use grimoire_engine::program::Program;
@@ -21,9 +20,10 @@ use super::rules::PendingRule;
 use crate::prolog::each_solution;
 
 /// With the daughters unknown, the search may not end. The sure part of the rule then has to do.
+/// No clock bounds the search, so that a grammar compiles alike on every run.
 const MOST_SHAPES: usize = 16;
 const MOST_BYTES: usize = 1 << 20;
-const MOST_TIME: Duration = Duration::from_millis(500);
+const MOST_CALLS: u64 = 500_000;
 
 pub(super) fn has_pure_constraints(program: &Program) -> bool {
     let constraints = program.constraints();
@@ -93,9 +93,8 @@ impl Builder<'_> {
         goals.retain(|&goal| is_primitive(&machine.heap, goal));
         let (goal, mut shapes) =
             (machine.heap.chain(atoms::COMMA, &goals, atoms::TRUE), Vec::new());
-        machine.limits =
-            Limits { time: MOST_TIME, memory_bytes: machine.bytes_used() + MOST_BYTES, ..limits };
-        machine.restart_clock();
+        machine.limits = Limits { memory_bytes: machine.bytes_used() + MOST_BYTES, ..limits };
+        machine.allow_calls(Some(MOST_CALLS));
         let outcome = each_solution(self.solver, (atoms::TYPED, goal), &rule.span, |machine| {
             shapes.push(machine.heap.freeze(shape));
             shapes.len() <= MOST_SHAPES
@@ -103,7 +102,17 @@ impl Builder<'_> {
         let machine = &mut self.solver.machine;
         machine.close(barrier);
         machine.limits = limits;
-        let unfilled = shapes.iter().map(|shape| machine.heap.unfill(shape, false));
-        (outcome.is_ok() && shapes.len() <= MOST_SHAPES).then(|| unfilled.collect())
+        machine.allow_calls(None);
+        match outcome {
+            Ok(()) if shapes.len() <= MOST_SHAPES => {
+                Some(shapes.iter().map(|shape| machine.heap.unfill(shape, false)).collect())
+            }
+            // The limit on the whole of loading must not pass for the end of this search's budget.
+            Err(error) if machine.passed_limit().is_some() => {
+                self.note(error);
+                None
+            }
+            _ => None,
+        }
     }
 }

@@ -317,3 +317,15 @@ fn a_long_list_does_not_overflow_the_stack() {
     let loaded = typed(&format!("long([{}one]) if true.", "one, ".repeat(20_000)));
     assert_eq!(answers(&loaded, "long([X|_])"), ["one"]);
 }
+
+#[test]
+fn an_endless_search_for_a_rules_shapes_is_bounded_without_a_clock() {
+    let loaded = typed(
+        "(clause, needs:[N]) *> number:one goal settle(N).
+         settle(noun) if true.
+         settle(verb) if settle(verb).
+         dogs ---> noun.
+         subject rule (clause, needs:[N]) ===> cat> N, cat> noun.",
+    );
+    assert_counts(&loaded, &[(1, "dogs dogs")]);
+}
