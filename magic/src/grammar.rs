@@ -46,7 +46,7 @@ pub struct ParseGoal {
 
 impl ParseGoal {
     /// The list that the relation takes for these words, unless the signature forbids it.
-    pub(crate) fn input(&self, heap: &mut Heap, words: &[Cell]) -> Option<Cell> {
+    pub fn input(&self, heap: &mut Heap, words: &[Cell]) -> Option<Cell> {
         let Some(lists) = self.typed_lists else { return Some(heap.list(words)) };
         let typed: Vec<_> =
             words.iter().map(|&word| heap.compound(atoms::ATOMIC_TYPE, &[word])).collect();

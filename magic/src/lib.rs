@@ -6,7 +6,6 @@
 
 pub mod chart;
 mod coverage;
-pub mod explain;
 mod forest;
 mod grammar;
 mod options;
@@ -19,11 +18,12 @@ mod table;
 mod tabling;
 mod tokens;
 
-pub use coverage::Bound;
+pub use coverage::{Bag, Bound, token_term};
 pub use forest::Count;
 pub use grammar::{Grammar, ParseGoal, Phonology, Root, Strategy, TypedLists};
 pub use options::Options;
 pub use parser::{Parse, Parser, define_hooks};
+pub use proof::part;
 pub use reading::{EdgeView, Reading, Tree, TreeKind};
 pub use stats::{RuleStats, Stats};
 pub use table::{EdgeId, Table};

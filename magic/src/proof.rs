@@ -240,11 +240,7 @@ fn goal_view(solver: &mut Solver, edge: EdgeId) -> EdgeView {
 }
 
 /// A part of a frozen term, frozen on its own.
-pub(crate) fn part(
-    heap: &mut Heap,
-    whole: &Frozen,
-    pick: impl FnOnce(&Heap, Cell) -> Cell,
-) -> Frozen {
+pub fn part(heap: &mut Heap, whole: &Frozen, pick: impl FnOnce(&Heap, Cell) -> Cell) -> Frozen {
     let mark = heap.mark();
     let whole = heap.thaw(whole);
     let part = heap.freeze(pick(heap, whole));

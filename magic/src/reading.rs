@@ -39,7 +39,7 @@ pub enum TreeKind {
 }
 
 impl Tree {
-    pub(crate) fn words(&self) -> Vec<Atom> {
+    pub fn words(&self) -> Vec<Atom> {
         let (mut words, mut pending) = (Vec::new(), vec![self]);
         while let Some(tree) = pending.pop() {
             words.extend((tree.kind == TreeKind::Word).then_some(tree.name));

@@ -4,7 +4,7 @@ use std::fmt;
 
 use grimoire_engine::Set;
 use grimoire_engine::source::Diagnostic;
-use grimoire_formats::prolog::PrologGrammar;
+use grimoire_formats::Grammar;
 
 use crate::answer::{Answer, differences};
 use crate::export::Exporter;
@@ -42,7 +42,7 @@ impl fmt::Display for Verdict {
 /// Has Scryer answer the questions from the grammar's term encoding. Hands over the verdicts in
 /// order, for as long as `each` returns true.
 pub fn check(
-    grammar: &PrologGrammar,
+    grammar: &Grammar,
     questions: &[Question],
     scryer: &Scryer,
     mut each: impl FnMut(usize, Verdict) -> bool,

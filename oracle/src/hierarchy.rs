@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use grimoire_engine::Map;
-use grimoire_formats::prolog::PrologGrammar;
+use grimoire_formats::Grammar;
 
 use crate::graph::{plain, type_name};
 use crate::term::{Term, atom, fresh, list, term};
@@ -27,8 +27,8 @@ pub struct Hierarchy {
 }
 
 impl Hierarchy {
-    pub fn new(grammar: &PrologGrammar) -> Hierarchy {
-        let signature = &grammar.grammar.program.signature;
+    pub fn new(grammar: &Grammar) -> Hierarchy {
+        let signature = &grammar.compiled.program.signature;
         let names: Vec<_> = signature.types().map(|of| type_name(signature, of)).collect();
         let extensional = signature.types().filter(|&of| signature.info(of).extensional);
         let mut hierarchy = Hierarchy {
@@ -140,8 +140,8 @@ fn apart(original: &Term, copy: usize) -> Term {
 }
 
 /// Each bearer, feature and restriction. NLTK declares none, so its features have no restrictions.
-fn declared_features(grammar: &PrologGrammar) -> Vec<(&'static str, &'static str, Term)> {
-    let signature = &grammar.grammar.program.signature;
+fn declared_features(grammar: &Grammar) -> Vec<(&'static str, &'static str, Term)> {
+    let signature = &grammar.compiled.program.signature;
     if grammar.declared.features.is_empty() {
         let implied = |feature| {
             let info = signature.feature(feature);

@@ -4,7 +4,7 @@ use grimoire_engine::machine::{Machine, Stop};
 use grimoire_engine::source::{Diagnostic, Source};
 use grimoire_engine::term::{Atom, Cell, Terms, atoms};
 use grimoire_engine::{Map, Set};
-use grimoire_formats::prolog::PrologGrammar;
+use grimoire_formats::Grammar;
 use grimoire_magic::{Parse, Solver};
 
 use crate::answer::Answer;
@@ -49,7 +49,7 @@ pub enum Start<'a> {
 impl Question {
     /// Runs a query on a solver that has been configured.
     pub fn goal(
-        grammar: &PrologGrammar,
+        grammar: &Grammar,
         solver: &mut Solver,
         text: &str,
     ) -> Result<Question, Diagnostic> {
@@ -60,11 +60,7 @@ impl Question {
         question
     }
 
-    fn solved(
-        grammar: &PrologGrammar,
-        solver: &mut Solver,
-        text: &str,
-    ) -> Result<Question, Diagnostic> {
+    fn solved(grammar: &Grammar, solver: &mut Solver, text: &str) -> Result<Question, Diagnostic> {
         let source = Source::inline("<query>", text);
         let mut query = grammar.query(&mut solver.machine, &source)?;
         let heap = &mut solver.machine.heap;
@@ -96,16 +92,16 @@ impl Question {
 
     /// Takes the engine's parse of these tokens.
     pub fn sentence(
-        grammar: &PrologGrammar,
+        grammar: &Grammar,
         tokens: &[String],
         start: Option<Start>,
         parse: &Parse,
     ) -> Result<Question, Diagnostic> {
         let vocabulary =
-            grammar.grammar.parse_goal.as_ref().and_then(|goal| goal.vocabulary.as_ref());
+            grammar.compiled.parse_goal.as_ref().and_then(|goal| goal.vocabulary.as_ref());
         let word = |token: &String| {
             let name = Atom::new(token);
-            let is_word = grammar.grammar.phrases.is_some()
+            let is_word = grammar.compiled.phrases.is_some()
                 || vocabulary.is_some_and(|all| all.contains(&name));
             let is_number = token.parse::<i32>().is_ok_and(|value| value.to_string() == *token);
             if is_number && !is_word { number(token) } else { atom(name.name()) }
@@ -125,8 +121,8 @@ fn too_large() -> Diagnostic {
 }
 
 impl Start<'_> {
-    fn encoded(self, grammar: &PrologGrammar) -> Result<Term, Diagnostic> {
-        let signature = &grammar.grammar.program.signature;
+    fn encoded(self, grammar: &Grammar) -> Result<Term, Diagnostic> {
+        let signature = &grammar.compiled.program.signature;
         let described = |description| term("described", [description]);
         let encoded = match self {
             Start::Given(text, _) if grammar.declared.is_typed => {

@@ -3,26 +3,9 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use grimoire_engine::machine::Limit;
+pub use grimoire_api::status::Status;
 use grimoire_engine::source::Diagnostic;
-
-/// The exit status. Of several outcomes, the greatest is reported.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Status {
-    Done = 0,
-    /// No answer, or a failed test.
-    No = 1,
-    /// Bad usage, a grammar that does not load, or an error that nothing caught.
-    Error = 2,
-    Limit = 3,
-}
-
-impl Status {
-    /// The status of a search that was cut short, by a limit or else by an error.
-    pub fn stopped_by(limit: Option<Limit>) -> Status {
-        if limit.is_some() { Status::Limit } else { Status::Error }
-    }
-}
+pub use grimoire_engine::source::counted;
 
 /// Why a command could not go on.
 #[derive(Debug)]
@@ -97,10 +80,4 @@ pub fn report_first(diagnostics: &[Diagnostic]) {
         let others = counted(diagnostics.len() - told, "more message");
         report(format!("note: {others}; `grimoire check` shows all that are about a grammar"));
     }
-}
-
-/// `1 reading`, `2 readings`.
-pub fn counted(count: impl Display, noun: &str) -> String {
-    let count = count.to_string();
-    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }

@@ -24,30 +24,18 @@
 
 #![warn(missing_docs, missing_debug_implementations)]
 
-mod api;
 mod batch;
 mod cli;
 mod columns;
 mod failure;
-mod generation;
 mod huge_pages;
-mod image;
-mod items;
-mod lines;
-mod listing;
-mod load;
 mod memory;
 mod oracle;
 mod profile;
-mod readings;
-mod search;
-mod sentence;
 mod session;
 mod tune;
-mod view;
-mod why;
-mod work;
 
-pub use api::{Answer, Answers, Error, Grammar, Parse, Reading, Strategy};
+pub use grimoire_api::{Answer, Answers, Error, Grammar, Parse, Reading, Strategy};
+
 #[doc(hidden)]
 pub use {cli::main as run_command_line, memory::Allocator};

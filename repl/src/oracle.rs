@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
+use grimoire_api::items::Item;
+use grimoire_api::load::{Loaded, Setup};
 use grimoire_oracle::{Question, Scryer, Start, Verdict};
 
 use crate::failure::{Failure, Result, Status};
-use crate::items::Item;
-use crate::load::{Loaded, Setup};
 
 /// The hidden subcommand that calls [`serve`].
 pub const SUBCOMMAND: &str = "scryer";
@@ -43,9 +43,9 @@ fn scryer(setup: &Setup) -> Result<Scryer> {
 pub fn goal_verdict(loaded: &Loaded, setup: &Setup, goal: &str) -> Result<Verdict> {
     let (scryer, mut solver) = (scryer(setup)?, loaded.solver(setup));
     solver.configure(loaded.strategy(setup));
-    let question = Question::goal(&loaded.prolog, &mut solver, goal)?;
+    let question = Question::goal(&loaded.grammar, &mut solver, goal)?;
     let mut found = Verdict::Agree;
-    grimoire_oracle::check(&loaded.prolog, &[question], &scryer, |_, verdict| {
+    grimoire_oracle::check(&loaded.grammar, &[question], &scryer, |_, verdict| {
         found = verdict;
         true
     })?;
@@ -61,17 +61,17 @@ pub fn check_items(
     out: &mut dyn Write,
 ) -> Result {
     let (scryer, mut parser) = (scryer(setup)?, loaded.parser(setup)?);
-    let root = root.or(loaded.prolog.declared_root.as_deref());
+    let root = root.or(loaded.grammar.declared_root.as_deref());
     let given = root.map(|text| loaded.root(text).map(|root| (text, root))).transpose()?;
     let mut questions = Vec::new();
     for item in items {
         let parsed = item.parse(&mut parser, given.as_ref().map(|(_, root)| root));
         let own = item.root.as_ref().map(|_| Start::Item(&item.span));
         let start = given.as_ref().map(|(text, root)| Start::Given(text, root)).or(own);
-        questions.push(Question::sentence(&loaded.prolog, &parsed.tokens, start, &parsed.parse)?);
+        questions.push(Question::sentence(&loaded.grammar, &parsed.tokens, start, &parsed.parse)?);
     }
     let (mut differ, mut open, mut written) = (0, 0, Ok(()));
-    grimoire_oracle::check(&loaded.prolog, &questions, &scryer, |position, verdict| {
+    grimoire_oracle::check(&loaded.grammar, &questions, &scryer, |position, verdict| {
         match verdict {
             Verdict::Agree => return true,
             Verdict::Differ { .. } => differ += 1,

@@ -3,6 +3,7 @@
 mod decode;
 mod diagnostic;
 mod files;
+mod wording;
 
 use std::fmt;
 use std::path::PathBuf;
@@ -11,6 +12,7 @@ use std::sync::{Arc, OnceLock};
 pub use decode::{decode, normalize};
 pub use diagnostic::{Diagnostic, Severity, nearest};
 pub use files::Files;
+pub use wording::counted;
 
 /// A position is counted from the nearest milestone, since a file can have an error on every line.
 const BYTES_PER_MILESTONE: usize = 1024;

@@ -17,7 +17,8 @@ use super::lexicon::PendingEntry;
 use super::rules::PendingRule;
 use super::signature::Declarations;
 use super::{Display, Kind, Language, Statement};
-use crate::prolog::{PrologGrammar, each_solution, finite_tree};
+use crate::Grammar;
+use crate::prolog::{each_solution, finite_tree};
 
 /// What Prolog clauses can ask about the signature.
 const SIGNATURE_HOOKS: [(&str, usize); 6] = [
@@ -102,7 +103,7 @@ impl<'a> Builder<'a> {
         statements: Vec<Statement>,
         files: &mut Files,
         parse_goal: Option<Statement>,
-        loaded: &mut PrologGrammar,
+        loaded: &mut Grammar,
     ) -> Option<Compiled> {
         let statements = self.computed(statements, |kind| kind == Kind::Signature);
         let (mut language, is_trale) = self.signature(&statements, files, loaded)?;
@@ -117,7 +118,7 @@ impl<'a> Builder<'a> {
         self.relations(&statements, &language);
         let entries = self.lexicon_clauses(&statements, &language);
         let rules = self.rule_clauses(&statements, &language);
-        loaded.grammar.parse_goal =
+        loaded.compiled.parse_goal =
             parse_goal.and_then(|goal| self.parse_goal(&goal, &statements, &language));
         self.check_clauses();
         loaded.display =
@@ -129,15 +130,15 @@ impl<'a> Builder<'a> {
     }
 
     /// Works out the lexicon, the rules and the test items.
-    pub(crate) fn solve(&mut self, compiled: Compiled, loaded: &mut PrologGrammar) {
+    pub(crate) fn solve(&mut self, compiled: Compiled, loaded: &mut Grammar) {
         let lexicon = self.lexicon(&compiled.entries, &loaded.statements);
         let (rules, items): (Vec<_>, Vec<_>) = self.rules(compiled.rules).into_iter().unzip();
         loaded.rule_items = items.into();
         let has_phrases = !rules.is_empty() || !compiled.entries.is_empty();
         if let Some(tdl) = &loaded.tdl {
-            loaded.grammar.phrases = Some(Arc::new(tdl.phrases.clone()));
-        } else if has_phrases && (loaded.grammar.parse_goal.is_none() || !rules.is_empty()) {
-            loaded.grammar.phrases = Some(Arc::new(PhraseGrammar::new(rules, Arc::new(lexicon))));
+            loaded.compiled.phrases = Some(Arc::new(tdl.phrases.clone()));
+        } else if has_phrases && (loaded.compiled.parse_goal.is_none() || !rules.is_empty()) {
+            loaded.compiled.phrases = Some(Arc::new(PhraseGrammar::new(rules, Arc::new(lexicon))));
         }
         loaded.tests = self.test_items(&compiled.language, loaded);
     }
@@ -185,7 +186,7 @@ impl<'a> Builder<'a> {
         &mut self,
         statements: &[Statement],
         files: &mut Files,
-        loaded: &mut PrologGrammar,
+        loaded: &mut Grammar,
     ) -> Option<(Language, bool)> {
         let (signature, language, is_trale) = match &loaded.tdl {
             Some(tdl) => {

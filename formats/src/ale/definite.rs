@@ -15,7 +15,7 @@ use grimoire_engine::term::{Atom, Cell, Clash, Heap, Terms, atoms};
 const MOST_CONSTRAINTS: usize = 2000;
 
 /// Carries out the sure part of a goal, or says in words what clashes.
-pub(crate) fn apply(program: &Program, heap: &mut Heap, goal: Cell) -> Result<(), String> {
+pub fn apply(program: &Program, heap: &mut Heap, goal: Cell) -> Result<(), String> {
     let own = heap.operands(goal, atoms::COMMA);
     let mut pending: VecDeque<_> = own.iter().copied().collect();
     let (mut constraints, mut applied) = (None, 0);

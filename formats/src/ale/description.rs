@@ -329,7 +329,7 @@ fn only_unifies(heap: &Heap, goal: Cell) -> bool {
 }
 
 /// Whether a goal of the normal form does nothing but unify.
-pub(crate) fn is_primitive(terms: &impl Terms, goal: Cell) -> bool {
+pub fn is_primitive(terms: &impl Terms, goal: Cell) -> bool {
     terms.functor_of(goal).is_some_and(|functor| {
         matches!(
             (functor.name(), functor.arity()),
@@ -352,7 +352,7 @@ pub(super) fn qualified(heap: &mut Heap, module: Atom, goal: Cell) -> Cell {
     heap.compound(atoms::COLON, &[Cell::atom(module), goal])
 }
 
-pub(crate) fn library_goal(heap: &mut Heap, name: &str, arguments: &[Cell]) -> Cell {
+pub fn library_goal(heap: &mut Heap, name: &str, arguments: &[Cell]) -> Cell {
     let goal = heap.term(name, arguments);
     qualified(heap, atoms::LIBRARY, goal)
 }

@@ -83,7 +83,7 @@ pub(super) fn prolog_goal(heap: &mut Heap, mut goal: Cell) -> Cell {
 }
 
 /// `Head :- Body`, as [`grimoire_engine::program::Program::add_clause`] takes it.
-pub(crate) fn clause(heap: &mut Heap, head: Cell, body: Cell) -> Frozen {
+pub fn clause(heap: &mut Heap, head: Cell, body: Cell) -> Frozen {
     let clause = heap.compound(atoms::NECK, &[head, body]);
     tree(heap, clause)
 }

@@ -10,16 +10,16 @@ use grimoire_magic::chart::{PhraseGrammar, Rule};
 use grimoire_stdlib::typed::WHEN;
 
 use super::{Compiler, Kind, clash};
-use crate::prolog::PrologGrammar;
+use crate::Grammar;
 
-pub(crate) fn lint(loaded: &PrologGrammar) -> Vec<Diagnostic> {
-    let program = &loaded.grammar.program;
+pub(crate) fn lint(loaded: &Grammar) -> Vec<Diagnostic> {
+    let program = &loaded.compiled.program;
     let mut heap = Heap::new(Arc::clone(&program.signature));
     let mut warnings = loaded.hints.to_vec();
     warnings.extend(undefined_calls(program));
     warnings.extend(faulty_macros(loaded, &mut heap));
     if let Some(phrases) =
-        loaded.grammar.phrases.as_ref().filter(|_| loaded.statements(Kind::Rule).next().is_some())
+        loaded.compiled.phrases.as_ref().filter(|_| loaded.statements(Kind::Rule).next().is_some())
     {
         warnings.extend(idle_rules(phrases, &mut heap));
     }
@@ -107,7 +107,7 @@ fn undefined(program: &Program, module: Atom, functor: Functor) -> Diagnostic {
 }
 
 /// A macro is compiled only where it is used, so loading does not see the faults of an unused one.
-fn faulty_macros(loaded: &PrologGrammar, heap: &mut Heap) -> Vec<Diagnostic> {
+fn faulty_macros(loaded: &Grammar, heap: &mut Heap) -> Vec<Diagnostic> {
     let Some(language) = &loaded.language else { return Vec::new() };
     let check = |statement: &super::Statement| {
         let source = heap.thaw(&statement.source);
@@ -120,7 +120,7 @@ fn faulty_macros(loaded: &PrologGrammar, heap: &mut Heap) -> Vec<Diagnostic> {
                 help: error.help,
                 ..Diagnostic::warning(error.message)
             }),
-            Ok((_, goal)) => clash(&loaded.grammar.program, heap, goal).map(|clash| {
+            Ok((_, goal)) => clash(&loaded.compiled.program, heap, goal).map(|clash| {
                 Diagnostic::warning(format!("this macro is unsatisfiable: {clash}"))
                     .at(&statement.span)
             }),

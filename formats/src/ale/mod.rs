@@ -26,10 +26,13 @@ mod test_items;
 mod tests;
 
 pub(crate) use builder::{Builder, Flags};
-pub(crate) use definite::{apply, clash};
-pub(crate) use description::{Compiler, is_primitive, library_goal};
+pub use definite::apply;
+pub(crate) use definite::clash;
+pub(crate) use description::Compiler;
+pub use description::{is_primitive, library_goal};
 pub use display::Display;
-pub(crate) use goals::{clause, root};
+pub use goals::clause;
+pub(crate) use goals::root;
 pub(crate) use language::{Language, feature_named, feature_path, no_lists, type_named};
 pub(crate) use lint::lint;
 pub use residue::source_goal;

@@ -7,7 +7,8 @@ use super::builder::{Builder, label};
 use super::goals::root;
 use super::language::{expected, name_of};
 use super::{Kind, Language};
-use crate::prolog::{PrologGrammar, TestItem, each_solution};
+use crate::prolog::each_solution;
+use crate::{Grammar, TestItem};
 
 const TOKENIZER: &str = "tokenize_sentence_string";
 
@@ -25,11 +26,7 @@ fn text(heap: &Heap, term: Cell) -> Option<String> {
 }
 
 impl Builder<'_> {
-    pub(super) fn test_items(
-        &mut self,
-        language: &Language,
-        loaded: &PrologGrammar,
-    ) -> Vec<TestItem> {
+    pub(super) fn test_items(&mut self, language: &Language, loaded: &Grammar) -> Vec<TestItem> {
         let mut items = Vec::new();
         for statement in loaded.statements(Kind::Test) {
             let read = self.compile(language, statement, |compiler, parts| {
@@ -62,11 +59,11 @@ impl Builder<'_> {
             let Some(mut item) = read else { continue };
             if item.tokens.is_empty() {
                 item.tokens =
-                    self.own_tokens(&item).unwrap_or_else(|| match &loaded.grammar.phrases {
+                    self.own_tokens(&item).unwrap_or_else(|| match &loaded.compiled.phrases {
                         Some(phrases) => phrases.lexicon.tokenize(&item.sentence),
                         None => {
                             let known = loaded
-                                .grammar
+                                .compiled
                                 .parse_goal
                                 .as_ref()
                                 .and_then(|goal| goal.vocabulary.as_ref());

@@ -1,14 +1,14 @@
 use grimoire_magic::Strategy;
 
 use super::Kind;
-use crate::prolog::PrologGrammar;
+use crate::Grammar;
 use crate::prolog::tests::{answers, count, faults, grammar, grammar_of, messages, parser};
 
 const SIGNATURE: &str = "bot sub [list, sign, number, pair]. list sub [e_list, ne_list]. \
     ne_list intro [hd:bot, tl:list]. number sub [one, many]. pair intro [left:bot, right:bot]. \
     sign sub [noun, verb, clause] intro [number:number, needs:list].\n";
 
-fn typed(text: &str) -> PrologGrammar {
+fn typed(text: &str) -> Grammar {
     grammar(&format!("{SIGNATURE}{text}"))
 }
 
@@ -17,7 +17,7 @@ fn typed_faults(text: &str) -> Vec<String> {
 }
 
 #[track_caller]
-fn assert_counts(loaded: &PrologGrammar, items: &[(u64, &str)]) {
+fn assert_counts(loaded: &Grammar, items: &[(u64, &str)]) {
     for strategy in Strategy::ALL {
         let mut parser = parser(loaded, Some(strategy));
         for &(readings, sentence) in items {
@@ -252,7 +252,7 @@ fn a_signature_file_brings_subtype_covering() {
     let item = &loaded.tests[0];
     assert_eq!((&item.tokens[..], item.readings), (&["can".to_string()][..], 1));
     assert_eq!(count(&mut parser(&loaded, None), "can", Some(&item.root)), 1);
-    let name = |&feature| loaded.grammar.program.signature.feature(feature).name.name();
+    let name = |&feature| loaded.compiled.program.signature.feature(feature).name.name();
     assert_eq!(loaded.display.order.iter().map(name).collect::<Vec<_>>(), ["inv", "aux", "form"]);
     assert_eq!(loaded.display.hidden.iter().map(name).collect::<Vec<_>>(), ["form"]);
     let open = format!(":- ale_flag(subtypecover, _, off). {text}");

@@ -4,16 +4,17 @@ use std::sync::Arc;
 use grimoire_engine::source::{Diagnostic, Files};
 use grimoire_magic::{Options, Parse, Parser, Strategy, Tree};
 
-use super::{NltkGrammar, load};
+use super::load;
+use crate::Grammar;
 use crate::prolog::tests::messages;
 
-fn try_load(name: &str, text: &str) -> Result<NltkGrammar, Vec<Diagnostic>> {
+fn try_load(name: &str, text: &str) -> Result<Grammar, Vec<Diagnostic>> {
     load(Path::new(name), &mut Files::sealed([(name.into(), text.to_string())]))
 }
 
-fn parser(loaded: &NltkGrammar, strategy: Strategy) -> Parser {
+fn parser(loaded: &Grammar, strategy: Strategy) -> Parser {
     Parser::new(
-        Arc::new(loaded.grammar.clone()),
+        Arc::new(loaded.compiled.clone()),
         &Options { strategy: Some(strategy), ..Options::default() },
     )
     .unwrap()
@@ -34,10 +35,17 @@ fn assert_readings(name: &str, text: &str, items: &[(u64, &str)]) {
     }
 }
 
-fn bracketed(loaded: &NltkGrammar, tree: &Tree) -> String {
+fn bracketed(loaded: &Grammar, tree: &Tree) -> String {
     let children: Vec<_> = tree.children.iter().map(|child| bracketed(loaded, child)).collect();
     tree.structure.as_ref().map_or(tree.name.to_string(), |category| {
-        format!("({} {})", loaded.label(category), children.join(" "))
+        format!(
+            "({} {})",
+            loaded
+                .notation
+                .label(category, &mut Default::default(), &loaded.syntax().operators)
+                .unwrap(),
+            children.join(" ")
+        )
     })
 }
 
@@ -126,7 +134,7 @@ fn an_edge_is_copied_at_most_twice() {
 #[test]
 fn an_endless_closure_names_its_rule() {
     let loaded = try_load("g.fcfg", "S -> E 'x'\nE[N=z] ->\nE[N=[S=?n]] -> E[N=?n]").unwrap();
-    let error = Parser::new(Arc::new(loaded.grammar), &Options::default()).err().unwrap();
+    let error = Parser::new(Arc::new(loaded.compiled), &Options::default()).err().unwrap();
     assert!(
         messages(&[error])[0]
             .starts_with("g.fcfg:3:1: the closure over empty categories does not end: rule `E`")
@@ -164,7 +172,7 @@ fn edges_with_one_structure_share_no_variable() {
 
 #[test]
 fn the_memo_spares_unifications_and_changes_nothing_else() {
-    let grammar = Arc::new(try_load("g.fcfg", AGREEING).unwrap().grammar);
+    let grammar = Arc::new(try_load("g.fcfg", AGREEING).unwrap().compiled);
     let twice = |options: Options, between: fn(&mut Parser)| {
         let mut parser = Parser::new(Arc::clone(&grammar), &options).unwrap();
         let tokens = parser.tokenize("sheep sheep dogs run sheep runs");

@@ -9,8 +9,9 @@ use grimoire_engine::source::{Diagnostic, Source};
 use grimoire_engine::syntax::{ReadTerm, Reader, WriteOptions, quote_atom, write_term};
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 
+use super::dialect;
 use super::tuning::{Tuning, is_tuning};
-use super::{PrologGrammar, dialect};
+use crate::Grammar;
 use crate::ale::{feature_named, feature_path, type_named};
 
 type Pattern = Vec<(Place, Type)>;
@@ -213,7 +214,7 @@ fn indexed_place(
     Ok(Place { argument: argument as usize - 1, path: feature_path(signature, terms, path)? })
 }
 
-impl PrologGrammar {
+impl Grammar {
     /// Makes a control declaration, such as `table s//1`. It holds for machines made from now on.
     pub fn declare(&mut self, text: &str) -> Result<(), Diagnostic> {
         self.redeclare(text, true)
@@ -226,7 +227,7 @@ impl PrologGrammar {
     /// Makes all the declarations of a file that has nothing else.
     pub fn declare_all(&mut self, source: Arc<Source>) -> Result<(), Diagnostic> {
         let (mut heap, mut reader) = (Heap::default(), Reader::new(source));
-        let syntax = dialect::typed_syntax(&self.grammar.program.syntax);
+        let syntax = dialect::typed_syntax(&self.compiled.program.syntax);
         while let Some(read) = reader.next_term(&mut heap, &syntax) {
             self.perform(&mut heap, &read?, true)?;
         }
@@ -236,7 +237,7 @@ impl PrologGrammar {
     fn redeclare(&mut self, text: &str, on: bool) -> Result<(), Diagnostic> {
         let (mut heap, before) = (Heap::default(), self.declarations());
         let text = Source::inline("<declaration>", text);
-        let read = dialect::read_typed(&text, &mut heap, &self.grammar.program.syntax)?;
+        let read = dialect::read_typed(&text, &mut heap, &self.compiled.program.syntax)?;
         self.perform(&mut heap, &read, on)?;
         if !on && self.declarations() == before {
             return Err(Diagnostic::error("there is no such declaration").at(&read.span));
@@ -251,16 +252,16 @@ impl PrologGrammar {
         if is_tuning(&terms, declaration) {
             return self.tune(&terms, declaration, on == is_made).map_err(|it| it.at(&read.span));
         }
-        let mut program = Program::clone(&self.grammar.program);
+        let mut program = Program::clone(&self.compiled.program);
         let changed = change(&mut program, self.module, &terms, declaration, on == is_made);
         let changed = changed.map_err(|error| error.at(&read.span))?;
         undefined(&program, &changed).map_or(Ok(()), |error| Err(error.at(&read.span)))?;
-        self.grammar.program = Arc::new(program);
+        self.compiled.program = Arc::new(program);
         Ok(())
     }
 
     pub(super) fn tune(&mut self, terms: &Frozen, term: Cell, on: bool) -> Result<(), Diagnostic> {
-        let tuning = Tuning::read(&self.grammar, terms, term)?;
+        let tuning = Tuning::read(&self.compiled, terms, term)?;
         self.tuning.retain(|other| *other != tuning);
         self.tuning.extend(on.then_some(tuning));
         Ok(())
@@ -268,7 +269,7 @@ impl PrologGrammar {
 
     /// The control declarations in force, as `declare` takes them.
     pub fn declarations(&self) -> Vec<String> {
-        let program = &self.grammar.program;
+        let program = &self.compiled.program;
         let mut all = declarations(program);
         all.extend(self.tuning.iter().map(|tuning| tuning.written(&program.signature)));
         all

@@ -71,7 +71,7 @@ fn overlaid(own: &Syntax, table: &Table) -> Syntax {
     syntax
 }
 
-pub(super) fn typed_syntax(own: &Syntax) -> Syntax {
+pub(crate) fn typed_syntax(own: &Syntax) -> Syntax {
     overlaid(own, ALE_4)
 }
 

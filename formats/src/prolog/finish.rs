@@ -7,18 +7,24 @@ use grimoire_engine::signature::Signature;
 use grimoire_engine::source::{Diagnostic, Severity};
 use grimoire_engine::syntax::{WriteOptions, write_term};
 use grimoire_engine::term::{Atom, Cell, Terms, atoms};
-use grimoire_magic::{Grammar, ParseGoal, Phonology, Strategy, TypedLists};
+use grimoire_magic::{Grammar as CompiledGrammar, ParseGoal, Phonology, Strategy, TypedLists};
 
 use super::consult::{Kept, Loader};
 use super::tuning::is_tuning;
-use super::{PrologGrammar, control, dcg, directives, tree};
+use super::{PrologNotation, control, dcg, directives, tree};
+use crate::Grammar;
 use crate::ale::{self, Builder, Kind};
 
 impl Loader<'_> {
-    pub fn finish(mut self, module: Atom) -> Result<PrologGrammar, Vec<Diagnostic>> {
+    pub fn finish(mut self, module: Atom) -> Result<Grammar, Vec<Diagnostic>> {
         self.settle_predicates();
-        let mut loaded = PrologGrammar::from_grammar(Grammar::new(Arc::default()));
-        (loaded.module, loaded.tdl) = (module, self.tdl.take());
+        let mut loaded =
+            Grammar::new(CompiledGrammar::new(Arc::default()), Arc::new(PrologNotation));
+        loaded.module = module;
+        if let Some(tdl) = self.tdl.take() {
+            loaded.notation = tdl.clone();
+            loaded.tdl = Some(tdl);
+        }
         loaded.singletons = std::mem::take(&mut self.singletons).into();
         if !self.dialect.is_typed {
             self.report.append(&mut self.dialect.doubts);
@@ -33,7 +39,7 @@ impl Loader<'_> {
         if self.report.iter().any(Diagnostic::is_error) {
             return Err(self.report);
         }
-        loaded.grammar.program = self.solver.machine.snapshot();
+        loaded.compiled.program = self.solver.machine.snapshot();
         // These name rules, so they wait until the rules are compiled.
         for kept in &tunings {
             let (declaration, on) = subject(kept);
@@ -52,7 +58,7 @@ impl Loader<'_> {
                 kept.source.argument(kept.term(), 0),
                 &WriteOptions::quoted(&operators),
             );
-            loaded.grammar.root =
+            loaded.compiled.root =
                 Some(loaded.root(&text).map_err(|error| vec![error.at(&kept.span)])?);
             loaded.declared_root = Some(text);
         }
@@ -73,7 +79,7 @@ impl Loader<'_> {
         machine.program_mut().database = database;
     }
 
-    fn compile(&mut self, declarations: &[Kept], loaded: &mut PrologGrammar) -> Option<()> {
+    fn compile(&mut self, declarations: &[Kept], loaded: &mut Grammar) -> Option<()> {
         let is_parse_goal = |kept: &&Kept| declared::<2>(kept, "parse_goal").is_some();
         let parse_goal = declarations.iter().rfind(is_parse_goal);
         if !self.dialect.is_typed {
@@ -85,7 +91,7 @@ impl Loader<'_> {
                     dcg::parse_goal(machine, &self.grammar_rules, loaded.module, trees)
                 }
             };
-            loaded.grammar.parse_goal = goal.map_err(|error| self.report.push(error)).ok()?;
+            loaded.compiled.parse_goal = goal.map_err(|error| self.report.push(error)).ok()?;
             return Some(());
         }
         if self.tables_changed {
@@ -104,7 +110,7 @@ impl Loader<'_> {
         Some(())
     }
 
-    fn declare_all(&mut self, declarations: &[Kept], loaded: &mut PrologGrammar) {
+    fn declare_all(&mut self, declarations: &[Kept], loaded: &mut Grammar) {
         let program = self.solver.machine.program_mut();
         // What was declared as the files were read may turn out to be about typed relations.
         let is_users = |module| module != atoms::LIBRARY && module != atoms::TYPED;
@@ -119,7 +125,7 @@ impl Loader<'_> {
         for kept in declarations.iter().filter(|kept| !is_start(kept)) {
             let fault = if let Some([path]) = declared(kept, "phonology") {
                 let phonology = phonology(&program.signature, kept, path);
-                phonology.map(|phonology| loaded.grammar.phonology = Some(phonology)).err()
+                phonology.map(|phonology| loaded.compiled.phonology = Some(phonology)).err()
             } else {
                 let (declaration, on) = control::subject(&kept.source, kept.term());
                 let changed = control::change(program, kept.module, &kept.source, declaration, on);

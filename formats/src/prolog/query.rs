@@ -9,7 +9,8 @@ use grimoire_engine::syntax::{ReadTerm, read_one};
 use grimoire_engine::term::{Atom, Cell, Functor, Heap, Terms, atoms};
 use grimoire_magic::Root;
 
-use super::{PrologGrammar, dcg, dialect};
+use super::{dcg, dialect};
+use crate::Grammar;
 use crate::ale::{self, Compiler, Language};
 
 /// A goal on a machine's heap, ready for [`Machine::start`].
@@ -23,7 +24,7 @@ pub struct Query {
     pub shown: Vec<Cell>,
 }
 
-impl PrologGrammar {
+impl Grammar {
     /// A query that names an `if` relation is read as descriptions, and becomes a clause of the
     /// machine's own copy of the program. Any other is Prolog.
     pub fn query(&self, machine: &mut Machine, text: &Arc<Source>) -> Result<Query, Diagnostic> {
@@ -47,11 +48,11 @@ impl PrologGrammar {
 
     /// A query or a description as it is written.
     pub fn read_typed(&self, heap: &mut Heap, text: &Arc<Source>) -> Result<ReadTerm, Diagnostic> {
-        dialect::read_typed(text, heap, &self.grammar.program.syntax)
+        dialect::read_typed(text, heap, &self.compiled.program.syntax)
     }
 
     fn names_relation(&self, heap: &Heap, query: Cell) -> bool {
-        let program = &self.grammar.program;
+        let program = &self.compiled.program;
         let is_relation = |functor: Functor| {
             program.find(atoms::TYPED, functor).is_some_and(|id| program.predicate(id).is_defined())
                 || functor.parts() == ("prolog", 1)
@@ -61,7 +62,7 @@ impl PrologGrammar {
 
     /// Without a relation, a goal that needs ALE's operators is typed unless Prolog defines it.
     fn is_typed_goal(&self, heap: &Heap, query: Cell) -> bool {
-        let program = &self.grammar.program;
+        let program = &self.compiled.program;
         let is_prolog = |functor: Functor| {
             functor.name() != atoms::EQUALS
                 && program.scopes(self.module, functor).any(|(module, functor)| {
@@ -78,10 +79,10 @@ impl PrologGrammar {
         let language = self.language.as_ref().ok_or_else(|| {
             Diagnostic::error("this grammar has no signature, so it has no descriptions")
         })?;
-        let read = dialect::read_typed(text, heap, &self.grammar.program.syntax)?;
+        let read = dialect::read_typed(text, heap, &self.compiled.program.syntax)?;
         let mut compiler = Compiler::new(language, heap, read.term, &read.span);
         let (node, goal) = compiler.described(read.term)?;
-        if let Some(clash) = ale::clash(&self.grammar.program, heap, goal) {
+        if let Some(clash) = ale::clash(&self.compiled.program, heap, goal) {
             let message = format!("nothing satisfies this description: {clash}");
             return Err(Diagnostic::error(message).at(&read.span));
         }
@@ -91,7 +92,10 @@ impl PrologGrammar {
 
     /// A start condition: a description, or for an untyped grammar a category such as a nonterminal.
     pub fn root(&self, text: &str) -> Result<Root, Diagnostic> {
-        let (program, text) = (&self.grammar.program, Source::inline("<root>", text));
+        if let Some(root) = self.notation.root(text) {
+            return root;
+        }
+        let (program, text) = (&self.compiled.program, Source::inline("<root>", text));
         let mut heap = Heap::new(Arc::clone(&program.signature));
         if self.is_typed() {
             let described = self.describe(&mut heap, &text)?;
@@ -99,7 +103,7 @@ impl PrologGrammar {
         }
         let read = read_one(&text, &mut heap, &program.syntax)?;
         let mut start = read.term;
-        if self.grammar.parse_goal.as_ref().is_some_and(|goal| dcg::is_for_rules(program, goal)) {
+        if self.compiled.parse_goal.as_ref().is_some_and(|goal| dcg::is_for_rules(program, goal)) {
             let nonterminal = dcg::nonterminal(program, self.module, &mut heap, start);
             start = nonterminal.map_err(|error| error.at(&read.span))?;
         }

@@ -27,7 +27,7 @@ pub(crate) fn each_solution(
 }
 
 /// A copy in which no compound is shared, as a clause must be.
-pub(crate) fn tree(heap: &mut Heap, term: Cell) -> Frozen {
+pub fn tree(heap: &mut Heap, term: Cell) -> Frozen {
     let unfolded = heap.freeze_with(term, &Copying { canonical: true, ..Copying::default() });
     unfolded.unwrap_or_else(|_| heap.freeze(term))
 }

@@ -7,11 +7,12 @@ use grimoire_engine::source::{Diagnostic, Files, Source};
 use grimoire_engine::syntax::{WriteOptions, write_term};
 use grimoire_magic::{Options, Parser, Strategy, Tree};
 
-use super::{LoadOptions, PrologGrammar, load};
+use super::{LoadOptions, load};
+use crate::Grammar;
 use crate::ale::source_goal;
 
 /// Loads the first of some files.
-pub fn load_files(texts: &[(&str, &str)]) -> Result<PrologGrammar, Vec<Diagnostic>> {
+pub fn load_files(texts: &[(&str, &str)]) -> Result<Grammar, Vec<Diagnostic>> {
     let named = texts.iter().map(|&(name, text)| (PathBuf::from(name), text.to_string()));
     load(Path::new(texts[0].0), &mut Files::sealed(named), &LoadOptions::default())
 }
@@ -26,11 +27,11 @@ pub fn messages(diagnostics: &[Diagnostic]) -> Vec<String> {
 }
 
 /// A grammar that loads without a warning.
-pub fn grammar(text: &str) -> PrologGrammar {
+pub fn grammar(text: &str) -> Grammar {
     grammar_of(&[("g.pl", text)])
 }
 
-pub fn grammar_of(texts: &[(&str, &str)]) -> PrologGrammar {
+pub fn grammar_of(texts: &[(&str, &str)]) -> Grammar {
     let loaded = load_files(texts).unwrap_or_else(|errors| panic!("{:#?}", messages(&errors)));
     assert_eq!(messages(&loaded.warnings), [""; 0]);
     loaded
@@ -41,13 +42,13 @@ pub fn faults(text: &str) -> Vec<String> {
     messages(&load_files(&[("g.pl", text)]).map_or_else(|errors| errors, |loaded| loaded.warnings))
 }
 
-pub fn parser(loaded: &PrologGrammar, strategy: Option<Strategy>) -> Parser {
+pub fn parser(loaded: &Grammar, strategy: Option<Strategy>) -> Parser {
     let options = Options { strategy, ..Options::default() };
-    Parser::new(Arc::new(loaded.grammar.clone()), &options).unwrap()
+    Parser::new(Arc::new(loaded.compiled.clone()), &options).unwrap()
 }
 
 /// The value of `X` in each answer, with any goals that are still delayed.
-pub fn answers(loaded: &PrologGrammar, query: &str) -> Vec<String> {
+pub fn answers(loaded: &Grammar, query: &str) -> Vec<String> {
     let mut solver = parser(loaded, None).solver;
     let query = loaded.query(&mut solver.machine, &Source::inline("<query>", query)).unwrap();
     solver.configure(Strategy::Selective);

@@ -8,11 +8,11 @@ use grimoire_engine::source::Diagnostic;
 use grimoire_engine::syntax::{Syntax, quote_atom};
 use grimoire_engine::term::{Atom, Cell, Frozen, Terms, atoms};
 use grimoire_magic::chart::Rule;
-use grimoire_magic::{Grammar, Options, Strategy};
+use grimoire_magic::{Grammar as CompiledGrammar, Options, Strategy};
 
-use super::PrologGrammar;
 use super::control::{expected, items};
 use super::dialect::typed_syntax;
+use crate::Grammar;
 use crate::ale::{feature_named, type_named};
 
 pub const TUNING_DECLARATIONS: [&str; 6] = [
@@ -54,7 +54,7 @@ pub(super) fn is_tuning(terms: &Frozen, declaration: Cell) -> bool {
 
 impl Tuning {
     pub(super) fn read(
-        grammar: &Grammar,
+        grammar: &CompiledGrammar,
         terms: &Frozen,
         term: Cell,
     ) -> Result<Tuning, Diagnostic> {
@@ -126,7 +126,7 @@ pub fn daughter_count(rule: &Rule) -> usize {
 }
 
 fn key_daughter(
-    grammar: &Grammar,
+    grammar: &CompiledGrammar,
     terms: &Frozen,
     rule: Cell,
     position: Cell,
@@ -177,7 +177,7 @@ pub fn operand(name: Atom) -> String {
     if is_plain { text.into() } else { format!("({text})") }
 }
 
-impl PrologGrammar {
+impl Grammar {
     /// The options as the grammar's declarations change them.
     pub fn tuned_options(&self, mut options: Options) -> Options {
         for tuning in &self.tuning {
@@ -194,8 +194,8 @@ impl PrologGrammar {
     }
 
     /// The grammar with the key daughters and quick-check paths that are declared.
-    pub fn tuned_grammar(&self) -> Grammar {
-        let mut grammar = self.grammar.clone();
+    pub fn tuned_grammar(&self) -> CompiledGrammar {
+        let mut grammar = self.compiled.clone();
         for tuning in &self.tuning {
             match (tuning, &mut grammar.phrases) {
                 (Tuning::QuickCheck(paths), Some(phrases)) => {

@@ -10,6 +10,7 @@ mod labels;
 mod lexicon;
 mod morphology;
 pub mod mrs;
+mod notation;
 mod places;
 mod quick_check;
 mod reader;

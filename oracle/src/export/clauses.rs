@@ -86,7 +86,7 @@ impl Exporter<'_> {
     }
 
     fn prolog_parse_goal(&mut self) {
-        let goal = self.grammar.grammar.parse_goal.as_ref().filter(|_| !self.has_statements());
+        let goal = self.grammar.compiled.parse_goal.as_ref().filter(|_| !self.has_statements());
         let clause = goal.and_then(|goal| self.program.predicate(goal.relation).clauses.first());
         let Some(clause) = clause.and_then(|clause| self.written(&clause.term, Frozen::ROOT))
         else {

@@ -69,7 +69,7 @@ impl Exporter<'_> {
         for &of in &program.parse_types {
             self.add(term("gr_parse_type", [atom(type_name(&program.signature, of))]));
         }
-        if let Some(phonology) = &self.grammar.grammar.phonology {
+        if let Some(phonology) = &self.grammar.compiled.phonology {
             self.add(term("gr_phonology", [self.path(&phonology.path)]));
         }
         for (_, relation) in program.predicates().filter(|(_, known)| known.module == atoms::TYPED)

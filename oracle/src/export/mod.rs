@@ -20,7 +20,7 @@ use grimoire_engine::Map;
 use grimoire_engine::program::Program;
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Cell, Terms};
-use grimoire_formats::prolog::PrologGrammar;
+use grimoire_formats::Grammar;
 
 use crate::graph::plain;
 use crate::hierarchy::Hierarchy;
@@ -63,12 +63,12 @@ pub struct Export {
     pub(crate) doubt: Option<String>,
 }
 
-pub fn export(grammar: &PrologGrammar) -> Result<Export, Diagnostic> {
+pub fn export(grammar: &Grammar) -> Result<Export, Diagnostic> {
     Ok(Exporter::new(grammar, &Hierarchy::new(grammar))?.finish())
 }
 
 pub(crate) struct Exporter<'a> {
-    grammar: &'a PrologGrammar,
+    grammar: &'a Grammar,
     program: &'a Program,
     directives: Vec<Term>,
     /// The clauses of each predicate, in the order in which the predicates were met.
@@ -84,14 +84,13 @@ pub(crate) struct Exporter<'a> {
 }
 
 impl<'a> Exporter<'a> {
-    pub fn new(grammar: &'a PrologGrammar, hierarchy: &Hierarchy) -> Result<Self, Diagnostic> {
-        let phrases = grammar.grammar.phrases.as_ref();
-        if grammar.tdl.is_some() || phrases.is_some_and(|phrases| phrases.acyclic) {
+    pub fn new(grammar: &'a Grammar, hierarchy: &Hierarchy) -> Result<Self, Diagnostic> {
+        if grammar.notation.forbids_cycles() {
             return Err(Diagnostic::error("a TDL grammar has no term encoding"));
         }
         let (directives, predicates, positions, own, provided, missing, omissions) =
             Default::default();
-        let program = &*grammar.grammar.program;
+        let program = &*grammar.compiled.program;
         let mut exporter = Exporter {
             grammar,
             program,
@@ -167,7 +166,7 @@ impl<'a> Exporter<'a> {
             program.push('\n');
             program.extend(clauses.iter().map(Term::as_clause));
         }
-        let phrases = self.grammar.grammar.phrases.is_some() || self.has_statements();
+        let phrases = self.grammar.compiled.phrases.is_some() || self.has_statements();
         let typed = TYPED_SUPPORT.into_iter().filter(|_| self.has_statements());
         let others =
             [phrases.then_some(PHRASE_SUPPORT), self.has_supplements.then_some(SUPPLEMENTS)];

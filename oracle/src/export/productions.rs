@@ -20,7 +20,7 @@ pub fn shape(
 
 impl Exporter<'_> {
     pub(super) fn productions(&mut self) {
-        let phrases = self.grammar.grammar.phrases.as_ref().filter(|_| !self.has_statements());
+        let phrases = self.grammar.compiled.phrases.as_ref().filter(|_| !self.has_statements());
         let Some(phrases) = phrases else { return };
         let signature = &self.program.signature;
         let mut facts = Vec::new();

@@ -183,7 +183,7 @@ impl Exporter<'_> {
     /// A reading shows the first argument that is not the words.
     fn parse_goal(&mut self) {
         let declaration = self.grammar.declared.parse_goal.as_ref();
-        let declaration = declaration.filter(|_| self.grammar.grammar.phrases.is_none());
+        let declaration = declaration.filter(|_| self.grammar.compiled.phrases.is_none());
         let Some(declaration) = declaration.and_then(|it| self.statement(it)) else { return };
         let [described, body] = declaration.arguments() else { return };
         let [words, terms, shown] = [0, 1, 2].map(fresh);

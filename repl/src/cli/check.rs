@@ -2,12 +2,12 @@
 
 use std::io::Write;
 
+use grimoire_api::load::{Loaded, Setup};
 use grimoire_engine::source::Diagnostic;
 use grimoire_stdlib::Output;
 
 use super::flags::GrammarFlags;
 use crate::failure::{Result, Status, counted, report_all};
-use crate::load::{Loaded, Setup};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -27,11 +27,10 @@ pub fn run(Arguments { grammar }: Arguments) -> Result {
 }
 
 fn examine(loaded: &Loaded, setup: &Setup) -> Vec<Diagnostic> {
-    let mut found = loaded.prolog.warnings.clone();
-    found.extend(loaded.prolog.lint());
-    found.extend(loaded.prolog.tdl.iter().flat_map(|tdl| tdl.check()));
+    let mut found = loaded.grammar.warnings.clone();
+    found.extend(loaded.grammar.lint());
     // The rules are closed under the empty categories only when a parser is made.
-    if loaded.grammar().phrases.is_some() {
+    if loaded.compiled().phrases.is_some() {
         found.extend(loaded.parser(setup).err());
     }
     found

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
+use grimoire_api::image;
+use grimoire_api::load::has_extension;
 use grimoire_stdlib::Output;
 
 use super::flags::{self, GrammarFlags};
 use crate::failure::{Failure, Result, Status};
-use crate::image;
-use crate::load::has_extension;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -2,12 +2,12 @@
 
 use std::io::Write;
 
+use grimoire_api::load::Setup;
 use grimoire_engine::source::Diagnostic;
 use grimoire_stdlib::Output;
 
 use super::flags::{self, GrammarFlags};
 use crate::failure::{Result, Status, report};
-use crate::load::Setup;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -21,7 +21,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result {
     let setup = Setup { without_trees: true, ..arguments.grammar.engine.setup(Output::Stderr) };
     let loaded = flags::load(&arguments.grammar.path, &setup)?;
-    let export = grimoire_oracle::export(&loaded.prolog)?;
+    let export = grimoire_oracle::export(&loaded.grammar)?;
     for omission in &export.omissions {
         report(Diagnostic::warning(format!("not encoded: {omission}")));
     }

@@ -6,13 +6,13 @@ use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use grimoire_api::load::{Loaded, Setup};
 use grimoire_engine::machine::Limits;
 use grimoire_formats::tdl::TdlOptions;
 use grimoire_magic::{Options, Strategy};
 use grimoire_stdlib::{Output, Settings};
 
 use crate::failure::{Result, report_all};
-use crate::load::{Loaded, Setup};
 use crate::memory;
 
 /// A grammar, and how to run it.
@@ -29,7 +29,7 @@ pub struct GrammarFlags {
 /// its warnings.
 pub fn load(path: &Path, setup: &Setup) -> Result<&'static Loaded> {
     let loaded = Box::leak(Box::new(Loaded::open(path, setup)?));
-    report_all(&loaded.prolog.warnings);
+    report_all(&loaded.grammar.warnings);
     Ok(loaded)
 }
 

@@ -3,12 +3,12 @@
 use std::io::Write;
 use std::num::NonZeroUsize;
 
+use grimoire_api::generation::{Generated, Request};
+use grimoire_api::lines;
 use grimoire_stdlib::Output;
 
 use super::flags::{self, GrammarFlags};
 use crate::failure::{Result, Status, report, report_all};
-use crate::generation::{Generated, Request};
-use crate::lines;
 
 #[derive(clap::Args)]
 pub struct Arguments {

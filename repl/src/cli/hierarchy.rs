@@ -2,13 +2,13 @@
 
 use std::io::Write;
 
+use grimoire_api::load::Setup;
+use grimoire_api::view::graphviz;
 use grimoire_engine::signature::Type;
 use grimoire_stdlib::Output;
 
 use super::flags::{self, GrammarFlags};
 use crate::failure::{Result, Status};
-use crate::load::Setup;
-use crate::view::graphviz;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -2,12 +2,12 @@
 
 use std::io::Write;
 
+use grimoire_api::listing;
+use grimoire_api::load::Setup;
 use grimoire_stdlib::Output;
 
 use super::flags::{self, GrammarFlags};
 use crate::failure::{Result, Status, report_all};
-use crate::listing;
-use crate::load::Setup;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -40,7 +40,7 @@ pub fn run(Arguments { magic, inverted, seed, code, grammar, name }: Arguments) 
     } else if inverted {
         let generator = loaded.generator(&setup)?;
         report_all(&generator.warnings);
-        generator.listing(&loaded.prolog)
+        generator.listing(&loaded.grammar)
     } else {
         listing::clauses(loaded, name.as_deref())?
     };

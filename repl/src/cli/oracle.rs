@@ -3,13 +3,14 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use grimoire_api::items;
+use grimoire_api::load::Setup;
 use grimoire_oracle::Verdict;
 use grimoire_stdlib::Output;
 
 use super::flags::{self, GrammarFlags};
 use crate::failure::{Result, Status};
-use crate::load::Setup;
-use crate::{items, oracle};
+use crate::oracle;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -3,6 +3,14 @@
 use std::io::{IsTerminal, Write};
 use std::mem::ManuallyDrop;
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use grimoire_api::lines;
+use grimoire_api::load::{Loaded, Setup};
+use grimoire_api::readings::{Format, Showing, Shown};
+use grimoire_api::sentence::Parsed;
+use grimoire_api::view::Viewer;
+use grimoire_api::view::document::{Medium, Sheet};
+use grimoire_api::work::Work;
 use grimoire_engine::source::Diagnostic;
 use grimoire_magic::{Parser, Root};
 use grimoire_stdlib::Output;
@@ -10,18 +18,11 @@ use grimoire_stdlib::Output;
 use super::flags::{self, BatchFlags, GrammarFlags};
 use crate::batch::Batch;
 use crate::failure::{Failure, Result, Status, report, report_all};
-use crate::lines;
-use crate::load::{Loaded, Setup};
-use crate::readings::{Format, Showing, Shown};
-use crate::sentence::Parsed;
-use crate::view::Viewer;
-use crate::view::document::{Medium, Sheet};
-use crate::work::Work;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    showing: Showing,
+    showing: ShowingFlags,
     #[command(flatten)]
     batch: BatchFlags,
     #[command(flatten)]
@@ -29,6 +30,54 @@ pub struct Arguments {
     /// Without any, each line of standard input is one
     #[arg(value_name = "SENTENCE")]
     sentences: Vec<String>,
+}
+
+#[derive(clap::Args)]
+struct ShowingFlags {
+    /// Print only `readings<TAB>sentence` for each sentence
+    #[arg(long)]
+    count: bool,
+    /// Show at most this many readings of a sentence [default: all as json, derivation or mrs, otherwise 10]
+    #[arg(long, value_name = "N")]
+    limit: Option<u64>,
+    /// How to print the readings
+    #[arg(long, value_parser = format_parser(), default_value = "text")]
+    format: Format,
+    /// Show the structure at every node of a tree
+    #[arg(long)]
+    structures: bool,
+    /// Report the work done, on standard error or in the JSON
+    #[arg(long)]
+    stats: bool,
+}
+
+impl From<ShowingFlags> for Showing {
+    fn from(ShowingFlags { count, limit, format, structures, stats }: ShowingFlags) -> Showing {
+        Showing { count, limit, format, structures, stats }
+    }
+}
+
+/// The name and the help of each format.
+const FORMATS: [(Format, &str, &str); 7] = [
+    (Format::Text, "text", "Trees and attribute-value matrices"),
+    (Format::Json, "json", "An object on one line for each sentence"),
+    (
+        Format::Derivation,
+        "derivation",
+        "A derivation in the [incr tsdb()] notation on one line for each reading",
+    ),
+    (Format::Mrs, "mrs", "A SimpleMRS for each reading of a TDL grammar"),
+    (Format::Html, "html", "One page with the trees, their matrices and the charts"),
+    (Format::Svg, "svg", "One drawing of the trees"),
+    (Format::Latex, "latex", "One document with the trees, for forest and langsci-avm"),
+];
+
+fn format_parser() -> impl TypedValueParser<Value = Format> {
+    let values = FORMATS.map(|(_, name, help)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(values).try_map(|given| {
+        let found = FORMATS.iter().find(|(_, name, _)| *name == given);
+        found.map(|&(format, ..)| format).ok_or("there is no such format")
+    })
 }
 
 type Sentences<'a> = Box<dyn Iterator<Item = std::result::Result<String, Diagnostic>> + Send + 'a>;
@@ -55,9 +104,10 @@ impl Worker<'_> {
 }
 
 pub fn run(Arguments { showing, batch, grammar, sentences }: Arguments) -> Result {
+    let showing = Showing::from(showing);
     let setup = Setup { without_trees: showing.count, ..grammar.engine.setup(Output::Stderr) };
     let loaded = flags::load(&grammar.path, &setup)?;
-    if showing.format == Format::Mrs && loaded.prolog.tdl.is_none() {
+    if showing.format == Format::Mrs && !loaded.grammar.notation.has_mrs() {
         return Err(Failure::new("only a TDL grammar has MRS semantics"));
     }
     let root = batch.root(loaded)?;
@@ -101,7 +151,10 @@ pub fn run(Arguments { showing, batch, grammar, sentences }: Arguments) -> Resul
         },
     );
     // What was parsed before a line that cannot be read is kept.
-    if let Some(document) = document.filter(|_| outcome.is_ok() || has_begun) {
+    if let Some(document) = document
+        && (outcome.is_ok() || has_begun)
+    {
+        report_all(document.warnings());
         out.write_all(document.finish().as_bytes())?;
     }
     outcome.map(|()| status)

@@ -5,6 +5,7 @@ use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::time::SystemTime;
 
+use grimoire_api::view::Viewer;
 use grimoire_engine::source::Diagnostic;
 use grimoire_formats::profile::check_replaceable;
 use grimoire_stdlib::Output;
@@ -15,7 +16,6 @@ use crate::failure::{Result, Status, counted, report, report_all};
 use crate::profile::measure::{Measured, timed};
 use crate::profile::record::{Run, add_parse};
 use crate::profile::suite::Suite;
-use crate::view::Viewer;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -4,16 +4,16 @@ use std::io::{Write, stdout};
 use std::mem::ManuallyDrop;
 use std::time::Instant;
 
+use grimoire_api::load::Setup;
+use grimoire_api::search::{Search, line_end};
+use grimoire_api::view::document::{Entry, Medium, Sheet};
+use grimoire_api::view::{Picture, Viewer, json};
+use grimoire_api::work::Work;
 use grimoire_engine::machine::Exception;
 use grimoire_stdlib::Output;
 
 use super::flags::{self, GrammarFlags};
-use crate::failure::{Failure, Result, Status, counted, report};
-use crate::load::Setup;
-use crate::search::{Search, line_end};
-use crate::view::document::{Entry, Medium, Sheet};
-use crate::view::{Picture, Viewer, json};
-use crate::work::Work;
+use crate::failure::{Failure, Result, Status, counted, report, report_all};
 
 /// How many answers a document has if no limit is given.
 const USUAL_LIMIT: u64 = 100;
@@ -177,6 +177,7 @@ fn write_document(
         entries: std::mem::take(&mut ending.entries),
         chart: None,
     });
+    report_all(document.warnings());
     stdout().write_all(document.finish().as_bytes())?;
     ending.report(arguments);
     Ok(())

@@ -4,16 +4,16 @@ use std::io::Write;
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
+use grimoire_api::items::{self, Item};
+use grimoire_api::load::{Loaded, Setup};
 use grimoire_engine::source::Diagnostic;
-use grimoire_formats::generation::Generator;
+use grimoire_generate::Generator;
 use grimoire_magic::{Parser, Root};
 use grimoire_stdlib::Output;
 
 use super::flags::{self, BatchFlags, GrammarFlags};
 use crate::batch::Batch;
 use crate::failure::{Result, Status, report_all};
-use crate::items::{self, Item};
-use crate::load::{Loaded, Setup};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -3,12 +3,12 @@
 use std::io::Write;
 use std::time::Duration;
 
+use grimoire_api::view::json;
+use grimoire_api::why::{Finding, Inquiry, USUAL_BUDGET, USUAL_MISSES};
 use grimoire_stdlib::Output;
 
 use super::flags::{self, GrammarFlags};
 use crate::failure::{Result, report_all};
-use crate::view::json;
-use crate::why::{Inquiry, USUAL_BUDGET, USUAL_MISSES};
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
 enum Format {
@@ -50,19 +50,15 @@ pub fn run(arguments: Arguments) -> Result {
     let budget = budget.unwrap_or(USUAL_BUDGET);
     let inquiry =
         Inquiry { loaded, setup: &setup, root: root.as_ref(), most_misses: limit.into(), budget };
-    let report = match derivation {
+    let Finding { report, status, messages } = match derivation {
         Some(derivation) => inquiry.derivation(&derivation, sentence.as_deref())?,
-        None => {
-            let (report, messages) =
-                inquiry.sentence(&mut loaded.parser(&setup)?, &sentence.unwrap_or_default())?;
-            report_all(&messages);
-            report
-        }
+        None => inquiry.sentence(&mut loaded.parser(&setup)?, &sentence.unwrap_or_default())?,
     };
+    report_all(&messages);
     let text = match format {
         Format::Text => report.to_string(),
         Format::Json => json::to_string(&report) + "\n",
     };
     std::io::stdout().write_all(text.as_bytes())?;
-    Ok(report.status)
+    Ok(status)
 }

@@ -3,14 +3,14 @@
 use std::time::{Duration, Instant};
 
 use cpu_time::ThreadTime;
+use grimoire_api::items::Item;
+use grimoire_api::sentence::Parsed;
+use grimoire_api::view::Viewer;
 use grimoire_engine::term::Atom;
 use grimoire_formats::tdl::Derivations;
 use grimoire_magic::{Parser, Root, RuleStats, Tree, TreeKind};
 
 use super::semantics::Semantics;
-use crate::items::Item;
-use crate::sentence::Parsed;
-use crate::view::Viewer;
 
 pub struct Measured {
     pub parsed: Parsed,

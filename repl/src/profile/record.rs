@@ -3,13 +3,13 @@
 use std::env::consts::{ARCH, OS};
 use std::time::SystemTime;
 
+use grimoire_api::load::{Loaded, Setup};
 use grimoire_formats::profile::{Database, VERSION, annotation};
 use grimoire_magic::Count;
 use grimoire_magic::chart::Role;
 
 use super::measure::{Measured, filter_rate, milliseconds};
 use super::semantics::Semantics;
-use crate::load::{Loaded, Setup};
 
 const RUN: u32 = 1;
 
@@ -28,7 +28,7 @@ impl Run<'_> {
             annotation("max-results", self.max_results),
             annotation("strategy", self.loaded.strategy(self.setup).name()),
         ];
-        let rules = || self.loaded.grammar().phrases.iter().flat_map(|phrases| &phrases.rules);
+        let rules = || self.loaded.compiled().phrases.iter().flat_map(|phrases| &phrases.rules);
         let phrase_rules = rules().filter(|rule| rule.role == Role::Phrase).count();
         database.add(
             "run",

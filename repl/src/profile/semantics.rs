@@ -1,8 +1,7 @@
 //! The semantics of a reading as one line of text.
 
+use grimoire_api::view::{Picture, Shape, Value, Viewer};
 use grimoire_magic::Reading;
-
-use crate::view::{Picture, Shape, Value, Viewer};
 
 #[derive(Hash)]
 pub enum Semantics {

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
+use grimoire_api::items::{self, Expected, Item};
+use grimoire_api::load::Loaded;
 use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::{Map, Set};
 use grimoire_formats::profile::{Database, Record};
 
 use crate::failure::{Failure, Result};
-use crate::items::{self, Expected, Item};
-use crate::load::Loaded;
 
 pub struct Suite {
     /// A profile that has the items and no run yet.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use grimoire_api::search::Search;
 use grimoire_engine::source::{Diagnostic, Source};
 use grimoire_engine::syntax::{WriteOptions, read_one, write_term};
 use grimoire_engine::term::{Heap, Terms, atoms};
@@ -9,7 +10,6 @@ use grimoire_formats::ale::Kind;
 
 use super::{Session, first_word, inspect, print_line};
 use crate::failure::Result;
-use crate::search::Search;
 
 type Run = fn(&mut Session, &str) -> Result<()>;
 
@@ -49,7 +49,7 @@ fn bare(name: &str) -> &str {
 
 /// `rec Words` or `rec(Words, Description)`.
 fn recognise(session: &mut Session, text: &str) -> Result<()> {
-    let (mut heap, syntax) = (Heap::default(), session.loaded.prolog.syntax());
+    let (mut heap, syntax) = (Heap::default(), session.loaded.grammar.syntax());
     let read = read_one(&Source::inline("<query>", text), &mut heap, &syntax)?;
     let (list, description) = match heap.split(read.term, atoms::COMMA) {
         Some([list, description]) => (list, Some(description)),
@@ -73,7 +73,7 @@ fn satisfy(session: &mut Session, description: &str) -> Result<()> {
 fn show_macro(session: &mut Session, call: &str) -> Result<()> {
     let name = first_word(bare(call)).0;
     let loaded = Arc::clone(&session.loaded);
-    let macros = || loaded.prolog.statements(Kind::Macro);
+    let macros = || loaded.grammar.statements(Kind::Macro);
     let mut named =
         macros().filter(|it| it.name().is_some_and(|own| own.name() == name)).peekable();
     if named.peek().is_none() {

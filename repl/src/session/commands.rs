@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
+use grimoire_api::generation::Request;
+use grimoire_api::listing;
+use grimoire_api::why::{Inquiry, USUAL_BUDGET, USUAL_MISSES};
 use grimoire_engine::source::Diagnostic;
 use grimoire_magic::Strategy;
 
 use super::{Session, ale, debugger, inspect, print, print_line};
 use crate::failure::{Failure, Result, report_all};
-use crate::generation::Request;
-use crate::listing;
-use crate::why::{Inquiry, USUAL_BUDGET, USUAL_MISSES};
 
 pub struct Command {
     pub name: &'static str,
@@ -125,12 +125,12 @@ fn why(session: &mut Session, text: &str) -> Result<()> {
         budget: USUAL_BUDGET,
     };
     if text.starts_with('(') && text.ends_with(')') {
-        return print(inquiry.derivation(text, None)?);
+        return print(inquiry.derivation(text, None)?.report);
     }
     // A parser of its own leaves the last sentence's table for `:table`.
-    let (report, messages) = inquiry.sentence(&mut loaded.parser(setup)?, text)?;
-    report_all(&messages);
-    print(report)
+    let finding = inquiry.sentence(&mut loaded.parser(setup)?, text)?;
+    report_all(&finding.messages);
+    print(finding.report)
 }
 
 fn root(session: &mut Session, text: &str) -> Result<()> {
@@ -150,7 +150,7 @@ fn strategy(session: &mut Session, name: &str) -> Result<()> {
 }
 
 fn declarations(session: &mut Session, _: &str) -> Result<()> {
-    let all = session.loaded.prolog.declarations();
+    let all = session.loaded.grammar.declarations();
     if all.is_empty() {
         return print_line("no declarations");
     }
@@ -158,7 +158,7 @@ fn declarations(session: &mut Session, _: &str) -> Result<()> {
 }
 
 fn withdraw(session: &mut Session, declaration: &str) -> Result<()> {
-    session.change(|loaded| Ok(loaded.prolog.withdraw(declaration)?))
+    session.change(|loaded| Ok(loaded.grammar.withdraw(declaration)?))
 }
 
 fn list(session: &mut Session, name: &str) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use grimoire_api::load::Loaded;
 use grimoire_formats::ale::Kind;
 use grimoire_magic::Strategy;
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
@@ -11,7 +12,6 @@ use rustyline::validate::Validator;
 use rustyline::{Context, Helper};
 
 use super::{ale, commands};
-use crate::load::Loaded;
 
 pub struct Completion(pub Arc<Loaded>);
 
@@ -54,7 +54,7 @@ fn complete<'a>(loaded: &'a Loaded, before: &str) -> (usize, Vec<&'a str>) {
     let start = before.trim_end_matches(in_name).len();
     let signature = &loaded.program().signature;
     let types = signature.types().map(|of| signature.info(of).name.name());
-    let rules = loaded.grammar().phrases.iter().flat_map(|phrases| &phrases.rules);
+    let rules = loaded.compiled().phrases.iter().flat_map(|phrases| &phrases.rules);
     let rules = rules.map(|rule| rule.name.name());
     let mut names: Vec<_> = match argument {
         _ if before[..start].trim() == ":" => commands::COMMANDS.iter().map(|it| it.name).collect(),
@@ -77,7 +77,7 @@ fn other_names(loaded: &Loaded) -> Vec<&str> {
     let dynamic = program.database.predicates().map(|id| program.database.name(id).1);
     names.extend(defined.map(|(_, it)| it.functor).chain(dynamic).map(|it| it.name().name()));
     names.extend(program.signature.features().map(|it| program.signature.feature(it).name.name()));
-    names.extend(loaded.prolog.statements(Kind::Macro).filter_map(|it| Some(it.name()?.name())));
+    names.extend(loaded.grammar.statements(Kind::Macro).filter_map(|it| Some(it.name()?.name())));
     names.extend(super::DECLARATIONS);
     ale::names().for_each(|name| names.push(name));
     names

@@ -54,7 +54,8 @@ impl Session {
     /// The observer for a new query or sentence, if any debugging is on.
     pub(super) fn debugger(&self) -> Option<Box<dyn Observer>> {
         let Debugging { start, spy_points } = self.debugging.clone();
-        let (input, operators) = (Rc::clone(&self.input), || self.loaded.prolog.syntax().operators);
+        let (input, operators) =
+            (Rc::clone(&self.input), || self.loaded.grammar.syntax().operators);
         let is_on = start != Until::SpyPoint || !spy_points.is_empty();
         is_on.then(|| {
             Box::new(Debugger {
@@ -81,7 +82,7 @@ pub fn step(session: &mut Session, _: &str) -> Result<()> {
 pub fn spy(session: &mut Session, name: &str) -> Result<()> {
     if !name.is_empty() {
         let (grammar, bare) =
-            (session.loaded.grammar(), name.rsplit_once('/').map_or(name, |(bare, _)| bare));
+            (session.loaded.compiled(), name.rsplit_once('/').map_or(name, |(bare, _)| bare));
         let predicates = grammar
             .program
             .predicates()

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use grimoire_api::lines::{self, Lines};
+use grimoire_api::load::Loaded;
 use grimoire_engine::machine::INTERRUPTED;
 use grimoire_engine::source::normalize;
 use grimoire_engine::syntax::is_complete;
@@ -17,8 +19,6 @@ use rustyline::{
 
 use super::completion::Completion;
 use crate::failure::{Failure, Result, report};
-use crate::lines::{self, Lines};
-use crate::load::Loaded;
 
 pub enum Input {
     Terminal(Box<Terminal>),

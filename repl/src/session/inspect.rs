@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use grimoire_api::view::Viewer;
 use grimoire_engine::signature::Type;
 use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms};
@@ -12,7 +13,6 @@ use grimoire_magic::{EdgeView, Phonology, Solver};
 
 use super::{Last, Session, print, print_line};
 use crate::failure::{Failure, Result, counted};
-use crate::view::Viewer;
 
 fn scratch_heap(session: &Session) -> Heap {
     Heap::new(Arc::clone(&session.loaded.program().signature))
@@ -27,21 +27,17 @@ fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>)
 }
 
 pub fn of_type(session: &mut Session, name: &str) -> Result<()> {
-    let (prolog, signature) = (&session.loaded.prolog, &session.loaded.program().signature);
+    let (grammar, signature) = (&session.loaded.grammar, &session.loaded.program().signature);
     let name_of = |of: Type| signature.info(of).name.name();
     let of = session.loaded.type_named(name)?;
-    prolog
-        .tdl
-        .iter()
-        .flat_map(|tdl| tdl.type_definition(of))
-        .try_for_each(|span| print_source(&span))?;
+    grammar.notation.type_definition(of).iter().try_for_each(print_source)?;
     let info = signature.info(of);
     for (heading, types) in [("supertypes", &info.parents), ("subtypes", &info.children)] {
         let names: Vec<_> = types.iter().copied().map(name_of).collect();
         let names = if names.is_empty() { "none".into() } else { names.join(", ") };
         print_line(format_args!("{heading}: {names}"))?;
     }
-    let constraints = prolog.statements(Kind::Constraint);
+    let constraints = grammar.statements(Kind::Constraint);
     constraints
         .filter(|it| it.name() == Some(info.name))
         .try_for_each(|it| print_source(&it.span))?;
@@ -53,12 +49,11 @@ pub fn of_type(session: &mut Session, name: &str) -> Result<()> {
 
 pub fn entry(session: &mut Session, name: &str) -> Result<()> {
     let (loaded, mut heap) = (Arc::clone(&session.loaded), scratch_heap(session));
-    let Some(phrases) = &loaded.grammar().phrases else { return clauses_with(session, name) };
+    let Some(phrases) = &loaded.compiled().phrases else { return clauses_with(session, name) };
     let tokens = phrases.lexicon.tokenize(name);
     let mut entries = phrases.lexicon.look_up(&tokens, &mut heap).entries;
     entries.retain(|entry| (entry.from, entry.to) == (0, tokens.len()));
-    let instance =
-        |name: &str, heap: &mut Heap| loaded.prolog.tdl.as_ref()?.instance(name, heap).ok();
+    let instance = |name: &str, heap: &mut Heap| loaded.grammar.notation.instance(name, heap);
     if entries.is_empty() {
         let (structure, span) =
             instance(name, &mut heap).ok_or_else(|| unknown("entry for", name, loaded.words()))?;
@@ -97,7 +92,7 @@ fn clauses_with(session: &Session, word: &str) -> Result<()> {
 
 pub fn rule(session: &mut Session, name: &str) -> Result<()> {
     let loaded = Arc::clone(&session.loaded);
-    let phrases = loaded.grammar().phrases.as_ref();
+    let phrases = loaded.compiled().phrases.as_ref();
     let rules = &phrases
         .ok_or_else(|| Failure::new("there are no phrase structure rules; try `:listing`"))?
         .rules;

@@ -16,18 +16,18 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
+use grimoire_api::generation::{Generated, Request};
+use grimoire_api::load::{Loaded, Setup};
+use grimoire_api::readings;
+use grimoire_api::search::{Search, line_end};
+use grimoire_api::sentence::Parsed;
+use grimoire_api::view::Viewer;
+use grimoire_api::work::Work;
 use grimoire_engine::machine::INTERRUPTED;
 use grimoire_formats::prolog::tuning::TUNING_DECLARATIONS;
 use grimoire_magic::{Parser, Root};
 
 use crate::failure::{Failure, Result, Status, counted, report_all, report_first};
-use crate::generation::{Generated, Request};
-use crate::load::{Loaded, Setup};
-use crate::readings;
-use crate::search::{Search, line_end};
-use crate::sentence::Parsed;
-use crate::view::Viewer;
-use crate::work::Work;
 use input::Input;
 
 const DECLARATIONS: [&str; 7] =
@@ -94,7 +94,7 @@ fn first_word(text: &str) -> (&str, &str) {
 
 impl Session {
     fn new(setup: Setup, input: Rc<RefCell<Input>>) -> Session {
-        let loaded = Loaded::of(grimoire_formats::prolog::empty());
+        let loaded = Loaded::empty();
         Session {
             viewer: Viewer::new(&loaded),
             loaded: Arc::new(loaded),
@@ -120,7 +120,7 @@ impl Session {
             if !DECLARATIONS.contains(&name) && !TUNING_DECLARATIONS.contains(&name) {
                 return self.query(directive);
             }
-            return self.change(|loaded| Ok(loaded.prolog.declare(directive)?));
+            return self.change(|loaded| Ok(loaded.grammar.declare(directive)?));
         }
         if let Some(command) = text.strip_prefix(':') {
             return commands::perform(self, command);
@@ -134,7 +134,7 @@ impl Session {
             self.path = Some(path.into());
         }
         let loaded = Loaded::open(path, &self.setup)?;
-        report_all(&loaded.prolog.warnings);
+        report_all(&loaded.grammar.warnings);
         (self.path, self.root, self.last) = (Some(path.into()), None, Last::Nothing);
         self.change(|old| {
             *old = loaded;
@@ -248,7 +248,7 @@ impl Session {
         }
         let (database, syntax) = (machine.database.clone(), Arc::clone(&machine.syntax));
         self.change(|loaded| {
-            let program = Arc::make_mut(&mut loaded.prolog.grammar.program);
+            let program = Arc::make_mut(&mut loaded.grammar.compiled.program);
             (program.database, program.syntax) = (database, syntax);
             Ok(())
         })

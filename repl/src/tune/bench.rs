@@ -5,13 +5,13 @@
 use std::fmt;
 use std::time::{Duration, Instant};
 
+use grimoire_api::items::Item;
+use grimoire_api::load::Setup;
+use grimoire_api::sentence::Parsed;
 use grimoire_engine::machine::Limit;
 use grimoire_magic::{Parser, Root};
 
-use crate::items::Item;
-use crate::load::Setup;
 use crate::profile::measure::timed;
-use crate::sentence::Parsed;
 
 /// The share of the time that a winner must save: the noise that was seen, within these bounds.
 const MARGINS: (f64, f64) = (0.05, 0.12);

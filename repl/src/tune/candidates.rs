@@ -50,7 +50,7 @@ impl Tuner<'_> {
     }
 
     fn rules(&self) -> &[Rule] {
-        self.original.grammar().phrases.as_ref().map_or(&[], |phrases| &phrases.rules)
+        self.original.compiled().phrases.as_ref().map_or(&[], |phrases| &phrases.rules)
     }
 
     fn declaring(&self, change: Choice) -> Candidate {
@@ -112,7 +112,9 @@ fn learned_quick_checks(tuner: &Tuner) -> Vec<Candidate> {
 /// One rule's key saves too little to time. So each binary rule gets the key with which it needs
 /// fewer tasks, and those changes are timed together.
 fn key_daughters(tuner: &Tuner) -> Vec<Candidate> {
-    let Some(phrases) = tuner.best.loaded.prolog.tuned_grammar().phrases else { return Vec::new() };
+    let Some(phrases) = tuner.best.loaded.grammar.tuned_grammar().phrases else {
+        return Vec::new();
+    };
     let binary =
         phrases.rules.iter().filter(|it| it.body == Body::Shape && daughter_count(it) == 2);
     let keys: BTreeMap<_, _> = binary.map(|rule| (rule.name.name(), rule.key)).collect();
@@ -147,7 +149,7 @@ fn switches(tuner: &Tuner) -> Vec<Candidate> {
 }
 
 fn restriction_depths(tuner: &Tuner) -> Vec<Candidate> {
-    let matters = tuner.original.grammar().phonology.is_some()
+    let matters = tuner.original.compiled().phonology.is_some()
         && tuner.strategy() != Strategy::TopDown
         && tuner.bench.setup.restriction_depth.is_none();
     let current = tuner.options().restriction_depth;
@@ -196,7 +198,7 @@ fn parse_types(tuner: &Tuner) -> Vec<Candidate> {
 
 /// Withdraws each declared index, and indexes the largest relations on each of their arguments.
 fn indexes(tuner: &Tuner) -> Vec<Candidate> {
-    let (program, declarations) = (tuner.original.program(), tuner.original.prolog.declarations());
+    let (program, declarations) = (tuner.original.program(), tuner.original.grammar.declarations());
     let declared = declarations.iter().filter(|text| text.starts_with("index("));
     let mut controls: Vec<_> = declared.map(|text| format!("withdraw({text})")).collect();
     let mut large: Vec<_> =

@@ -11,12 +11,12 @@ mod survey;
 use std::mem::discriminant;
 use std::time::Duration;
 
+use grimoire_api::items::Item;
+use grimoire_api::load::{Loaded, Setup};
 use grimoire_formats::prolog::tuning::Tuning;
 use grimoire_magic::{Parser, Root};
 
 use crate::failure::{Result, counted, report};
-use crate::items::Item;
-use crate::load::{Loaded, Setup};
 use bench::{Bench, Refusal};
 use survey::Survey;
 
@@ -104,7 +104,7 @@ impl Tuner<'_> {
         let mut setup = self.bench.setup.clone();
         setup.options.limits.time = setup.options.limits.time.min(self.bench.share(8));
         let declarations = choice.declarations(&loaded);
-        let declared = declarations.iter().try_for_each(|text| loaded.prolog.declare(text));
+        let declared = declarations.iter().try_for_each(|text| loaded.grammar.declare(text));
         let parser = declared.and_then(|()| loaded.parser(&setup));
         let parser = parser.map_err(|error| Refusal::Stopped(error.message))?;
         Ok(Contender { choice, loaded, parser })

@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::time::{Duration, Instant};
 
+use grimoire_api::items::Item;
+use grimoire_api::view::Viewer;
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Frozen, Terms};
 use grimoire_formats::profile::bare_derivation;
@@ -14,9 +16,7 @@ use grimoire_magic::{Count, Parser};
 use super::Contender;
 use super::bench::{Bench, Refusal};
 use crate::failure::{Result, counted, report};
-use crate::items::Item;
 use crate::profile::semantics::Semantics;
-use crate::view::Viewer;
 
 /// The parts of the budget for the whole pass, for one item, and for a pass over the sample.
 const SURVEY_SHARE: u32 = 10;

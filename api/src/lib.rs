@@ -1,0 +1,34 @@
+//! Grimoire as a library, without the command line. The `grimoire` package re-exports these names.
+//!
+//! The hidden modules serve the command line and the Python package, and may change in any release.
+
+mod library;
+
+pub use library::{Answer, Answers, Error, Grammar, Parse, Reading, Strategy};
+
+#[doc(hidden)]
+pub mod generation;
+#[doc(hidden)]
+pub mod image;
+#[doc(hidden)]
+pub mod items;
+#[doc(hidden)]
+pub mod lines;
+#[doc(hidden)]
+pub mod listing;
+#[doc(hidden)]
+pub mod load;
+#[doc(hidden)]
+pub mod readings;
+#[doc(hidden)]
+pub mod search;
+#[doc(hidden)]
+pub mod sentence;
+#[doc(hidden)]
+pub mod status;
+#[doc(hidden)]
+pub mod view;
+#[doc(hidden)]
+pub mod why;
+#[doc(hidden)]
+pub mod work;

@@ -1,0 +1,118 @@
+//! Running a query, one answer at a time.
+
+use std::sync::Arc;
+
+use grimoire_engine::machine::{Barrier, Exception, Machine, Stop};
+use grimoire_engine::source::{Diagnostic, Source};
+use grimoire_engine::term::{Atom, Cell, Terms, atoms};
+use grimoire_formats::prolog::Query;
+use grimoire_magic::{Solver, Stats, TypedLists};
+
+use crate::load::{Loaded, Setup};
+use crate::view::{Picture, Viewer};
+
+pub struct Search {
+    pub solver: Solver,
+    query: Query,
+    barrier: Barrier,
+    is_over: bool,
+}
+
+impl Search {
+    pub fn start(loaded: &Loaded, setup: &Setup, goal: &str) -> Result<Search, Diagnostic> {
+        let goal = Source::inline("<query>", goal);
+        Search::of(loaded, setup, |machine| loaded.grammar.query(machine, &goal))
+    }
+
+    /// Its answers are the most general structures that satisfy a description.
+    pub fn satisfying(loaded: &Loaded, setup: &Setup, text: &str) -> Result<Search, Diagnostic> {
+        let text = Source::inline("<description>", text);
+        Search::of(loaded, setup, |machine| loaded.grammar.describe(&mut machine.heap, &text))
+    }
+
+    fn of(
+        loaded: &Loaded,
+        setup: &Setup,
+        read: impl FnOnce(&mut Machine) -> Result<Query, Diagnostic>,
+    ) -> Result<Search, Diagnostic> {
+        let mut solver = loaded.solver(setup);
+        let query = read(&mut solver.machine)?;
+        solver.configure(loaded.strategy(setup));
+        solver.reset();
+        let barrier = solver.machine.start(query.module, query.goal);
+        Ok(Search { solver, query, barrier, is_over: false })
+    }
+
+    /// Looks for the next answer, and says whether there is one.
+    pub fn advance(&mut self) -> Result<bool, Exception> {
+        if self.is_over {
+            return Ok(false);
+        }
+        let outcome = match self.solver.run() {
+            Ok(Stop::Host(predicate)) => Err(self.solver.misplaced(predicate)),
+            other => other.map(|stop| stop == Stop::Solved),
+        };
+        self.is_over = !matches!(outcome, Ok(true));
+        outcome
+    }
+
+    /// Whether any choice is left to try.
+    pub fn may_have_more(&self) -> bool {
+        !self.is_over && !self.solver.machine.is_exhausted(self.barrier)
+    }
+
+    pub fn explain(&self, exception: &Exception) -> Diagnostic {
+        exception.to_diagnostic(self.solver.machine.program())
+    }
+
+    /// The present answer: the query's variables, what its descriptions stand for, and the goals
+    /// that are still delayed.
+    pub fn answer(&mut self, viewer: &mut Viewer) -> Picture {
+        let named = self.named().map(|(name, term)| (Some(name), term));
+        let (names, terms): (Vec<_>, Vec<_>) =
+            named.chain(self.described().into_iter().map(|term| (None, term))).unzip();
+        let machine = &mut self.solver.machine;
+        let (goals, mark) = (machine.delayed_goals(), machine.heap.mark());
+        let pair = [machine.heap.list(&terms), machine.heap.list(&goals)];
+        let pair = machine.heap.compound(atoms::TUPLE, &pair);
+        let answer = machine.heap.freeze(pair);
+        machine.heap.release(mark);
+        viewer.program = Arc::clone(machine.program());
+        viewer.picture(&answer, |heap, pair| {
+            let terms = heap.list_prefix(heap.argument(pair, 0)).0;
+            (names.into_iter().zip(terms).collect(), heap.argument(pair, 1))
+        })
+    }
+
+    /// What the query's descriptions stand for. Beside variables, only matrices are worth showing.
+    fn described(&self) -> Vec<Cell> {
+        let heap = &self.solver.machine.heap;
+        let named: Vec<_> = self.named().map(|(_, term)| heap.resolve(term)).collect();
+        let lists = TypedLists::of(heap.signature());
+        let is_matrix = |&term: &Cell| {
+            let first = lists.and_then(|lists| heap.signature().peek(heap, term, lists.first));
+            heap.head(term).is_filled() && first.is_none() && !named.contains(&heap.resolve(term))
+        };
+        self.query
+            .shown
+            .iter()
+            .copied()
+            .filter(|term| named.is_empty() || is_matrix(term))
+            .collect()
+    }
+
+    fn named(&self) -> impl Iterator<Item = (Atom, Cell)> {
+        self.query.variables.iter().copied().filter(|(name, _)| !name.name().starts_with('_'))
+    }
+
+    pub fn stats(&self) -> Stats {
+        let machine = &self.solver.machine;
+        let bytes = machine.bytes_used() as u64;
+        Stats { calls: machine.calls(), bytes, ..self.solver.stats.clone() }
+    }
+}
+
+/// What ends the line that the grammar's own printing has left open, if it has.
+pub fn line_end(solver: &mut Solver) -> &'static str {
+    if grimoire_stdlib::take_open_line(&mut solver.machine) { "\n" } else { "" }
+}

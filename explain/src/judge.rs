@@ -1,0 +1,167 @@
+//! Which clashes make a near miss, and how likely each is to be the error.
+//!
+//! The costs put first what an error in a sentence or an entry usually looks like: two plain values
+//! that daughters bring along, as in agreement. A value that the rule itself states, a switch, or a
+//! list of the wrong length more often means that this is just not the rule.
+
+use grimoire_engine::Set;
+use grimoire_engine::signature::{Feature, Signature};
+use grimoire_engine::term::{Atom, Cell, Clash, Heap, Terms};
+
+/// The features that say what a sign is. Signs that differ there are not a near miss.
+const CATEGORY_FEATURES: [&str; 5] = ["head", "cat", "category", "pos", "*type*"];
+const SWITCH_VALUES: [&str; 6] = ["+", "-", "plus", "minus", "true", "false"];
+const MOST_CLASHES: usize = 3;
+/// How many pairs of nodes are compared before unifying.
+const MOST_PAIRS: usize = 300;
+
+const VALUES: u32 = 2;
+const SWITCHES: u32 = 3;
+const STRUCTURES: u32 = 3;
+/// A value against a structure, such as an empty list against a longer one.
+const SHAPES: u32 = 4;
+/// Nothing below a clash is compared, so it costs one more for each so many nodes there, up to a point.
+const NODES_PER_POINT: usize = 6;
+const MOST_HIDDEN_NODES: usize = 30;
+pub(crate) const CATEGORIES: u32 = 30;
+pub(crate) const STATED_BY_RULE: u32 = 2;
+pub(crate) const CYCLE: u32 = 4;
+pub(crate) const FAILED_GOAL: u32 = 7;
+pub(crate) const UNARY_RULE: u32 = 3;
+pub(crate) const LEXICAL_RULE: u32 = 4;
+pub(crate) const EMPTY_DAUGHTER: u32 = 2;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Tolerance {
+    /// Nothing is forgiven.
+    None,
+    Near,
+    /// One fault of any size.
+    Any,
+    /// The rule and its daughters are certain, so whatever fails after the first fault is passed over.
+    All,
+}
+
+pub(crate) struct Judge {
+    categories: Set<Atom>,
+    /// The words of a sign are never forgiven.
+    phonology: Option<Atom>,
+    pairs: Vec<(Cell, Cell, Option<Atom>)>,
+}
+
+/// What makes two clashes the same: the last feature, and the values in either order.
+fn key(feature: Option<Atom>, left: Cell, right: Cell) -> (Option<Atom>, [Cell; 2]) {
+    let plain = |head: Cell| if head.is_node() { Cell::unfilled(head.to_type()) } else { head };
+    let (left, right) = (plain(left), plain(right));
+    (feature, [left.min(right), left.max(right)])
+}
+
+fn has_parts(signature: &Signature, head: Cell) -> bool {
+    head.is_functor() || head.is_node() && !signature.info(head.to_type()).features.is_empty()
+}
+
+pub(crate) fn differs_in_shape(signature: &Signature, clash: &Clash) -> bool {
+    has_parts(signature, clash.left) != has_parts(signature, clash.right)
+}
+
+impl Judge {
+    pub fn new(signature: &Signature, phonology: Option<Feature>) -> Judge {
+        let name = |feature| signature.feature(feature).name;
+        let is_category =
+            |name: &Atom| CATEGORY_FEATURES.iter().any(|it| it.eq_ignore_ascii_case(name.name()));
+        let categories = signature.features().map(name).filter(is_category).collect();
+        Judge { categories, phonology: phonology.map(name), pairs: Vec::new() }
+    }
+
+    /// Whether two signs are plainly no near miss. This only reads them, and so is quick.
+    pub fn is_hopeless(&mut self, heap: &mut Heap, wanted: Cell, found: Cell) -> bool {
+        let mut clashes = Vec::new();
+        self.pairs.clear();
+        self.pairs.push((wanted, found, None));
+        for next in 0..MOST_PAIRS {
+            let Some(&(left, right, feature)) = self.pairs.get(next) else { break };
+            let (left_head, right_head) = (heap.head(left), heap.head(right));
+            if !heap.compatible(left_head, right_head) {
+                let clash = key(feature, left_head, right_head);
+                clashes.extend(Some(clash).filter(|clash| !clashes.contains(clash)));
+                if clashes.len() > MOST_CLASHES || self.names_category(feature) {
+                    return true;
+                }
+            } else if left_head.is_filled() && right_head.is_filled() {
+                let signature = heap.signature();
+                for &(feature, _) in &signature.info(left_head.to_type()).features {
+                    let [left, right] = [left, right].map(|it| signature.peek(heap, it, feature));
+                    let name = Some(signature.feature(feature).name);
+                    self.pairs.extend(left.zip(right).map(|(left, right)| (left, right, name)));
+                }
+            }
+        }
+        false
+    }
+
+    fn names_category(&self, feature: Option<Atom>) -> bool {
+        feature.is_none_or(|feature| self.categories.contains(&feature))
+    }
+
+    /// Drops the clashes that repeat an earlier one, and returns the cost of the rest if they can be
+    /// forgiven. With `from_sign`, their paths start at a whole sign.
+    pub fn weigh(
+        &self,
+        signature: &Signature,
+        clashes: &mut Vec<Clash>,
+        from_sign: bool,
+        tolerance: Tolerance,
+    ) -> Option<u32> {
+        let is_position = |step: &Atom| signature.feature_named(*step).is_none();
+        let mut seen = Set::default();
+        clashes.retain_mut(|Clash { path, left, right }| {
+            // `a_ Word` is one value to the user.
+            let features = path.iter().rposition(|step| !is_position(step));
+            path.truncate(features.map_or(path.len(), |last| last + 1));
+            seen.insert(key(path.last().copied(), *left, *right))
+        });
+        let is_lenient = tolerance >= Tolerance::Any;
+        let cost = |clash: &Clash| {
+            let last = clash.path.last().copied();
+            if self.phonology.is_some_and(|words| clash.path.contains(&words)) {
+                None
+            } else if (from_sign || last.is_some()) && self.names_category(last) {
+                is_lenient.then_some(CATEGORIES)
+            } else {
+                Some(cost_of_values(signature, clash))
+            }
+        };
+        let is_few = !clashes.is_empty() && (is_lenient || clashes.len() <= MOST_CLASHES);
+        let costs: Vec<u32> = clashes.iter().map(cost).collect::<Option<_>>().filter(|_| is_few)?;
+        // One wrong word form often shows in several values, such as person and number.
+        Some(costs.iter().map(|cost| cost - 1).sum::<u32>() + 1)
+    }
+}
+
+/// How many nodes a structure with this head has at least below it.
+fn hidden_nodes(signature: &Signature, head: Cell) -> usize {
+    let mut types: Vec<_> = head.is_node().then(|| head.to_type()).into_iter().collect();
+    for next in 0..MOST_HIDDEN_NODES {
+        let Some(&of) = types.get(next) else { break };
+        types.extend(signature.info(of).features.iter().map(|&(_, value)| value));
+    }
+    types.len().saturating_sub(1).min(MOST_HIDDEN_NODES)
+}
+
+fn cost_of_values(signature: &Signature, clash: &Clash) -> u32 {
+    let is_switch = |head| {
+        let name = signature.name_of_head(head);
+        SWITCH_VALUES.iter().any(|value| value.eq_ignore_ascii_case(&name))
+    };
+    let hidden = hidden_nodes(signature, clash.left).max(hidden_nodes(signature, clash.right));
+    let hidden = (hidden / NODES_PER_POINT) as u32;
+    if differs_in_shape(signature, clash) {
+        SHAPES + hidden
+    } else if has_parts(signature, clash.left) {
+        STRUCTURES + hidden
+    } else if is_switch(clash.left) || is_switch(clash.right) {
+        SWITCHES
+    } else {
+        VALUES
+    }
+}

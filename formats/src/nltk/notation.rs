@@ -1,0 +1,68 @@
+//! Categories, labels and listings as NLTK writes them.
+
+use std::sync::Arc;
+
+use grimoire_engine::source::{Diagnostic, Source};
+use grimoire_engine::syntax::Operators;
+use grimoire_engine::term::{Atom, Cell, Frozen, Heap, atoms};
+use grimoire_magic::Root;
+
+use super::categories::{self, Categories};
+use super::{label, syntax};
+use crate::{Notation, Style};
+
+pub(super) struct NltkNotation {
+    pub source: Arc<Source>,
+    pub categories: Categories,
+}
+
+impl NltkNotation {
+    fn start_category(&self, text: &str) -> Result<Root, Diagnostic> {
+        let source = Source::inline("<root>", text);
+        let category = syntax::read_category(&source, self.categories.has_features)?;
+        let mut heap = Heap::new(Arc::clone(&self.categories.signature));
+        let term = self.categories.builder(&source, &mut heap).category(&category)?;
+        let root = heap.compound(atoms::TUPLE, &[term, Cell::atom(atoms::TRUE)]);
+        Ok(Root(heap.freeze(root)))
+    }
+}
+
+impl Notation for NltkNotation {
+    fn style(&self) -> Style {
+        Style {
+            path_separator: ".",
+            labels_suffice: true,
+            names_rules: false,
+            atoms_are_strings: false,
+            omits_unbound_features: true,
+        }
+    }
+
+    fn label(&self, structure: &Frozen, _: &mut Heap, _: &Operators) -> Option<String> {
+        Some(label::write(&self.categories, structure))
+    }
+
+    fn is_implied(&self, of: Atom, feature: Atom, value: Atom) -> bool {
+        categories::is_implied(of, feature, value)
+    }
+
+    fn root(&self, text: &str) -> Option<Result<Root, Diagnostic>> {
+        Some(self.start_category(text))
+    }
+
+    /// The productions are the lines of their file.
+    fn rule_listing<'a>(
+        &'a self,
+        _: &Operators,
+        is_wanted: &mut dyn FnMut(&'a str) -> bool,
+    ) -> Vec<String> {
+        let mut text = String::new();
+        for line in self.source.text.lines().map(str::trim) {
+            let name = line.split([' ', '\t', '[', '/']).next().unwrap_or(line);
+            if !line.is_empty() && !line.starts_with('#') && is_wanted(name) {
+                text.extend([line, "\n"]);
+            }
+        }
+        if text.is_empty() { Vec::new() } else { vec![text] }
+    }
+}

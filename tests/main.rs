@@ -1,0 +1,22 @@
+//! End-to-end tests, through the library and through the binary.
+
+mod agreement;
+mod answers;
+mod behaviour;
+mod command_line;
+mod fuzz;
+mod generation;
+mod harness;
+mod images;
+mod limits;
+mod manual;
+mod oracle;
+mod pictures;
+mod process;
+mod profiles;
+mod tabling;
+mod terminal;
+mod transcripts;
+mod tuning;
+mod typing;
+mod why;
