@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use grimoire_engine::machine::Machine;
+use grimoire_engine::machine::{Cancel, Machine};
 use grimoire_engine::program::Program;
 use grimoire_engine::signature::Type;
 use grimoire_engine::source::{Diagnostic, Files};
@@ -23,6 +23,7 @@ pub struct Setup {
     pub options: Options,
     pub settings: Settings,
     pub tdl: TdlOptions,
+    pub cancel: Cancel,
     /// No tree will be asked for, so loading need not prepare for one.
     pub without_trees: bool,
     /// A file of declarations to make once the grammar is loaded.
@@ -37,6 +38,7 @@ impl Setup {
         let mut machine = Machine::new(program);
         *machine.extension::<Settings>() = self.settings;
         machine.limits = self.options.limits;
+        machine.cancel = self.cancel.clone();
         machine
     }
 
@@ -88,7 +90,12 @@ impl Loaded {
     /// Reads source text, in the notation that the file's extension names.
     pub fn read(path: &Path, mut files: Files, setup: &Setup) -> Result<Loaded, Vec<Diagnostic>> {
         let Setup { settings, without_trees, .. } = *setup;
-        let options = LoadOptions { limits: setup.options.limits, settings, without_trees };
+        let options = LoadOptions {
+            limits: setup.options.limits,
+            cancel: setup.cancel.clone(),
+            settings,
+            without_trees,
+        };
         let grammar = grimoire_formats::read(path, &mut files, &options, &setup.tdl)?;
         Ok(Loaded { path: path.into(), files, tdl_options: setup.tdl, grammar })
     }

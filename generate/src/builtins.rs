@@ -1,7 +1,5 @@
 //! The built-in predicates by which inverted clauses consult the input.
 
-use std::rc::Rc;
-
 use grimoire_engine::machine::{Machine, Outcome};
 use grimoire_engine::program::{Builtin, Definition, Program};
 use grimoire_engine::signature::Type;
@@ -32,12 +30,22 @@ pub(crate) fn define(program: &mut Program) {
 
 /// The input of the generation under way.
 #[derive(Default)]
-pub(crate) struct Current(pub Option<Rc<Input>>);
+pub(crate) struct Current(pub Option<Box<Input>>);
 
 /// Runs a built-in predicate on the input. A grammar's own call, outside generation, fails.
 fn with_input(machine: &mut Machine, run: impl FnOnce(&Input, &mut Heap) -> bool) -> Outcome {
-    let input = machine.extension::<Current>().0.clone();
-    Ok(input.is_some_and(|input| run(&input, &mut machine.heap)))
+    Ok(consult(machine, run).unwrap_or(false))
+}
+
+/// Lends the input together with the heap. `None` outside generation.
+pub(crate) fn consult<T>(
+    machine: &mut Machine,
+    run: impl FnOnce(&Input, &mut Heap) -> T,
+) -> Option<T> {
+    let input = machine.extension::<Current>().0.take()?;
+    let result = run(&input, &mut machine.heap);
+    machine.extension::<Current>().0 = Some(input);
+    Some(result)
 }
 
 /// `'$entries'(Place, Entries)`: those that fit, each as `'$tuple'(Sign, Goals)-Words`.

@@ -23,7 +23,6 @@ mod sentences;
 mod tests;
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use grimoire_engine::Set;
@@ -71,8 +70,8 @@ pub struct Generator {
     pub warnings: Vec<Diagnostic>,
     /// The work done on the last meanings.
     pub stats: Stats,
-    semantics: Rc<Semantics>,
-    vocabulary: Rc<Vocabulary>,
+    semantics: Arc<Semantics>,
+    vocabulary: Arc<Vocabulary>,
     chart: Option<Chart>,
     restriction_depth: usize,
 }
@@ -85,8 +84,8 @@ impl Generator {
         options: &Options,
     ) -> Result<Generator, Diagnostic> {
         let mut solver = Solver::new(machine);
-        let semantics = Rc::new(Semantics::declared(loaded, &mut solver)?);
-        let vocabulary = Rc::new(Vocabulary::new(loaded, &semantics, &mut solver)?);
+        let semantics = Arc::new(Semantics::declared(loaded, &mut solver)?);
+        let vocabulary = Arc::new(Vocabulary::new(loaded, &semantics, &mut solver)?);
         let mut machine = solver.machine;
         builtins::define(machine.program_mut());
         let (inverted, warnings) = inversion::invert(loaded, &semantics, &mut machine)?;
@@ -165,13 +164,12 @@ impl Generator {
     }
 
     /// Empties the tables, and makes a meaning the input of the inverted grammar.
-    fn begin(&mut self, meaning: &Meaning) -> Rc<Input> {
+    fn begin(&mut self, meaning: &Meaning) -> &Input {
         let solver = &mut self.parser.solver;
         solver.reset();
         let signature = Arc::clone(solver.machine.heap.signature());
-        let input = Rc::new(Input::new(signature, meaning, &self.semantics, &self.vocabulary));
-        solver.machine.extension::<builtins::Current>().0 = Some(Rc::clone(&input));
-        input
+        let input = Box::new(Input::new(signature, meaning, &self.semantics, &self.vocabulary));
+        solver.machine.extension::<builtins::Current>().0.insert(input)
     }
 
     fn by_clauses(
@@ -180,12 +178,12 @@ impl Generator {
         root: Option<&Root>,
         sentences: &mut Sentences,
     ) -> Result<(), Stopped> {
-        let input = self.begin(meaning);
+        let top = self.begin(meaning).top();
         let (solver, semantics) = (&mut self.parser.solver, &self.semantics);
         let goals = |machine: &mut Machine| {
             let heap = &mut machine.heap;
             let [sign, words, own] = [(); 3].map(|()| heap.variable());
-            let mut goals = vec![library_goal(heap, inversion::SIGN, &[input.top(), sign, words])];
+            let mut goals = vec![library_goal(heap, inversion::SIGN, &[top, sign, words])];
             goals.extend(rooted(heap, sign, root));
             goals.push(semantics.goal(heap, sign, own));
             goals.push(library_goal(heap, builtins::IS_INPUT, &[own]));
@@ -193,7 +191,8 @@ impl Generator {
             (goals, words)
         };
         let outcome = solve(solver, goals, |machine, words| {
-            sentences.offer(&input.spelling(&machine.heap, words))
+            builtins::consult(machine, |input, heap| sentences.offer(&input.spelling(heap, words)))
+                .unwrap_or(false)
         });
         self.stats.add(&solver.stats);
         outcome.map_err(|stopped| match stopped.limit {
@@ -212,12 +211,13 @@ impl Generator {
         target: Option<&[String]>,
         sentences: &mut Sentences,
     ) -> Result<(), Stopped> {
-        let (input, phonology) = (self.begin(meaning), self.parser.grammar().phonology.clone());
+        let allowed_words = self.begin(meaning).words();
+        let phonology = self.parser.grammar().phonology.clone();
         let (solver, semantics) = (&mut self.parser.solver, &self.semantics);
         // Restriction must not cut the meaning out of the magic facts.
         let depth = meaning.depth(solver.machine.heap.signature()).max(self.restriction_depth);
         solver.set_phonology(phonology.clone(), depth);
-        solver.begin_sentence(Some(&input.words()));
+        solver.begin_sentence(Some(&allowed_words));
         let goals = |machine: &mut Machine| {
             let [sign, words] = [(); 2].map(|()| machine.heap.variable());
             let wanted = machine.heap.thaw(&meaning.semantics);

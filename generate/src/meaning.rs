@@ -1,6 +1,6 @@
 //! What to generate from: the meanings of a description, or of a sentence's readings.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use grimoire_engine::Set;
 use grimoire_engine::machine::Machine;
@@ -241,7 +241,7 @@ impl Generator {
         &mut self,
         arguments: impl FnOnce(&mut Heap) -> [Cell; 2],
     ) -> Result<Vec<Meaning>, Stopped> {
-        let (semantics, mut meanings) = (Rc::clone(&self.semantics), Vec::new());
+        let (semantics, mut meanings) = (Arc::clone(&self.semantics), Vec::new());
         let goals = |machine: &mut Machine| {
             let [sign, meaning] = arguments(&mut machine.heap);
             let goal = semantics.goal(&mut machine.heap, sign, meaning);

@@ -6,7 +6,6 @@
 //! subsumes the node are kept. Any other daughter is known by a sketch of what the rule asks for.
 
 use std::cell::RefCell;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use grimoire_engine::Map;
@@ -60,8 +59,8 @@ fn position_in<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
 pub(crate) struct Input {
     pub meaning: Meaning,
     pub signature: Arc<Signature>,
-    pub semantics: Rc<Semantics>,
-    vocabulary: Rc<Vocabulary>,
+    pub semantics: Arc<Semantics>,
+    vocabulary: Arc<Vocabulary>,
     allowance: Vec<(ClassId, usize)>,
     bound: Bound,
     /// The entries that the input allows, each with the number of its spelling.
@@ -79,8 +78,8 @@ impl Input {
     pub fn new(
         signature: Arc<Signature>,
         meaning: &Meaning,
-        semantics: &Rc<Semantics>,
-        vocabulary: &Rc<Vocabulary>,
+        semantics: &Arc<Semantics>,
+        vocabulary: &Arc<Vocabulary>,
     ) -> Input {
         let tally = &mut Tally::default();
         let allowance = vocabulary.allowance(&signature, semantics, &meaning.sign, tally).to_vec();
@@ -95,8 +94,8 @@ impl Input {
         Input {
             meaning: meaning.clone(),
             signature,
-            semantics: Rc::clone(semantics),
-            vocabulary: Rc::clone(vocabulary),
+            semantics: Arc::clone(semantics),
+            vocabulary: Arc::clone(vocabulary),
             allowance,
             bound: Bound::new(&components),
             entries,

@@ -1,6 +1,5 @@
 //! Time, memory, messages and halting; and refusing what a grammar must never do.
 
-use std::sync::LazyLock;
 use std::time::{Instant, SystemTime};
 
 use grimoire_engine::machine::{Exception, Machine, Outcome, Raise};
@@ -80,10 +79,12 @@ fn error_text(m: &mut Machine, a: &[Cell]) -> Outcome {
 struct Laps {
     runtime: usize,
     walltime: usize,
+    /// Wall time counts from this worker's first look at its statistics.
+    started: Option<Instant>,
 }
 
 fn statistics(m: &mut Machine, a: &[Cell]) -> Outcome {
-    static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
+    let started = *m.extension::<Laps>().started.get_or_insert_with(Instant::now);
     let seconds = crate::numbers::value(m, Cell::named("cputime"))?;
     let key = m.atom(a[0])?.name();
     let mut since_last = |now: usize, lap: fn(&mut Laps) -> &mut usize| {
@@ -97,7 +98,7 @@ fn statistics(m: &mut Machine, a: &[Cell]) -> Outcome {
             since_last((seconds * 1000.0) as usize, |laps| &mut laps.runtime)
         }
         ("walltime", _) => {
-            since_last(STARTED.elapsed().as_millis() as usize, |laps| &mut laps.walltime)
+            since_last(started.elapsed().as_millis() as usize, |laps| &mut laps.walltime)
         }
         ("memory" | "core" | "global_stack", _) => {
             [m.bytes_used(), m.limits.memory_bytes.saturating_sub(m.bytes_used())]

@@ -1,6 +1,6 @@
 //! Entering a predicate that has been called, by way of its link.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::link::{Link, Tabled, Target};
 use super::run::proceed_if;
@@ -86,7 +86,7 @@ impl Machine {
 
     #[inline(never)]
     fn enter_checked(&mut self, predicate: PredicateId) -> Result<u32, Raise> {
-        let program = Rc::clone(&self.program);
+        let program = Arc::clone(&self.program);
         let called = program.predicate(predicate);
         let (arity, chosen) = (called.functor.arity(), std::mem::take(&mut self.links.chosen));
         if !self.heap.woken.is_empty() {

@@ -1,6 +1,5 @@
 //! Limits on time and memory. They are checked once in a few thousand calls, as is the collector.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::choice::Choice;
@@ -8,9 +7,6 @@ use super::{FRAME_RETURN, Machine, Raise};
 use crate::Map;
 use crate::program::PredicateId;
 use crate::term::{Cell, Terms, atoms};
-
-/// Set it to stop every running query, as Ctrl-C does. Whoever sets it clears it.
-pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 const CALLS_PER_POLL: i32 = 2048;
 /// The time that a program has to finish once it has caught the error for the time limit.
@@ -155,7 +151,7 @@ impl Machine {
 
     /// The limit on time or memory that has been passed, if any.
     pub fn passed_limit(&self) -> Option<Limit> {
-        if INTERRUPTED.load(Ordering::Relaxed) {
+        if self.cancel.is_cancelled() {
             Some(Limit::Interrupt)
         } else if self.bytes_used() > self.limits.memory_bytes.min(LARGEST_HEAP_BYTES) {
             Some(Limit::Memory)

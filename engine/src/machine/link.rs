@@ -3,7 +3,7 @@
 //! A worker links each predicate when it is first called, so the program can be shared unchanged
 //! while tabling, indexes and dynamic predicates differ from worker to worker.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{Machine, Raise, Special};
 use crate::Map;
@@ -59,7 +59,7 @@ pub(super) struct Links {
     named: Map<(Atom, Functor), PredicateId>,
     pub tabled: Map<PredicateId, Tabled>,
     /// For each type met, the constraints on it and on its supertypes.
-    constraints: Map<Type, Rc<[(Type, PredicateId)]>>,
+    constraints: Map<Type, Arc<[(Type, PredicateId)]>>,
     /// The next call was chosen by deterministic closure, and is not to be postponed again.
     pub chosen: bool,
     /// Postponed goals that are tabled go before other nondeterministic ones.
@@ -135,7 +135,7 @@ impl Machine {
         if !matches!(known.target, Target::Unlinked) {
             return Ok(known);
         }
-        let program = Rc::clone(&self.program);
+        let program = Arc::clone(&self.program);
         let called = program.predicate(predicate);
         let callee = if called.is_defined() {
             Some(Callee::Static(predicate))
@@ -187,7 +187,7 @@ impl Machine {
         Ok(link)
     }
 
-    pub(super) fn constraints_of(&mut self, of: Type) -> Rc<[(Type, PredicateId)]> {
+    pub(super) fn constraints_of(&mut self, of: Type) -> Arc<[(Type, PredicateId)]> {
         let inherited = || {
             self.program
                 .constraints()
@@ -195,7 +195,7 @@ impl Machine {
                 .filter(|&(on, _)| self.program.signature.subsumes(on, of))
                 .collect()
         };
-        Rc::clone(self.links.constraints.entry(of).or_insert_with(inherited))
+        Arc::clone(self.links.constraints.entry(of).or_insert_with(inherited))
     }
 
     /// Whether a call to an unknown predicate fails, as under the flag `unknown = fail`.

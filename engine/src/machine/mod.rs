@@ -10,6 +10,7 @@
 //! [`Barrier`] is a floor that backtracking, exceptions and the collector do not go below, so the
 //! host's terms from before it stay valid.
 
+mod cancel;
 mod choice;
 mod closure;
 mod collect;
@@ -29,21 +30,20 @@ mod special;
 mod suspend;
 
 use std::any::{Any, TypeId};
-use std::rc::Rc;
 use std::sync::Arc;
-
-pub use choice::Barrier;
-pub use exception::{Exception, Outcome, Raise};
-pub use level::Pruning;
-pub use limits::{INTERRUPTED, Limit, Limits};
-pub use link::Tabled;
-pub use observe::{Event, Observer, Port};
-pub use special::Special;
 
 use crate::Map;
 use crate::program::{Code, Database, PredicateId, Program};
 use crate::syntax::Syntax;
 use crate::term::{Address, Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
+pub use cancel::Cancel;
+pub use choice::Barrier;
+pub use exception::{Exception, Outcome, Raise};
+pub use level::Pruning;
+pub use limits::{Limit, Limits};
+pub use link::Tabled;
+pub use observe::{Event, Observer, Port};
+pub use special::Special;
 
 /// Why the machine stopped. After all but `Exhausted`, running it again fails, unless the host has
 /// said otherwise.
@@ -76,11 +76,12 @@ pub struct Machine {
     pub syntax: Arc<Syntax>,
     pub database: Database,
     pub limits: Limits,
+    pub cancel: Cancel,
     /// Calls made, counted in batches.
     calls: u64,
-    /// Each run takes a reference. The `Rc` keeps that off the cache line that threads share.
+    /// Each run takes a reference. The outer `Arc` keeps that off the cache line that threads share.
     #[allow(clippy::redundant_allocation)]
-    program: Rc<Arc<Program>>,
+    program: Arc<Arc<Program>>,
     registers: Vec<Cell>,
     continuation: Cell,
     /// Where the next run starts.
@@ -97,7 +98,7 @@ pub struct Machine {
     observer: Option<Box<dyn Observer>>,
     /// How many calls have been shown to the observer.
     invocations: usize,
-    extensions: Map<TypeId, Box<dyn Any>>,
+    extensions: Map<TypeId, Box<dyn Any + Send>>,
 }
 
 impl Machine {
@@ -112,9 +113,10 @@ impl Machine {
             syntax: Arc::clone(&program.syntax),
             database: program.database.clone(),
             limits: Limits::default(),
+            cancel: Cancel::default(),
             calls: 0,
             registers: vec![Cell::NIL; program.code.registers],
-            program: Rc::new(program),
+            program: Arc::new(program),
             continuation,
             next: Code::FAIL,
             caller: 0,
@@ -141,7 +143,7 @@ impl Machine {
     /// The program, to add to. This is cheap as long as no one else holds it.
     pub fn program_mut(&mut self) -> &mut Program {
         self.links.forget();
-        Arc::make_mut(Rc::make_mut(&mut self.program))
+        Arc::make_mut(Arc::make_mut(&mut self.program))
     }
 
     /// The program, compiled, with the present dynamic clauses and operators, for other workers.
@@ -180,7 +182,7 @@ impl Machine {
     }
 
     /// State that a library keeps for each worker, such as its streams.
-    pub fn extension<T: Any + Default>(&mut self) -> &mut T {
+    pub fn extension<T: Any + Default + Send>(&mut self) -> &mut T {
         let state =
             self.extensions.entry(TypeId::of::<T>()).or_insert_with(|| Box::new(T::default()));
         state.downcast_mut().expect("extensions are filed by their type")

@@ -3,11 +3,9 @@
 //! With an observer, every call is linked to the checked entry and the instruction loop is a second
 //! copy. Without one, neither holds a test for it.
 
-use std::sync::atomic::Ordering;
-
 use super::choice::Alternative;
 use super::link::Link;
-use super::{FRAME_RETURN, FRAME_SLOTS, INTERRUPTED, Machine, Special};
+use super::{FRAME_RETURN, FRAME_SLOTS, Machine, Special};
 use crate::program::Code;
 use crate::term::{Atom, Cell, Terms, atoms};
 
@@ -42,8 +40,8 @@ pub enum Event {
     Instruction(u32),
 }
 
-pub trait Observer {
-    /// It must leave the heap as it found it. To end the run, it sets [`INTERRUPTED`].
+pub trait Observer: Send {
+    /// It must leave the heap as it found it. To end the run, it sets the machine's `cancel`.
     fn notice(&mut self, machine: &mut Machine, event: Event);
 }
 
@@ -63,7 +61,7 @@ impl Machine {
         if let Some(mut observer) = self.observer.take() {
             observer.notice(self, event);
             self.observer = Some(observer);
-            if INTERRUPTED.load(Ordering::Relaxed) {
+            if self.cancel.is_cancelled() {
                 self.poll_soon();
             }
         }

@@ -1,6 +1,6 @@
 //! The instruction loop.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::operands::value_of;
 use super::{
@@ -21,7 +21,7 @@ impl Machine {
         {
             return Ok(Stop::Retry(token));
         }
-        let program = Rc::clone(&self.program);
+        let program = Arc::clone(&self.program);
         loop {
             let start = std::mem::replace(&mut self.next, Code::FAIL);
             let outcome = if self.is_observed() {
@@ -161,7 +161,7 @@ impl Machine {
     /// Whether the unifications that a clause starts with succeed. Nothing is changed.
     /// Sharing these arms with `execute` would give it a second dispatch, and 4% more instructions.
     pub(super) fn head_matches(&mut self, mut address: u32) -> bool {
-        let program = Rc::clone(&self.program);
+        let program = Arc::clone(&self.program);
         let (code, mark) = (&program.code, self.heap.mark());
         let matches = loop {
             let succeeded = match code.ops[address as usize] {

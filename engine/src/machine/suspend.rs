@@ -4,7 +4,7 @@
 //! when the head of one of them changes. Its goal is then called again, and decides for itself
 //! whether to wait on. Delay patterns, `block`, `freeze/2`, `when/2` and `dif/2` all work so.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::link::Link;
 use super::{Event, Machine, POSTPONED, SUSPENSIONS, Special, closure};
@@ -94,7 +94,7 @@ impl Machine {
         for woken in std::mem::take(&mut self.heap.woken) {
             if let Some([node, types @ ..]) = self.heap.split::<4>(woken, atoms::HAS_TYPE) {
                 let [gained, left, right] = types.map(|of| Type(of.to_index() as u32));
-                let program = Rc::clone(&self.program);
+                let program = Arc::clone(&self.program);
                 let had = |on| {
                     program.signature.subsumes(on, left) || program.signature.subsumes(on, right)
                 };

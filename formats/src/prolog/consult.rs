@@ -85,6 +85,7 @@ impl<'a> Loader<'a> {
         directives::define_hosts(&mut program);
         let mut machine = Machine::new(Arc::new(program));
         machine.limits = options.limits;
+        machine.cancel = options.cancel.clone();
         *machine.extension() = options.settings;
         Loader {
             solver: Solver::new(machine),

@@ -16,7 +16,7 @@ pub mod tuning;
 
 use std::path::Path;
 
-use grimoire_engine::machine::Limits;
+use grimoire_engine::machine::{Cancel, Limits};
 use grimoire_engine::program::Program;
 use grimoire_engine::source::{Diagnostic, Files};
 use grimoire_engine::term::atoms;
@@ -34,6 +34,7 @@ pub(crate) use solve::{each_solution, finite_tree};
 pub struct LoadOptions {
     /// They bound the whole of loading.
     pub limits: Limits,
+    pub cancel: Cancel,
     /// Where directives print, and whether they may write files.
     pub settings: Settings,
     /// Leave out the copy of a DCG that builds trees.

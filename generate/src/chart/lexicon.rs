@@ -1,6 +1,6 @@
 //! The entries as the chart wants them, and which of them the input allows.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use grimoire_engine::Map;
 use grimoire_engine::signature::Signature;
@@ -21,7 +21,7 @@ pub(super) struct Word {
 }
 
 pub(super) struct Lexicon {
-    vocabulary: Rc<Vocabulary>,
+    vocabulary: Arc<Vocabulary>,
     /// One for each entry of the vocabulary.
     pub words: Vec<Word>,
     spellings: Vec<(&'static str, ClassId)>,
@@ -34,7 +34,7 @@ pub(super) struct Lexicon {
 }
 
 impl Lexicon {
-    pub fn new(vocabulary: &Rc<Vocabulary>, trees: &Trees, heap: &mut Heap) -> Lexicon {
+    pub fn new(vocabulary: &Arc<Vocabulary>, trees: &Trees, heap: &mut Heap) -> Lexicon {
         let entries = &vocabulary.entries;
         let keys = entries.iter().map(|entry| trees.keys(entry.structure.cells(), entry.sign()));
         let (keys, mut frequency) = (keys.collect::<Vec<_>>(), Map::<_, usize>::default());
@@ -57,7 +57,7 @@ impl Lexicon {
             heap.release(mark);
         }
         Lexicon {
-            vocabulary: Rc::clone(vocabulary),
+            vocabulary: Arc::clone(vocabulary),
             uses: vec![0; words.len()],
             words,
             spellings,

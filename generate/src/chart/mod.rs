@@ -21,7 +21,7 @@ mod rules;
 mod trees;
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use grimoire_engine::machine::{Limits, Machine};
 use grimoire_engine::term::{Cell, Frozen, Heap, Mark, Terms};
@@ -59,8 +59,8 @@ struct Edge {
 }
 
 pub(super) struct Chart {
-    semantics: Rc<Semantics>,
-    rules: Rc<Rules>,
+    semantics: Arc<Semantics>,
+    rules: Arc<Rules>,
     lexicon: Lexicon,
     roots: Roots,
     /// For each rule's mother and each entry seen so far, which of all the daughters it unifies with.
@@ -83,8 +83,8 @@ impl Chart {
     /// A chart for the inverted rules, if they suit one. They stay on the machine's heap.
     pub fn new(
         inverted: &[Inverted],
-        semantics: &Rc<Semantics>,
-        vocabulary: &Rc<Vocabulary>,
+        semantics: &Arc<Semantics>,
+        vocabulary: &Arc<Vocabulary>,
         machine: &mut Machine,
         options: &Options,
     ) -> Option<Chart> {
@@ -92,8 +92,8 @@ impl Chart {
         let mut filters = Vec::new();
         let rules = Rules::new(inverted, &trees, machine, options, &mut filters)?;
         Some(Chart {
-            semantics: Rc::clone(semantics),
-            rules: Rc::new(rules),
+            semantics: Arc::clone(semantics),
+            rules: Arc::new(rules),
             lexicon: Lexicon::new(vocabulary, &trees, &mut machine.heap),
             roots: Roots::default(),
             filters,
@@ -172,7 +172,7 @@ impl Chart {
     }
 
     fn fill_column(&mut self, solver: &mut Solver, place: Place) -> Outcome {
-        let (rules, mut next) = (Rc::clone(&self.rules), self.edges.len());
+        let (rules, mut next) = (Arc::clone(&self.rules), self.edges.len());
         self.stats.magic_facts += 1;
         self.add_entries(&mut solver.machine.heap, place)?;
         for rule in &rules.from_mother {

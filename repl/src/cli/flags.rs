@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use grimoire_api::load::{Loaded, Setup};
-use grimoire_engine::machine::Limits;
+use grimoire_engine::machine::{Cancel, Limits};
 use grimoire_formats::tdl::TdlOptions;
 use grimoire_magic::{Options, Strategy};
 use grimoire_stdlib::{Output, Settings};
@@ -128,6 +128,7 @@ impl EngineFlags {
             options,
             settings: Settings { allow_write: self.allow_write, output },
             tdl: TdlOptions { chart_dependencies: self.chart_dependencies },
+            cancel: Cancel::new(),
             without_trees: false,
             control: self.control.clone(),
             quick_check_paths: self.no_quick_check.then_some(0).or(self.quick_check_paths),

@@ -1,16 +1,12 @@
 //! The debugger: it shows what the machine does, and waits for a command where it is told to stop.
 
-use std::cell::RefCell;
-use std::rc::Rc;
-use std::sync::atomic::Ordering;
-
-use grimoire_engine::machine::{Event, INTERRUPTED, Machine, Observer, Port};
+use grimoire_engine::machine::{Event, Machine, Observer, Port};
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::syntax::{Operators, WriteOptions, write_term};
 use grimoire_engine::term::{Atom, Cell, Terms, atoms};
 use grimoire_formats::ale::source_goal;
 
-use super::input::Input;
+use super::input::SharedInput;
 use super::{Session, print_line};
 use crate::failure::{Failure, Result};
 
@@ -54,8 +50,7 @@ impl Session {
     /// The observer for a new query or sentence, if any debugging is on.
     pub(super) fn debugger(&self) -> Option<Box<dyn Observer>> {
         let Debugging { start, spy_points } = self.debugging.clone();
-        let (input, operators) =
-            (Rc::clone(&self.input), || self.loaded.grammar.syntax().operators);
+        let (input, operators) = (self.input.clone(), || self.loaded.grammar.syntax().operators);
         let is_on = start != Until::SpyPoint || !spy_points.is_empty();
         is_on.then(|| {
             Box::new(Debugger {
@@ -111,7 +106,7 @@ pub fn off(session: &mut Session, _: &str) -> Result<()> {
 struct Debugger {
     until: Until,
     spy_points: Vec<String>,
-    input: Rc<RefCell<Input>>,
+    input: SharedInput,
     operators: Operators,
     edges: Vec<String>,
 }
@@ -119,8 +114,8 @@ struct Debugger {
 impl Observer for Debugger {
     fn notice(&mut self, machine: &mut Machine, event: Event) {
         let mark = machine.heap.mark();
-        if !INTERRUPTED.load(Ordering::Relaxed) && self.show(machine, event).is_err() {
-            INTERRUPTED.store(true, Ordering::Relaxed);
+        if !machine.cancel.is_cancelled() && self.show(machine, event).is_err() {
+            machine.cancel.cancel();
         }
         machine.heap.release(mark);
     }
@@ -169,7 +164,7 @@ impl Debugger {
 
     fn converse(&mut self, machine: &mut Machine, event: Event) -> Result<()> {
         loop {
-            let command = self.input.borrow_mut().answer("debug> ")?;
+            let command = self.input.lock().answer("debug> ")?;
             self.until = match (command.as_deref().unwrap_or("abort").trim(), event) {
                 ("k" | "skip", Event::Port { port: Port::Call, invocation, .. }) => {
                     Until::Return(invocation)

@@ -2,12 +2,12 @@
 
 use std::io::{BufReader, IsTerminal, Stdin};
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use grimoire_api::lines::{self, Lines};
 use grimoire_api::load::Loaded;
-use grimoire_engine::machine::INTERRUPTED;
+use grimoire_engine::machine::Cancel;
 use grimoire_engine::source::normalize;
 use grimoire_engine::syntax::is_complete;
 use rustyline::error::ReadlineError;
@@ -25,6 +25,20 @@ pub enum Input {
     Pipe(Lines<BufReader<Stdin>>),
 }
 
+/// The session and its debugger take turns to read.
+#[derive(Clone)]
+pub struct SharedInput(Arc<Mutex<Input>>);
+
+impl SharedInput {
+    pub fn new(input: Input) -> SharedInput {
+        SharedInput(Arc::new(Mutex::new(input)))
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, Input> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
 enum Line {
     Text(String),
     /// Ctrl-C at the prompt.
@@ -33,13 +47,14 @@ enum Line {
 }
 
 impl Input {
-    pub fn open() -> Result<Input> {
+    /// At a terminal, Ctrl-C sets `cancel`.
+    pub fn open(cancel: Cancel) -> Result<Input> {
         if !std::io::stdin().is_terminal() {
             return Ok(Input::Pipe(lines::standard_input()));
         }
         let terminal = Terminal::open().map_err(unusable)?;
         // After the editor, which puts in a handler of its own.
-        ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed)).map_err(unusable)?;
+        ctrlc::set_handler(move || cancel.cancel()).map_err(unusable)?;
         report(format_args!("Grimoire {}. Type :help for help.", env!("CARGO_PKG_VERSION")));
         Ok(Input::Terminal(Box::new(terminal)))
     }

@@ -7,13 +7,10 @@ mod debugger;
 mod input;
 mod inspect;
 
-use std::cell::RefCell;
 use std::fmt::Display;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use grimoire_api::generation::{Generated, Request};
@@ -23,12 +20,11 @@ use grimoire_api::search::{Search, line_end};
 use grimoire_api::sentence::Parsed;
 use grimoire_api::view::Viewer;
 use grimoire_api::work::Work;
-use grimoire_engine::machine::INTERRUPTED;
 use grimoire_formats::prolog::tuning::TUNING_DECLARATIONS;
 use grimoire_magic::{Parser, Root};
 
 use crate::failure::{Failure, Result, Status, counted, report_all, report_first};
-use input::Input;
+use input::{Input, SharedInput};
 
 const DECLARATIONS: [&str; 7] =
     ["parse_type", "table", "delay", "delay_deterministic", "block", "index", "withdraw"];
@@ -47,7 +43,7 @@ pub struct Session {
     has_more: bool,
     work: Option<Work>,
     /// The debugger reads its commands from it too.
-    input: Rc<RefCell<Input>>,
+    input: SharedInput,
     debugging: debugger::Debugging,
 }
 
@@ -59,18 +55,17 @@ enum Last {
 }
 
 pub fn run(path: Option<PathBuf>, setup: Setup) -> Result {
-    let input = Rc::new(RefCell::new(Input::open()?));
-    let mut session = Session::new(setup, Rc::clone(&input));
+    let input = SharedInput::new(Input::open(setup.cancel.clone())?);
+    let mut session = Session::new(setup, input.clone());
     match path.map(|path| session.load(&path)) {
         // At a terminal the user can mend the file and `:reload`.
-        Some(Err(failure)) if input.borrow().is_terminal() => drop(failure.report()),
+        Some(Err(failure)) if input.lock().is_terminal() => drop(failure.report()),
         Some(Err(failure)) => return Err(failure),
         _ => {}
     }
-    let statement =
-        |session: &Session| input.borrow_mut().statement(&session.loaded, session.has_more);
+    let statement = |session: &Session| input.lock().statement(&session.loaded, session.has_more);
     while let Some(text) = statement(&session)? {
-        INTERRUPTED.store(false, Ordering::Relaxed);
+        session.setup.cancel.reset();
         match session.perform(&text) {
             Err(Failure::Diagnostics(faults)) => report_first(&faults),
             other => other?,
@@ -93,7 +88,7 @@ fn first_word(text: &str) -> (&str, &str) {
 }
 
 impl Session {
-    fn new(setup: Setup, input: Rc<RefCell<Input>>) -> Session {
+    fn new(setup: Setup, input: SharedInput) -> Session {
         let loaded = Loaded::empty();
         Session {
             viewer: Viewer::new(&loaded),
