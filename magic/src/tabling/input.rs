@@ -2,7 +2,7 @@
 //! is shared by all entries instead of being copied into each.
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use grimoire_engine::Map;
 use grimoire_engine::program::{PredicateId, Program, Step};
@@ -64,7 +64,7 @@ impl Scope {
 }
 
 impl Solver {
-    pub(super) fn scope(&self) -> &Rc<Scope> {
+    pub(super) fn scope(&self) -> &Arc<Scope> {
         self.active.last().map_or(&self.outer_scope, |evaluation| &evaluation.scope)
     }
 
@@ -78,9 +78,9 @@ impl Solver {
         &mut self,
         relation: PredicateId,
         arguments: &[Cell],
-    ) -> (Rc<Scope>, Cell) {
+    ) -> (Arc<Scope>, Cell) {
         let (current, list) = (
-            Rc::clone(self.scope()),
+            Arc::clone(self.scope()),
             self.active.last().map_or(Cell::NIL, |evaluation| evaluation.list),
         );
         let heap = &self.machine.heap;
@@ -176,7 +176,7 @@ impl Solver {
         if !self.has_open_words(relation, call) || !self.plan.treatment(relation)?.is_pure {
             return None;
         }
-        let (scope, phonology) = (Rc::clone(self.scope()), self.phonology.as_ref()?);
+        let (scope, phonology) = (Arc::clone(self.scope()), self.phonology.as_ref()?);
         let by_word = self
             .lexicons
             .entry(relation)

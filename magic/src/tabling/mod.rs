@@ -24,7 +24,7 @@ mod reader;
 mod restrict;
 
 use std::collections::VecDeque;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use grimoire_engine::machine::{Exception, Machine, Pruning, Stop};
 use grimoire_engine::program::PredicateId;
@@ -96,7 +96,7 @@ struct Scope {
 
 struct Evaluation {
     seed: FactId,
-    scope: Rc<Scope>,
+    scope: Arc<Scope>,
     /// The shared input list, where it lies on the heap just now.
     list: Cell,
     agenda: VecDeque<Task>,
@@ -131,7 +131,7 @@ pub struct Solver {
     consumer_bytes: usize,
     complete: Map<(usize, EdgeId), FactId>,
     database_version: u64,
-    outer_scope: Rc<Scope>,
+    outer_scope: Arc<Scope>,
     scopes: usize,
     /// The evaluations under way, outermost first.
     active: Vec<Evaluation>,
@@ -170,7 +170,7 @@ impl Solver {
             consumer_bytes: 0,
             complete: Map::default(),
             database_version: 0,
-            outer_scope: Rc::default(),
+            outer_scope: Arc::default(),
             scopes: 0,
             active: Vec::new(),
             waiting_seeds: Map::default(),
@@ -226,7 +226,7 @@ impl Solver {
         self.readers.clear();
         self.relation_stats.clear();
         (self.stats, self.consumer_bytes, self.keeps_proofs) = (Stats::default(), 0, false);
-        (self.outer_scope, self.repeats_answers) = (Rc::default(), false);
+        (self.outer_scope, self.repeats_answers) = (Arc::default(), false);
         self.order_goals();
     }
 
@@ -243,9 +243,9 @@ impl Solver {
         (self.keeps_proofs, self.repeats_answers) = (true, true);
     }
 
-    fn new_scope(&mut self, bound: Option<Bound>, shared_list: usize) -> Rc<Scope> {
+    fn new_scope(&mut self, bound: Option<Bound>, shared_list: usize) -> Arc<Scope> {
         self.scopes += 1;
-        Rc::new(Scope { number: self.scopes, bound, shared_list })
+        Arc::new(Scope { number: self.scopes, bound, shared_list })
     }
 
     /// Counts memory that the caller keeps for this query against its limit.

@@ -5,7 +5,7 @@
 //! call, it is recursive and gets a consumer after all, whose cut prunes only what follows an answer.
 
 use std::collections::VecDeque;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use grimoire_engine::machine::{Exception, Limit, Pruning, Raise};
 use grimoire_engine::program::PredicateId;
@@ -26,7 +26,7 @@ pub(super) struct Reader {
     repeats_left: u64,
     /// The unfinished work that can give the fact more answers.
     evaluation: Option<Box<Evaluation>>,
-    scope: Rc<Scope>,
+    scope: Arc<Scope>,
     /// Whether its answers are premises of the proof, as they are not under a negation.
     is_premise: bool,
     /// The depth of its choice point.
@@ -104,7 +104,7 @@ impl Solver {
         let (agenda, facts) = (VecDeque::new(), Map::default());
         self.active.push(Evaluation {
             seed: 0,
-            scope: Rc::clone(&scope),
+            scope: Arc::clone(&scope),
             list,
             agenda,
             facts,
