@@ -5,6 +5,7 @@
 //! later release can open the image by compiling them again. The cache spares that work, but only
 //! for a build whose data structures are the same.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
@@ -56,7 +57,7 @@ pub fn write(loaded: &Loaded, path: &Path) -> Result<(), Diagnostic> {
     write().map_err(|error| Diagnostic::error(format!("cannot write {}: {error}", path.display())))
 }
 
-fn encode(loaded: &Loaded) -> Result<Vec<u8>, Diagnostic> {
+pub fn encode(loaded: &Loaded) -> Result<Vec<u8>, Diagnostic> {
     let cache = loaded.grammar.to_cache()?;
     let paths: Vec<_> = loaded.files.sources().map(|file| file.path.to_string_lossy()).collect();
     let texts = loaded.files.sources().map(|file| file.text.as_str());
@@ -90,7 +91,16 @@ pub fn open(path: &Path, setup: &Setup) -> Result<Loaded, Vec<Diagnostic>> {
     let name = path.display();
     let bytes = std::fs::read(path)
         .map_err(|error| vec![Diagnostic::error(format!("cannot read {name}: {error}"))])?;
-    let contents = decode(&bytes).map_err(|fault| {
+    from_bytes(&bytes, name, setup)
+}
+
+/// `name` is what messages call the image.
+pub fn from_bytes(
+    bytes: &[u8],
+    name: impl Display,
+    setup: &Setup,
+) -> Result<Loaded, Vec<Diagnostic>> {
+    let contents = decode(bytes).map_err(|fault| {
         let help = "make it again with `grimoire compile`";
         vec![Diagnostic::error(format!("{name} {fault}")).with_help(help)]
     })?;

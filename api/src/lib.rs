@@ -4,10 +4,23 @@
 
 mod library;
 
-pub use library::{Answer, Answers, Error, Grammar, Parse, Reading, Strategy};
+pub use grimoire_engine::machine::Cancel;
+pub use grimoire_magic::Count;
+
+pub use library::{
+    Answer, Answers, Content, Error, Explanation, Grammar, Location, Parse, Reading, Strategy,
+    Structure, Summary, Tree, Worker,
+};
+
+/// Minimal Recursion Semantics as data.
+pub mod mrs {
+    pub use grimoire_formats::tdl::mrs::{Constraint, Mrs, Relation, Value, Variable, VariableId};
+}
 
 #[doc(hidden)]
 pub mod generation;
+#[doc(hidden)]
+pub mod guard;
 #[doc(hidden)]
 pub mod image;
 #[doc(hidden)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use grimoire_engine::machine::{Barrier, Exception, Machine, Stop};
 use grimoire_engine::source::{Diagnostic, Source};
-use grimoire_engine::term::{Atom, Cell, Terms, atoms};
+use grimoire_engine::term::{Atom, Cell, Frozen, Terms, atoms};
 use grimoire_formats::prolog::Query;
 use grimoire_magic::{Solver, Stats, TypedLists};
 
@@ -16,6 +16,13 @@ pub struct Search {
     query: Query,
     barrier: Barrier,
     is_over: bool,
+}
+
+/// An answer: the query's variables, then what its descriptions stand for, which have no names.
+pub struct Bindings {
+    pub names: Vec<Option<Atom>>,
+    /// `'$tuple'(Values, Goals)`, with a value for each name, and the goals that are still delayed.
+    pub terms: Frozen,
 }
 
 impl Search {
@@ -65,22 +72,31 @@ impl Search {
         exception.to_diagnostic(self.solver.machine.program())
     }
 
-    /// The present answer: the query's variables, what its descriptions stand for, and the goals
-    /// that are still delayed.
+    /// The present answer, drawn.
     pub fn answer(&mut self, viewer: &mut Viewer) -> Picture {
+        let bindings = self.bindings();
+        self.picture(&bindings, viewer)
+    }
+
+    pub fn bindings(&mut self) -> Bindings {
         let named = self.named().map(|(name, term)| (Some(name), term));
         let (names, terms): (Vec<_>, Vec<_>) =
             named.chain(self.described().into_iter().map(|term| (None, term))).unzip();
         let machine = &mut self.solver.machine;
-        let (goals, mark) = (machine.delayed_goals(), machine.heap.mark());
+        let goals = machine.delayed_goals();
+        let mark = machine.heap.mark();
         let pair = [machine.heap.list(&terms), machine.heap.list(&goals)];
         let pair = machine.heap.compound(atoms::TUPLE, &pair);
-        let answer = machine.heap.freeze(pair);
+        let terms = machine.heap.freeze(pair);
         machine.heap.release(mark);
-        viewer.program = Arc::clone(machine.program());
-        viewer.picture(&answer, |heap, pair| {
+        Bindings { names, terms }
+    }
+
+    pub fn picture(&self, bindings: &Bindings, viewer: &mut Viewer) -> Picture {
+        viewer.program = Arc::clone(self.solver.machine.program());
+        viewer.picture(&bindings.terms, |heap, pair| {
             let terms = heap.list_prefix(heap.argument(pair, 0)).0;
-            (names.into_iter().zip(terms).collect(), heap.argument(pair, 1))
+            (bindings.names.iter().copied().zip(terms).collect(), heap.argument(pair, 1))
         })
     }
 

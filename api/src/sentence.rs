@@ -35,6 +35,14 @@ impl Parsed {
         Parsed { sentence: sentence.into(), tokens, parse, time: started.elapsed() }
     }
 
+    /// Stands for a sentence whose worker panicked. The parser is a new one.
+    pub fn lost(parser: &mut Parser, sentence: &str, cause: Diagnostic) -> Parsed {
+        let mut parsed = Parsed::of_tokens(parser, sentence, Vec::new(), None);
+        parsed.parse.count = 0.into();
+        parsed.parse.stopped = Some(cause);
+        parsed
+    }
+
     pub fn is_complete(&self) -> bool {
         self.parse.stopped.is_none()
     }

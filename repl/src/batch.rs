@@ -9,6 +9,8 @@ use std::thread;
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
+use grimoire_api::guard::guarded;
+use grimoire_engine::source::Diagnostic;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::failure::Result;
@@ -29,12 +31,14 @@ pub struct Batch {
 
 impl Batch {
     /// Each thread calls `start` before its first task, and keeps what that returns for `work`.
+    /// If `work` panics, `recover` gives the task's result instead, on a new worker.
     /// An error from `start` or `deliver` ends the batch.
-    pub fn run<Task, Worker, Done: Send>(
+    pub fn run<Task: Clone, Worker, Done: Send>(
         &self,
         mut tasks: impl Iterator<Item = Task> + Send,
         start: impl Fn() -> Result<Worker> + Sync,
         work: impl Fn(&mut Worker, Task) -> Done + Sync,
+        recover: impl Fn(&mut Worker, Task, Diagnostic) -> Done + Sync,
         mut deliver: impl FnMut(Done) -> Result<()>,
     ) -> Result<()> {
         let total = tasks.size_hint().1;
@@ -43,9 +47,15 @@ impl Batch {
             progress.inc(1);
             progress.suspend(|| deliver(done?))
         };
-        let perform = |worker: &mut Option<Worker>, task| match worker {
-            Some(worker) => Ok(work(worker, task)),
-            None => Ok(work(worker.insert(start()?), task)),
+        let perform = |kept: &mut Option<Worker>, task: Task| {
+            let worker = match kept {
+                Some(worker) => worker,
+                None => kept.insert(start()?),
+            };
+            match guarded(|| work(worker, task.clone())) {
+                Ok(done) => Ok(done),
+                Err(panic) => Ok(recover(kept.insert(start()?), task, panic)),
+            }
         };
         let jobs = self.jobs.min(total.unwrap_or(usize::MAX));
         if jobs > 1 {
@@ -119,6 +129,30 @@ fn serve<Task, Worker, Done>(
     while let Some(task) = take() {
         if results.send(perform(&mut worker, task)).is_err() {
             break;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Batch;
+
+    #[test]
+    fn a_panic_loses_only_its_own_task() {
+        for jobs in [1, 3] {
+            let mut results = Vec::new();
+            let outcome = Batch { jobs, shows_progress: false }.run(
+                0..4,
+                || Ok(()),
+                |(), task| if task == 1 { panic!("one") } else { task.to_string() },
+                |(), _, panic| panic.message,
+                |done| {
+                    results.push(done);
+                    Ok(())
+                },
+            );
+            assert!(outcome.is_ok());
+            assert_eq!(results, ["0", "internal error: one", "2", "3"]);
         }
     }
 }

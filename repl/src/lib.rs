@@ -35,7 +35,10 @@ mod profile;
 mod session;
 mod tune;
 
-pub use grimoire_api::{Answer, Answers, Error, Grammar, Parse, Reading, Strategy};
+pub use grimoire_api::{
+    Answer, Answers, Cancel, Content, Count, Error, Explanation, Grammar, Location, Parse, Reading,
+    Strategy, Structure, Summary, Tree, Worker, mrs,
+};
 
 #[doc(hidden)]
 pub use {cli::main as run_command_line, memory::Allocator};

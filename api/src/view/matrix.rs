@@ -35,12 +35,11 @@ struct Drawing<'a> {
 
 pub fn draw(viewer: &Viewer, parts: &[(Option<Atom>, Cell)], goals: &[Cell]) -> Picture {
     let (heap, signature) = (&viewer.heap, &*viewer.program.signature);
-    let named = |name| signature.type_named(Atom::existing(name)?);
     let mut drawing = Drawing {
         viewer,
         heap,
         signature,
-        empty_list: EMPTY_LISTS.into_iter().find_map(named),
+        empty_list: empty_list(signature),
         shared: Set::default(),
         masked: heap.cells().to_vec(),
         tags: Map::default(),
@@ -61,6 +60,30 @@ pub fn draw(viewer: &Viewer, parts: &[(Option<Atom>, Cell)], goals: &[Cell]) -> 
         }
     }
     Picture { parts, definitions, delayed }
+}
+
+/// The elements of a typed list, if it is known to end.
+pub fn typed_list_items(heap: &Heap, mut list: Cell) -> Option<Vec<Cell>> {
+    let signature = heap.signature();
+    let empty = empty_list(signature)?;
+    let mut items = Vec::new();
+    // A list with more elements than the heap has cells is cyclic.
+    while heap.head(list).is_node() && items.len() <= heap.top() {
+        if signature.subsumes(empty, heap.head(list).to_type()) {
+            return Some(items);
+        }
+        let value =
+            |name| signature.peek(heap, list, signature.feature_named(Atom::existing(name)?)?);
+        let cell = |[first, rest]: [&'static str; 2]| Some((value(first)?, value(rest)?));
+        let (first, rest) = LIST_FEATURES.into_iter().find_map(cell)?;
+        items.push(first);
+        list = rest;
+    }
+    None
+}
+
+fn empty_list(signature: &Signature) -> Option<Type> {
+    EMPTY_LISTS.into_iter().find_map(|name| signature.type_named(Atom::existing(name)?))
 }
 
 impl Drawing<'_> {

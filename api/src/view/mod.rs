@@ -13,7 +13,7 @@ mod markup;
 mod matrix;
 mod model;
 pub mod sheet;
-mod svg;
+pub(crate) mod svg;
 pub mod text;
 mod tree;
 
@@ -23,10 +23,12 @@ use grimoire_engine::program::Program;
 use grimoire_engine::syntax::{Operators, WriteOptions};
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms};
 use grimoire_formats::ale::{Display, source_goal};
+use grimoire_formats::tdl::mrs::Mrs;
 use grimoire_formats::{Notation, Style};
 
 use crate::load::Loaded;
 use document::Medium;
+pub(crate) use matrix::typed_list_items;
 pub use model::{Node, Part, Picture, Shape, TreeView, Value};
 
 pub struct Viewer {
@@ -102,6 +104,10 @@ impl Viewer {
 
     /// The semantics of a TDL sign, in SimpleMRS.
     pub fn mrs(&mut self, sign: &Frozen) -> Option<String> {
-        Some(self.notation.mrs(sign, &mut self.heap)?.to_string())
+        Some(self.semantics(sign)?.to_string())
+    }
+
+    pub fn semantics(&mut self, sign: &Frozen) -> Option<Mrs> {
+        self.notation.mrs(sign, &mut self.heap)
     }
 }

@@ -112,6 +112,20 @@ impl Value {
     }
 }
 
+impl TreeView {
+    /// A copy of the node at a position and all below it.
+    pub fn subtree(&self, top: usize) -> TreeView {
+        let depth = self.nodes[top].depth;
+        let below = self.nodes[top + 1..].iter().take_while(|node| node.depth > depth).count();
+        let mut nodes = self.nodes[top..=top + below].to_vec();
+        for node in &mut nodes {
+            node.depth -= depth;
+            node.children.iter_mut().for_each(|child| *child -= top);
+        }
+        TreeView { nodes }
+    }
+}
+
 impl Node {
     /// Its structure, unless that only repeats its label.
     pub fn matrix(&self) -> Option<&Picture> {

@@ -30,14 +30,25 @@ impl Document for Canvas {
     }
 
     fn finish(self: Box<Self>) -> String {
-        let (width, height) = ((self.width + 2.0 * MARGIN).ceil(), self.height + MARGIN);
-        let background = "<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>";
-        let drawing = drawing(width, height, &format!("{background}\n{}", self.body));
+        let drawing = self.element();
         format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{drawing}")
     }
 }
 
+/// One tree or answer as an `svg` element, to stand inside a page.
+pub fn element(entry: &Entry) -> String {
+    let mut canvas = Canvas::default();
+    canvas.place(MARGIN, figure(entry));
+    canvas.element()
+}
+
 impl Canvas {
+    fn element(&self) -> String {
+        let width = (self.width + 2.0 * MARGIN).ceil();
+        let background = "<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>";
+        drawing(width, self.height + MARGIN, &format!("{background}\n{}", self.body))
+    }
+
     fn place(&mut self, gap: f64, figure: Figure) {
         let top = self.height + gap;
         self.body +=

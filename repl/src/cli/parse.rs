@@ -12,7 +12,7 @@ use grimoire_api::view::Viewer;
 use grimoire_api::view::document::{Medium, Sheet};
 use grimoire_api::work::Work;
 use grimoire_engine::source::Diagnostic;
-use grimoire_magic::{Parser, Root};
+use grimoire_magic::Parser;
 use grimoire_stdlib::Output;
 
 use super::flags::{self, BatchFlags, GrammarFlags};
@@ -90,13 +90,7 @@ struct Worker<'a> {
 
 impl Worker<'_> {
     /// Also says whether the sentence has a reading. The parse itself stays on its thread.
-    fn parse(
-        &mut self,
-        sentence: &str,
-        root: Option<&Root>,
-        showing: &Showing,
-    ) -> (Shown, Work, bool) {
-        let parsed = Parsed::new(&mut self.parser, &sentence.replace(['\r', '\n'], " "), root);
+    fn show(&mut self, parsed: Parsed, showing: &Showing) -> (Shown, Work, bool) {
         let mut shown = showing.show(&parsed, &mut self.parser, &mut self.viewer);
         shown.diagnostics.splice(..0, parsed.diagnostics(self.loaded));
         (shown, parsed.work(), parsed.parse.count.saturated() > 0)
@@ -114,7 +108,7 @@ pub fn run(Arguments { showing, batch, grammar, sentences }: Arguments) -> Resul
     let is_typed_in = sentences.is_empty() && std::io::stdin().is_terminal();
     let input: Sentences = match sentences.len() {
         0 => Box::new(lines::standard_input()),
-        _ => Box::new(sentences.iter().cloned().map(Ok)),
+        _ => Box::new(sentences.iter().map(|sentence| Ok(sentence.replace(['\r', '\n'], " ")))),
     };
     let (is_batch, is_json) = (sentences.len() != 1, showing.format == Format::Json);
     let separator = if is_batch && !is_json && !showing.count { "\n" } else { "" };
@@ -128,7 +122,12 @@ pub fn run(Arguments { showing, batch, grammar, sentences }: Arguments) -> Resul
             Ok(ManuallyDrop::new(Worker { loaded, parser, viewer }))
         },
         |worker, sentence| {
-            sentence.map(|sentence| worker.parse(&sentence, root.as_ref(), &showing))
+            let parsed = Parsed::new(&mut worker.parser, &sentence?, root.as_ref());
+            Ok::<_, Diagnostic>(worker.show(parsed, &showing))
+        },
+        |worker, sentence, panic| {
+            let parsed = Parsed::lost(&mut worker.parser, &sentence?, panic);
+            Ok(worker.show(parsed, &showing))
         },
         |done| {
             let (shown, work, is_accepted) = done?;

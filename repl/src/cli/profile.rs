@@ -3,8 +3,9 @@
 use std::io::Write;
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
+use grimoire_api::sentence::Parsed;
 use grimoire_api::view::Viewer;
 use grimoire_engine::source::Diagnostic;
 use grimoire_formats::profile::check_replaceable;
@@ -47,6 +48,11 @@ pub fn run(Arguments { output, max_results, batch, grammar, items }: Arguments) 
             let (parser, viewer) = &mut **worker;
             let parsed = timed(&case.item, parser, root.as_ref());
             (case, Measured::new(parsed, parser, viewer, max_results))
+        },
+        |worker, case, panic| {
+            let (parser, viewer) = &mut **worker;
+            let parsed = Parsed::lost(parser, &case.item.sentence, panic);
+            (case, Measured::new((parsed, Duration::ZERO), parser, viewer, 0))
         },
         |(case, mut measured)| {
             report_all(&measured.parsed.diagnostics(loaded));

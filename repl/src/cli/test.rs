@@ -85,6 +85,10 @@ pub fn run(arguments: Arguments) -> Result {
             }))
         },
         |worker, item| (item, worker.check(loaded, item, root.as_ref())),
+        |_, item, panic| {
+            let fault = Some("the search was cut short".into());
+            (item, Verdict { diagnostics: vec![panic], fault, hit_limit: false })
+        },
         |(item, Verdict { diagnostics, fault, hit_limit })| {
             report_all(&diagnostics);
             if let Some(fault) = fault {

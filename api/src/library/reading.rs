@@ -1,0 +1,90 @@
+//! One reading of a sentence.
+
+use std::fmt;
+use std::sync::Arc;
+
+use grimoire_engine::term::Frozen;
+use grimoire_formats::tdl::Derivations;
+use grimoire_formats::tdl::mrs::Mrs;
+
+use super::structure::Step;
+use super::{Structure, Tree};
+use crate::load::Loaded;
+use crate::readings::as_text;
+use crate::view::Viewer;
+
+/// One reading. It displays as `grimoire parse` prints it.
+#[derive(Clone)]
+pub struct Reading(Arc<Parts>);
+
+struct Parts {
+    loaded: Arc<Loaded>,
+    reading: grimoire_magic::Reading,
+    /// All the structures that are taken from the reading share this copy of its result.
+    result: Arc<Frozen>,
+    derivation: String,
+    /// With its SimpleMRS.
+    mrs: Option<(Mrs, String)>,
+}
+
+impl Reading {
+    pub(super) fn new(
+        loaded: &Arc<Loaded>,
+        reading: grimoire_magic::Reading,
+        viewer: &mut Viewer,
+        derivations: &mut Derivations,
+    ) -> Reading {
+        let mrs = reading.tree.structure.as_ref().and_then(|sign| viewer.semantics(sign));
+        let text = mrs.as_ref().map(Mrs::to_string);
+        Reading(Arc::new(Parts {
+            loaded: Arc::clone(loaded),
+            result: Arc::new(reading.result.clone()),
+            derivation: derivations.write(&reading.tree),
+            mrs: mrs.zip(text),
+            reading,
+        }))
+    }
+
+    /// Its tree.
+    pub fn tree(&self) -> Tree {
+        Tree::new(&self.0.loaded, &self.0.reading.tree)
+    }
+
+    /// What was proved of the whole sentence: its sign, category or nonterminal.
+    pub fn structure(&self) -> Structure {
+        Structure::new(&self.0.loaded, &self.0.result, vec![Step::Argument(0)])
+    }
+
+    /// The goals that are still delayed, in source syntax.
+    pub fn delayed(&self) -> Vec<String> {
+        Viewer::new(&self.0.loaded).result(&self.0.result).delayed
+    }
+
+    /// Its rules and entries, in the notation of \[incr tsdb()\].
+    pub fn derivation(&self) -> &str {
+        &self.0.derivation
+    }
+
+    /// Its semantics in SimpleMRS, if the grammar is in TDL and gives it any.
+    pub fn mrs(&self) -> Option<&str> {
+        self.0.mrs.as_ref().map(|(_, text)| text.as_str())
+    }
+
+    /// The same semantics as data.
+    pub fn semantics(&self) -> Option<&Mrs> {
+        self.0.mrs.as_ref().map(|(mrs, _)| mrs)
+    }
+}
+
+impl fmt::Debug for Reading {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Reading").field("derivation", &self.0.derivation).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Display for Reading {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let mut viewer = Viewer::new(&self.0.loaded);
+        out.write_str(as_text(&self.0.reading, &mut viewer, false).trim_end())
+    }
+}
