@@ -1,7 +1,7 @@
 //! What every section needs: the binary, the outside files, and ways to repeat a run.
 
 use std::cell::Cell;
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
@@ -14,6 +14,8 @@ pub const ENGLISH: &str = "grammars/english.pl";
 pub const ENGLISH_ITEMS: &str = "grammars/english.tsv";
 pub const GERMAN: &str = "grammars/german.pl";
 pub const GERMAN_ITEMS: &str = "grammars/german.tsv";
+
+const PAGES: [&str; 2] = ["docs/performance.md", "README.md"];
 
 /// A job is repeated until it has used this many seconds of CPU, or has run `MOST_RUNS` times.
 const ENOUGH_SECONDS: f64 = 0.5;
@@ -37,6 +39,8 @@ pub fn checkout(path: &str) -> io::Result<PathBuf> {
 pub struct Bench {
     binary: PathBuf,
     pub scratch: TempDir,
+    /// Whether the tables also go into the manual.
+    pub updates_manual: bool,
     /// Whether Grimoire has failed or given a wrong result.
     pub has_failed: Cell<bool>,
 }
@@ -58,9 +62,21 @@ impl Timed {
 }
 
 impl Bench {
-    pub fn new(binary: PathBuf) -> io::Result<Bench> {
+    pub fn new(binary: PathBuf, updates_manual: bool) -> io::Result<Bench> {
         let (binary, scratch) = (present(&binary)?.canonicalize()?, tempfile::tempdir()?);
-        Ok(Bench { binary, scratch, has_failed: Cell::new(false) })
+        Ok(Bench { binary, scratch, updates_manual, has_failed: Cell::new(false) })
+    }
+
+    pub fn publish(&self, table: &Table) -> io::Result<()> {
+        writeln!(io::stdout(), "{}", table.marked())?;
+        if self.updates_manual {
+            for path in PAGES {
+                if let Some(page) = table.put_into(&std::fs::read_to_string(path)?) {
+                    std::fs::write(path, page)?;
+                }
+            }
+        }
+        Ok(())
     }
 
     pub fn file(&self, name: &str) -> PathBuf {
@@ -161,5 +177,5 @@ pub fn machine(bench: &Bench) -> io::Result<()> {
             table.row(name, [version.trim().into()]);
         }
     }
-    table.print()
+    bench.publish(&table)
 }

@@ -12,13 +12,8 @@ const ROOT: [&str; 2] = ["--root", "@ sentence"];
 type Band = (&'static str, fn(&Item) -> bool);
 
 /// An ambiguous item is generated once from each of its meanings, but parsed and printed only once.
-const BANDS: [Band; 5] = [
-    ("One reading, 2 to 4 words", |item| item.count == "1" && item.words() <= 4),
-    ("One reading, 5 or more words", |item| item.count == "1" && item.words() > 4),
-    ("One reading", |item| item.count == "1"),
-    ("Several readings", |item| item.count != "1"),
-    ("All", |_| true),
-];
+const BANDS: [Band; 2] =
+    [("One reading", |item| item.count == "1"), ("Several readings", |item| item.count != "1")];
 
 /// Either command prints a line for each sentence.
 fn each(timed: &Timed) -> f64 {
@@ -52,5 +47,5 @@ pub fn against_parsing(bench: &Bench) -> io::Result<()> {
         ];
         table.row(label, row.concat());
     }
-    table.print()
+    bench.publish(&table)
 }

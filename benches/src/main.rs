@@ -1,10 +1,10 @@
-//! Grimoire's benchmarks. They print the Markdown tables of `docs/performance.md`.
+//! Benchmarks of whole processes. They print the tables of `docs/performance.md`, and with
+//! `--write` they put them there.
 
 mod ablation;
 mod bench;
 mod generation;
 mod items;
-mod micro;
 mod peers;
 mod plot;
 mod process;
@@ -22,19 +22,15 @@ use bench::Bench;
 
 type Section = (&'static str, fn(&Bench) -> io::Result<()>);
 
-const SECTIONS: [Section; 16] = [
-    ("peers/targets", peers::targets),
-    ("peers/nltk", peers::nltk),
-    ("peers/scryer", peers::scryer),
-    ("micro", micro::operations),
+const SECTIONS: [Section; 12] = [
+    ("peers", peers::side_by_side),
+    ("grammars", peers::large_grammars),
     ("scaling/start-up", scaling::start_up),
     ("scaling/threads", scaling::threads),
     ("scaling/length", scaling::length),
     ("scaling/sizes", sizes::tenfold),
     ("scaling/memory", scaling::memory),
-    ("ablation/csli", ablation::csli),
-    ("ablation/long", ablation::long),
-    ("ablation/alvey", ablation::alvey),
+    ("ablation/switches", ablation::switches),
     ("ablation/memo", ablation::memo),
     ("strategies", strategies::experiment),
     ("generation", generation::against_parsing),
@@ -44,24 +40,28 @@ const SECTIONS: [Section; 16] = [
 fn usage() -> io::Error {
     let names = SECTIONS.map(|(name, _)| name).join(", ");
     io::Error::other(format!(
-        "usage: grimoire-benches [--bin PATH] [SECTION]...\n\
+        "usage: grimoire-benches [--bin PATH] [--write] [SECTION]...\n\
          Run it in the project's root. The start of a name chooses among: {names}"
     ))
 }
 
 fn run() -> io::Result<bool> {
     let (mut binary, mut prefixes) = (PathBuf::from("target/release/grimoire"), Vec::new());
+    let mut updates_manual = false;
     let mut arguments = std::env::args().skip(1);
     while let Some(argument) = arguments.next() {
         if argument == "--bin" {
             binary = arguments.next().ok_or_else(usage)?.into();
+        } else if argument == "--write" {
+            updates_manual = true;
         } else if SECTIONS.iter().any(|(name, _)| name.starts_with(&argument)) {
             prefixes.push(argument);
         } else {
             return Err(usage());
         }
     }
-    let (bench, mut is_sound) = (Bench::new(binary)?, true);
+    let bench = Bench::new(binary, updates_manual)?;
+    let mut is_sound = true;
     for (name, section) in SECTIONS {
         if prefixes.is_empty() || prefixes.iter().any(|prefix| name.starts_with(prefix)) {
             let start = Instant::now();

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use crate::bench::{Bench, checkout, shared};
 use crate::items::{self, Item};
 use crate::process::{Job, Measured, Missing, OUTPUT};
-use crate::table::{Table, cells, cpu_and_peak, ratio, time, times};
+use crate::table::{Table, cpu_and_peak, ratio, times};
 
-const HEADINGS: [&str; 8] =
-    ["Case", "Grimoire CPU", "Peak", "Peer", "Peer CPU", "Peak", "Speed-up", "Target"];
+const HEADINGS: [&str; 7] =
+    ["Case", "Grimoire CPU", "Peak", "Peer", "Peer CPU", "Peak", "Speed-up"];
 const CHAT: &str = "SWI-Prolog+bench/programs/chat_parser.pl";
 const ACEWIKI: &str =
     "AceWiki+AceWiki/src/ch/uzh/ifi/attempto/acewiki/aceowl/test/testgrammar_dcg.pl";
@@ -97,81 +97,84 @@ fn in_scryer(bench: &Bench, program: &Path, goal: &str) -> io::Result<Job<'stati
     Ok(Job { piped, cpu_limit: SLOW_PEER_LIMIT, ..bench.grimoire(&["scryer"]) })
 }
 
-pub fn targets(bench: &Bench) -> io::Result<()> {
-    let mut table = Table::new("peers", &HEADINGS);
-    let mut add = |case, cells: Vec<String>, target: f64| {
-        table.row(case, cells.into_iter().chain([format!("{target}×")]));
-    };
-    let charts = [
-        ("Alvey", "alvey", "fcfg"),
-        ("ATIS", "atis", "cfg"),
-        ("CommandTalk", "commandtalk", "cfg"),
-    ];
-    let [alvey, ..] = charts.map(|(case, stem, extension)| {
-        let grammar = || shared(&format!("suites/nltk/{stem}.{extension}"));
-        let ours = parse(bench, grammar(), &format!("nltk/{stem}"));
-        let theirs = grammar().map_err(Missing::from).and_then(|path| chart(bench, &path));
-        add(case, compared(&ours, "Chart parser in SWI-Prolog", &theirs), 15.0);
-        theirs
+/// A sample that NLTK can parse: it throws an error at an unknown word, and it counts trees by
+/// building every one.
+fn against_nltk(bench: &Bench, file: &str, step: usize) -> io::Result<(usize, Vec<String>)> {
+    let grammar = shared(&format!("suites/nltk/{file}"))?;
+    let is_fair = |item: &Item| item.words() <= 12 && item.count.len() <= 3;
+    let items = items::grammatical(grammar.with_extension("tsv"))?;
+    let items = items::every(step, &items::select(&items, is_fair));
+    let theirs = python(bench).map_err(Missing::from).and_then(|python| {
+        let job = python.with(["-c", NLTK_COUNTER]).with([&grammar]).counting(&items);
+        bench.median(&Job { cpu_limit: SLOW_PEER_LIMIT, ..job })
     });
-    // Each multiple is the peer's time over the chart parser's on Alvey, both on one idle machine.
-    for (case, grammar, items, peer, multiple, target) in [
-        ("LinGO, CSLI items", bench.lingo(), "lingo/csli", "PET", 2.17, 3.0),
-        ("LinGO, long items", bench.lingo(), "lingo/long", "PET", 2.97, 3.0),
-        ("Penn's HPSG", checkout(PENN), "ale/penn-hpsg", "ALE", 3.98, 30.0),
-        ("Chaves's English", checkout(CHAVES), "ale/chaves-english", "ALE", 0.89, 20.0),
+    let ours = bench.median(&bench.parse(&grammar, &items));
+    Ok((items.len(), compared(&ours, "NLTK", &theirs)))
+}
+
+pub fn side_by_side(bench: &Bench) -> io::Result<()> {
+    let mut table = Table::new("peers", &HEADINGS);
+    let mut headline = Table::new("headline", &["Case", "Peer", "Speed-up"]);
+    let mut add = |case: &str, cells: Vec<String>, is_headline: bool| {
+        if is_headline {
+            headline.row(case, [cells[2].clone(), cells[5].clone()]);
+        }
+        table.row(case, cells);
+    };
+    for (case, file) in [
+        ("Alvey, a feature grammar", "alvey.fcfg"),
+        ("ATIS, a context-free grammar", "atis.cfg"),
+        ("CommandTalk, a context-free grammar", "commandtalk.cfg"),
     ] {
-        let ours = parse(bench, grammar, items);
-        let estimate = alvey.clone().map(|run| run.cpu * multiple);
-        let both = estimate.clone().and_then(|estimate| Ok(estimate / ours.clone()?.cpu));
-        let row = [
-            cpu_and_peak(&ours),
-            vec![format!("{peer} (estimate)")],
-            cells(&estimate, |&seconds| [time(seconds) + " (estimate)", String::new()]),
-            cells(&both, |&speed_up| [times(speed_up) + " (estimate)"]),
-        ];
-        add(case, row.concat(), target);
+        let grammar = shared(&format!("suites/nltk/{file}"))?;
+        let ours =
+            bench.median(&bench.parse(&grammar, &items::read(grammar.with_extension("tsv"))?));
+        let cells = compared(&ours, "Chart parser in SWI-Prolog", &chart(bench, &grammar));
+        add(case, cells, file == "alvey.fcfg");
+    }
+    for (case, file, step) in [("ATIS", "atis.cfg", 3), ("Alvey", "alvey.fcfg", 25)] {
+        let (items, cells) = against_nltk(bench, file, step)?;
+        add(&format!("{case}, {items} short items"), cells, case == "ATIS");
     }
     let sentences = "length(S, 7), phrase(test(_, _, []/_), S)";
-    for (case, program, question, target) in [
-        ("Tabled closure", shared("baseline/closure.pl"), ("reach(_, _)", 1_000_000), 3.0),
-        ("CHAT parser", checkout(CHAT), ("between(1, 100, _), top", 100), 1.5),
-        ("AceWiki DCG", checkout(ACEWIKI), (sentences, 4205), 1.5),
+    for (case, program, question) in [
+        (
+            "Tabled closure, a million answers",
+            shared("baseline/closure.pl"),
+            ("reach(_, _)", 1_000_000),
+        ),
+        ("CHAT parser, 100 rounds", checkout(CHAT), ("between(1, 100, _), top", 100)),
+        ("AceWiki DCG, all sentences of 7 words", checkout(ACEWIKI), (sentences, 4205)),
     ] {
         let [ours, theirs] = query(bench, program, question, in_swipl);
-        add(case, compared(&ours, "SWI-Prolog", &theirs), target);
+        add(case, compared(&ours, "SWI-Prolog", &theirs), true);
     }
-    table.print()
-}
-
-pub fn nltk(bench: &Bench) -> io::Result<()> {
-    let (mut table, python) = (Table::new("nltk", &HEADINGS[..7]), python(bench)?);
-    for (case, file, step) in [("ATIS", "atis.cfg", 3), ("Alvey", "alvey.fcfg", 25)] {
-        let grammar = shared(&format!("suites/nltk/{file}"))?;
-        // NLTK throws an error at an unknown word, and counts trees by building every one.
-        let is_fair = |item: &Item| item.words() <= 12 && item.count.len() <= 3;
-        let items = items::grammatical(grammar.with_extension("tsv"))?;
-        let items = items::every(step, &items::select(&items, is_fair));
-        let job = python.clone().with(["-c", NLTK_COUNTER]).with([&grammar]).counting(&items);
-        let theirs = bench.median(&Job { cpu_limit: SLOW_PEER_LIMIT, ..job });
-        let ours = bench.median(&bench.parse(&grammar, &items));
-        table.row(&format!("{case}, {} items", items.len()), compared(&ours, "NLTK", &theirs));
-    }
-    table.print()
-}
-
-pub fn scryer(bench: &Bench) -> io::Result<()> {
     let ring = bench.file("ring.pl");
     std::fs::write(&ring, crate::sizes::ring(50))?;
-    require(bench, &in_scryer(bench, &ring, "true")?, "Scryer in this binary")?;
-    let mut table = Table::new("scryer", &HEADINGS[..7]);
-    for (case, program, question) in [
-        ("Start-up alone", Ok(ring.clone()), ("true", 1)),
-        ("Tabled closure, 2,500 answers", Ok(ring), ("reach(_, _)", 2500)),
-        ("CHAT parser, 20 rounds", checkout(CHAT), ("between(1, 20, _), top", 20)),
-    ] {
-        let [ours, theirs] = query(bench, program, question, in_scryer);
-        table.row(case, compared(&ours, "Scryer Prolog", &theirs));
+    let has_scryer = bench.once(&in_scryer(bench, &ring, "true")?).is_ok();
+    if has_scryer {
+        for (case, program, question) in [
+            ("Tabled closure, 2,500 answers", Ok(ring), ("reach(_, _)", 2500)),
+            ("CHAT parser, 20 rounds", checkout(CHAT), ("between(1, 20, _), top", 20)),
+        ] {
+            let [ours, theirs] = query(bench, program, question, in_scryer);
+            add(case, compared(&ours, "Scryer Prolog", &theirs), false);
+        }
     }
-    table.print()
+    bench.publish(&table)?;
+    bench.publish(&headline)
+}
+
+/// Grammars whose own systems, PET and ALE, are not run here.
+pub fn large_grammars(bench: &Bench) -> io::Result<()> {
+    let mut table = Table::new("grammars", &["Grammar and items", "CPU", "Peak"]);
+    for (case, grammar, items) in [
+        ("LinGO, 1,348 CSLI items", bench.lingo(), "lingo/csli"),
+        ("LinGO, 300 items of 10 to 20 words", bench.lingo(), "lingo/long"),
+        ("Penn's HPSG", checkout(PENN), "ale/penn-hpsg"),
+        ("Chaves's English", checkout(CHAVES), "ale/chaves-english"),
+    ] {
+        table.row(case, cpu_and_peak(&parse(bench, grammar, items)));
+    }
+    bench.publish(&table)
 }

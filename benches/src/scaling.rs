@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 
 use crate::bench::{Bench, ENGLISH, ENGLISH_ITEMS, GERMAN, GERMAN_ITEMS, shared};
 use crate::items::{self, Item};
-use crate::process::{Job, Measured, Missing};
+use crate::process::{Job, Measured, Missing, Work};
 use crate::table::{Table, cells, cpu_and_peak, number, ratio, size, time, whole};
 
 const LONG_ITEMS: &str = "../shared/suites/lingo/long.tsv";
@@ -39,12 +39,11 @@ pub fn start_up(bench: &Bench) -> io::Result<()> {
             cells(&measured, |run| [time(run.wall), time(run.cpu), size(run.peak_bytes)]),
         );
     }
-    table.print()
+    bench.publish(&table)
 }
 
 pub fn threads(bench: &Bench) -> io::Result<()> {
-    let headings =
-        ["Batch", "1 thread, wall", "CPU", "Peak", "2 threads, wall", "CPU", "Peak", "Speed-up"];
+    let headings = ["Batch", "1 thread, wall", "Peak", "2 threads, wall", "Peak", "Speed-up"];
     let mut table = Table::new("threads", &headings);
     let (alvey, lingo) = (
         shared("suites/nltk/alvey.fcfg").map_err(Missing::from),
@@ -73,13 +72,13 @@ pub fn threads(bench: &Bench) -> io::Result<()> {
             Ok(runs.swap_remove(THREAD_ROUNDS / 2))
         });
         let kind = if repeated.is_some() { "repeated" } else { "different" };
-        let figures = runs.iter().flat_map(|measured| {
-            cells(measured, |run| [time(run.wall), time(run.cpu), size(run.peak_bytes)])
-        });
+        let figures = runs
+            .iter()
+            .flat_map(|measured| cells(measured, |run| [time(run.wall), size(run.peak_bytes)]));
         let speed_up = ratio(&runs[0], &runs[1], |run| run.wall);
         table.row(&format!("{name}, {} {kind}", whole(lines as f64)), figures.chain([speed_up]));
     }
-    table.print()
+    bench.publish(&table)
 }
 
 /// The number of binary trees with so many leaves.
@@ -96,37 +95,42 @@ fn exponent(points: &[(f64, f64)]) -> f64 {
     (mean(|x, y| x * y) - x * y) / (mean(|x, _| x * x) - x * x)
 }
 
-fn by_length(bench: &Bench, name: &str, grammar: &Path, items: &[Item]) -> io::Result<()> {
-    let mut table = Table::new(name, &["Words", "Parse", "Tasks", "Edges", "Process CPU", "Peak"]);
-    let (mut seconds, mut tasks) = (Vec::new(), Vec::new());
-    for item in items {
-        let words = item.words() as f64;
-        let timed = bench.timed(bench.parse(grammar, std::slice::from_ref(item)));
-        let row = cells(&timed, |timed| {
-            let (work, run) = (timed.items[0], &timed.run);
-            seconds.push((words, work.seconds));
-            tasks.push((words, work.tasks));
-            let parse = time(work.seconds);
-            [parse, whole(work.tasks), whole(work.edges), time(run.cpu), size(run.peak_bytes)]
-        });
-        table.row(&whole(words), row);
-    }
-    if seconds.len() == items.len() {
-        table.row("Fitted exponent", [seconds, tasks].map(|points| number(exponent(&points))));
-    }
-    table.print()
+/// The figures for the longest item, and the exponents over all of them.
+fn by_length(bench: &Bench, grammar: &Path, items: &[Item]) -> Vec<String> {
+    let measure = |item: &Item| {
+        let timed = bench.timed(bench.parse(grammar, std::slice::from_ref(item)))?;
+        Ok((item.words() as f64, timed))
+    };
+    cells(&items.iter().map(measure).collect::<Measured<Vec<_>>>(), |runs| {
+        let growth = |figure: fn(&Work) -> f64| {
+            let points: Vec<_> =
+                runs.iter().map(|(words, it)| (*words, it.total(figure))).collect();
+            number(exponent(&points))
+        };
+        let (words, longest) = &runs[runs.len() - 1];
+        [
+            whole(*words),
+            time(longest.total(|work| work.seconds)),
+            size(longest.run.peak_bytes),
+            growth(|work| work.seconds),
+            growth(|work| work.tasks),
+        ]
+    })
 }
 
 pub fn length(bench: &Bench) -> io::Result<()> {
+    let headings = ["Input", "Most words", "Parse", "Peak", "Exponent of time", "Of tasks"];
+    let mut table = Table::new("length", &headings);
     let grammar = bench.file("brackets.cfg");
     std::fs::write(&grammar, "S -> S S | 'a'\nB -> 'b'\n")?;
     let items = [32, 64, 128, 256].map(|n| Item::new(bracketings(n), "a ".repeat(n)));
-    by_length(bench, "context-free", &grammar, &items)?;
+    table.row("Every bracketing", by_length(bench, &grammar, &items));
     // The same chart, but no large count.
     let items = [32, 64, 128, 256].map(|n| Item::new(0, "a ".repeat(n - 1) + "b"));
-    by_length(bench, "context-free-rejected", &grammar, &items)?;
+    table.row("The same, rejected at the last word", by_length(bench, &grammar, &items));
     let items = [32, 64, 128, 256, 512].map(|n| Item::new(1, "a ".repeat(n) + &"b ".repeat(n)));
-    by_length(bench, "anbn", Path::new("grammars/anbn.pl"), &items)
+    table.row("`anbn.pl`", by_length(bench, Path::new("grammars/anbn.pl"), &items));
+    bench.publish(&table)
 }
 
 pub fn memory(bench: &Bench) -> io::Result<()> {
@@ -136,7 +140,7 @@ pub fn memory(bench: &Bench) -> io::Result<()> {
         let measured = bench.once(&Job { lines, ..bench.parse(ENGLISH, &items) });
         table.row(&whole(lines as f64), cpu_and_peak(&measured));
     }
-    table.print()
+    bench.publish(&table)
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Write};
 use crate::bench::{Bench, Timed};
 use crate::items::Item;
 use crate::process::{Measured, Run};
-use crate::table::{Table, cells, cpu_and_peak, ratio, time, whole};
+use crate::table::{Table, cells, cpu_and_peak, time, whole};
 
 /// A grammar in which `wN runs` has one reading for each `N` below its size.
 struct Family {
@@ -108,24 +108,12 @@ fn closure(bench: &Bench, nodes: usize) -> Measured {
 }
 
 fn growth([small, large]: &[Measured<Run>; 2]) -> Vec<String> {
-    let ratios =
-        vec![ratio(large, small, |run| run.cpu), ratio(large, small, |run| run.peak_bytes)];
-    [cpu_and_peak(small), cpu_and_peak(large), ratios].concat()
+    [cpu_and_peak(small), cpu_and_peak(large)].concat()
 }
 
 pub fn tenfold(bench: &Bench) -> io::Result<()> {
-    let headings = [
-        "Number of",
-        "At 1×",
-        "CPU",
-        "Peak",
-        "CPU at 10×",
-        "Peak at 10×",
-        "CPU grows",
-        "Peak grows",
-        "Parse",
-        "Parse at 10×",
-    ];
+    let headings =
+        ["Number of", "At 1×", "CPU", "Peak", "CPU at 10×", "Peak at 10×", "Parse", "Parse at 10×"];
     let mut table = Table::new("sizes", &headings);
     for family in FAMILIES {
         let timed = [1, 10].map(|factor| family.measure(bench, factor * family.size));
@@ -137,5 +125,5 @@ pub fn tenfold(bench: &Bench) -> io::Result<()> {
     let nodes = [316, 1000];
     let runs = nodes.map(|nodes| closure(bench, nodes));
     table.row("Answers in a table", [vec![whole(nodes[0].pow(2) as f64)], growth(&runs)].concat());
-    table.print()
+    bench.publish(&table)
 }

@@ -8,9 +8,10 @@ use crate::bench::{Bench, ENGLISH, ENGLISH_ITEMS, GERMAN, GERMAN_ITEMS, Timed};
 use crate::items::{self, Item};
 use crate::plot::{self, Panel};
 use crate::process::{Job, Measured, Missing};
-use crate::table::{Table, cells, size, time, whole};
+use crate::table::{Table, cells, time, whole};
 
 const STRATEGIES: [&str; 4] = ["top-down", "magic", "selective", "bottom-up"];
+const SHOWN_LENGTHS: [usize; 3] = [4, 8, 12];
 const PLOT: &str = "docs/strategies.svg";
 /// For all the items of one length.
 const CPU_LIMIT: u32 = 5;
@@ -18,7 +19,6 @@ const CPU_LIMIT: u32 = 5;
 /// The items of one length, and how each strategy did on them.
 struct Group {
     words: usize,
-    items: usize,
     results: [Measured<Timed>; 4],
 }
 
@@ -37,36 +37,25 @@ fn measure(bench: &Bench, grammar: &str, items: &str) -> io::Result<Vec<Group>> 
             let job = bench.parse(grammar, &items).with(["--strategy", STRATEGIES[strategy]]);
             bench.timed(Job { cpu_limit: CPU_LIMIT, ..job })
         });
-        groups.push(Group { words, items: items.len(), results });
+        groups.push(Group { words, results });
     }
     Ok(groups)
 }
 
-fn tabulate(name: &str, groups: &[Group], figure: fn(&Timed) -> String) -> Table {
-    let mut table = Table::new(name, &[&["Words", "Items"][..], &STRATEGIES].concat());
-    for Group { words, items, results } in groups {
-        let figures = results.iter().flat_map(|result| cells(result, |timed| [figure(timed)]));
-        table.row(&words.to_string(), [items.to_string()].into_iter().chain(figures));
+/// The mean time for a sentence at a few lengths, then the edges at the last of them.
+fn add_rows(table: &mut Table, grammar: &str, groups: &[Group]) {
+    for (strategy, name) in STRATEGIES.iter().enumerate() {
+        let at = |words: usize, figure: fn(&Timed) -> String| {
+            let group = groups.iter().find(|group| group.words == words);
+            group.map_or(vec![String::new()], |it| {
+                cells(&it.results[strategy], |timed| [figure(timed)])
+            })
+        };
+        let times =
+            SHOWN_LENGTHS.map(|words| at(words, |timed| time(timed.mean(|work| work.seconds))));
+        let edges = at(SHOWN_LENGTHS[2], |timed| whole(timed.mean(|work| work.edges)));
+        table.row(&format!("`{grammar}`, {name}"), [times.concat(), edges].concat());
     }
-    table
-}
-
-fn print_times(name: &str, groups: &[Group]) -> io::Result<()> {
-    let mut table = tabulate(name, groups, |timed| time(timed.mean(|work| work.seconds)));
-    let totals = (0..STRATEGIES.len()).flat_map(|strategy| {
-        let used = groups.iter().try_fold((0.0, 0.0), |(cpu, peak), group| {
-            let run = &group.results[strategy].as_ref().map_err(Clone::clone)?.run;
-            Ok((cpu + run.cpu, run.peak_bytes.max(peak)))
-        });
-        cells(&used, |&(cpu, peak)| [format!("{}, {}", time(cpu), size(peak))])
-    });
-    table.row("Process CPU, peak", [String::new()].into_iter().chain(totals));
-    table.print()
-}
-
-fn table_size(timed: &Timed) -> String {
-    let (edges, facts) = (timed.mean(|work| work.edges), timed.mean(|work| work.magic_facts));
-    format!("{} + {}, {}", whole(edges), whole(facts), size(timed.mean(|work| work.bytes)))
 }
 
 fn panel(title: &'static str, groups: &[Group]) -> Panel {
@@ -81,14 +70,16 @@ fn panel(title: &'static str, groups: &[Group]) -> Panel {
 }
 
 pub fn experiment(bench: &Bench) -> io::Result<()> {
+    let headings = ["Grammar and strategy", "4 words", "8 words", "12 words", "Edges at 12 words"];
+    let mut table = Table::new("strategies", &headings);
     let mut panels = Vec::new();
-    for (name, grammar, items) in
-        [("german", GERMAN, GERMAN_ITEMS), ("english", ENGLISH, ENGLISH_ITEMS)]
-    {
+    for (grammar, items) in [(GERMAN, GERMAN_ITEMS), (ENGLISH, ENGLISH_ITEMS)] {
         let groups = measure(bench, grammar, items)?;
-        print_times(&format!("strategies-{name}"), &groups)?;
-        tabulate(&format!("edges-{name}"), &groups, table_size).print()?;
+        add_rows(&mut table, grammar.trim_start_matches("grammars/"), &groups);
         panels.push(panel(grammar, &groups));
     }
-    std::fs::write(PLOT, plot::svg(STRATEGIES, &panels))
+    if bench.updates_manual {
+        std::fs::write(PLOT, plot::svg(STRATEGIES, &panels))?;
+    }
+    bench.publish(&table)
 }

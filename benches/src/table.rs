@@ -1,7 +1,5 @@
 //! Markdown tables, and the figures in them.
 
-use std::io::{self, Write};
-
 use crate::process::{Measured, Run};
 
 pub struct Table {
@@ -24,8 +22,17 @@ impl Table {
         self.text += &format!("| {} |\n", cells.join(" | "));
     }
 
-    pub fn print(self) -> io::Result<()> {
-        writeln!(io::stdout(), "<!-- {} -->\n{}", self.name, self.text)
+    /// The table under its marker, a comment with its name.
+    pub fn marked(&self) -> String {
+        format!("<!-- {} -->\n{}", self.name, self.text)
+    }
+
+    /// The page with this table in place of the one under the same marker, if it has that.
+    pub fn put_into(&self, page: &str) -> Option<String> {
+        let (before, rest) = page.split_once(&format!("<!-- {} -->\n", self.name))?;
+        let after: String =
+            rest.split_inclusive('\n').skip_while(|line| line.starts_with('|')).collect();
+        Some(format!("{before}{}{after}", self.marked()))
     }
 }
 
@@ -46,13 +53,17 @@ pub fn cpu_and_peak(measured: &Measured<Run>) -> Vec<String> {
     cells(measured, |run| [time(run.cpu), size(run.peak_bytes)])
 }
 
-/// Three significant digits, or all of a whole number's.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.1e}").parse().unwrap_or(value)
+}
+
+/// Two significant digits, which is as many as a timing has.
 pub fn number(value: f64) -> String {
-    match value {
+    match rounded(value) {
         0.0 => "0".into(),
-        ..10.0 => format!("{value:.2}"),
-        ..100.0 => format!("{value:.1}"),
-        _ => whole(value),
+        value @ ..1.0 => format!("{value:.2}"),
+        value @ ..10.0 => format!("{value:.1}"),
+        value => whole(value),
     }
 }
 
@@ -66,7 +77,7 @@ pub fn whole(value: f64) -> String {
 
 fn scaled(mut value: f64, units: [&str; 4]) -> String {
     let mut unit = 0;
-    while value >= 1000.0 && unit + 1 < units.len() {
+    while rounded(value) >= 1000.0 && unit + 1 < units.len() {
         (value, unit) = (value / 1000.0, unit + 1);
     }
     format!("{} {}", number(value), units[unit])
@@ -93,7 +104,18 @@ pub fn ratio<T>(first: &Measured<T>, second: &Measured<T>, figure: impl Fn(&T) -
 }
 
 #[test]
-fn figures_have_three_digits_and_a_unit() {
-    assert_eq!([time(0.01234), time(2.5), size(345e6)], ["12.3 ms", "2.50 s", "345 MB"]);
+fn figures_have_two_digits_and_a_unit() {
+    assert_eq!([time(0.01234), time(2.5), size(346e6)], ["12 ms", "2.5 s", "350 MB"]);
+    assert_eq!([time(0.9996), times(0.954), times(9.96)], ["1.0 s", "0.95×", "10×"]);
     assert_eq!([whole(999.0), whole(1000.0), whole(1234567.0)], ["999", "1,000", "1,234,567"]);
+}
+
+#[test]
+fn a_table_replaces_only_its_namesake() {
+    let mut table = Table::new("b", &["X", "Y"]);
+    table.row("x", ["1".into()]);
+    let page = "<!-- a -->\n| old |\n\n<!-- b -->\n| old |\n|---|\n\nText\n";
+    let expected = "<!-- a -->\n| old |\n\n<!-- b -->\n| X | Y |\n|---|--:|\n| x | 1 |\n\nText\n";
+    assert_eq!(table.put_into(page).as_deref(), Some(expected));
+    assert_eq!(table.put_into("Text"), None);
 }
