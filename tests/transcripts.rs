@@ -1,5 +1,6 @@
-//! Sessions at the REPL. In a transcript each line that was typed starts with `?- ` or `|  `, and
-//! the rest is what was printed on both streams. With `BLESS` set, the transcripts are rewritten.
+//! Sessions at the REPL. `transcripts/NAME.in` has the lines that are typed, each after `?- ` or
+//! `|  `. The snapshot `NAME.snap` has them too, among what was printed on both streams. With
+//! `INSTA_UPDATE=always` the snapshots are rewritten.
 
 #![cfg(unix)]
 
@@ -8,10 +9,9 @@ use std::fs;
 use crate::process::{fixtures, shell};
 
 /// What is printed for each statement is found by playing the session up to and including it.
-fn replay(transcript: &str) -> String {
+fn replay(script: &str) -> String {
     let (mut typed, mut replayed, mut printed) = (String::new(), String::new(), 0);
-    let is_typed = |line: &&str| line.starts_with("?- ") || line.starts_with("|  ");
-    let mut lines = transcript.lines().filter(is_typed).peekable();
+    let mut lines = script.lines().peekable();
     while let Some(line) = lines.next() {
         typed.extend([&line[3..], "\n"]);
         replayed.extend([line, "\n"]);
@@ -24,16 +24,22 @@ fn replay(transcript: &str) -> String {
     replayed
 }
 
+fn check(name: &str) {
+    let folder = fixtures().join("../transcripts");
+    let script = fs::read_to_string(folder.join(format!("{name}.in"))).unwrap();
+    let mut settings = insta::Settings::clone_current();
+    settings.set_snapshot_path(folder);
+    settings.set_prepend_module_to_snapshot(false);
+    settings.set_omit_expression(true);
+    settings.bind(|| insta::assert_snapshot!(name, replay(&script)));
+}
+
 #[test]
 fn every_transcript_replays() {
     for entry in fs::read_dir(fixtures().join("../transcripts")).unwrap() {
-        let path = entry.unwrap().path();
-        let transcript = fs::read_to_string(&path).unwrap();
-        let replayed = replay(&transcript);
-        if std::env::var_os("BLESS").is_some() {
-            fs::write(&path, replayed).unwrap();
-        } else {
-            assert!(replayed == transcript, "{} now goes:\n{replayed}", path.display());
+        let name = entry.unwrap().file_name().into_string().unwrap();
+        if let Some(stem) = name.strip_suffix(".in") {
+            check(stem);
         }
     }
 }
