@@ -5,8 +5,9 @@ use std::sync::Arc;
 use grimoire_engine::Set;
 use grimoire_engine::program::{PredicateId, Program};
 use grimoire_engine::signature::{Feature, Signature, Type};
-use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
+use grimoire_engine::term::{Atom, Cell, Heap, Terms, atoms};
 
+use crate::Root;
 use crate::chart::PhraseGrammar;
 
 #[derive(Clone)]
@@ -60,11 +61,6 @@ pub struct Phonology {
     pub path: Vec<Feature>,
     pub lists: TypedLists,
 }
-
-/// A start condition, `'$tuple'(Term, Goal)`. The term is unified with the top of a parse and then
-/// the goal, which names its module, is called. Each solution is a reading.
-#[derive(Clone, Debug)]
-pub struct Root(pub Frozen);
 
 /// The names that the list syntax of descriptions stands for.
 #[derive(Clone, Copy, Debug)]

@@ -7,7 +7,7 @@ use grimoire_engine::Set;
 use grimoire_engine::machine::{Exception, Limit, Machine};
 use grimoire_engine::program::{Definition, Program};
 use grimoire_engine::source::Diagnostic;
-use grimoire_engine::term::Atom;
+use grimoire_engine::term::{Atom, Frozen};
 
 use crate::chart::{Chart, Failures};
 use crate::proof::Proof;
@@ -160,11 +160,19 @@ impl Parser {
         }
     }
 
+    /// The magic facts of the last sentence's chart: categories, and where each is wanted to end.
+    pub fn chart_facts(&mut self) -> Vec<(Frozen, usize)> {
+        let heap = &mut self.solver.machine.heap;
+        self.chart.as_ref().map_or(Vec::new(), |chart| chart.magic_facts(heap))
+    }
+
     /// Where the daughters of rules clash with edges while `parse` runs.
     pub fn failures_during(&mut self, parse: impl FnOnce(&mut Parser)) -> Failures {
-        self.chart.iter_mut().for_each(|chart| chart.failures = Some(Box::default()));
+        if let Some(chart) = &mut self.chart {
+            chart.swap_failures(Some(Box::default()));
+        }
         parse(self);
-        *self.chart.as_mut().and_then(|chart| chart.failures.take()).unwrap_or_default()
+        *self.chart.as_mut().and_then(|chart| chart.swap_failures(None)).unwrap_or_default()
     }
 
     /// The work done on the last sentence for each rule and tabled relation that did any.

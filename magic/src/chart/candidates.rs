@@ -1,118 +1,170 @@
 //! Finding the edges that may be a rule's next daughter.
 //!
-//! If a rule's key daughter is its second, each edge is matched with it once, and what the rule then
-//! demands of the first daughter is kept as a filter.
+//! The edges of a column that fit a daughter are looked up once. A partial match then checks them
+//! again, at the quick-check paths where its earlier daughters have added something. If a rule's
+//! key daughter is its second, each edge is matched with the key once, and what the rule then
+//! demands of the first daughter is kept for that check.
 
 use std::ops::Range;
 
-use grimoire_engine::machine::Exception;
+use grimoire_engine::Map;
 use grimoire_engine::term::{Cell, Heap, Terms};
 
-use super::apply::Match;
-use super::memo::Step;
-use super::slots::{self, ANY};
-use super::{Body, Chart};
-use crate::Solver;
+use super::Chart;
+use super::daughters::{ANY, DaughterId, Daughters};
+use super::vectors::VectorId;
+use crate::kernel::{Partial, Step};
 use crate::table::EdgeId;
+
+/// What a match demands of a daughter beyond what its rule does: a range of [`Candidates::heads`].
+pub(super) type Demands = Range<u32>;
 
 #[derive(Clone)]
 pub(super) struct Candidate {
     pub edge: EdgeId,
-    /// As a key daughter, what it demands of its sister: a range of [`Chart::demands`].
-    pub demands: Range<u32>,
+    /// What it demands of its sister, if it is a key daughter.
+    pub demands: Demands,
+}
+
+#[derive(Default)]
+pub(super) struct Candidates {
+    pub list: Vec<Candidate>,
+    /// For a position and a daughter, a range of `list`.
+    lookups: Map<(u32, DaughterId), Range<u32>>,
+    /// Numbers of quick-check paths, each with the head that is demanded there.
+    heads: Vec<(u32, Cell)>,
+    /// The demands of each partial match in the memo.
+    of_partials: Vec<Demands>,
+    scratch: Vec<Cell>,
+}
+
+impl Candidates {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.list[..])
+    }
+
+    pub fn demand_bytes(&self) -> usize {
+        size_of_val(&self.heads[..]) + size_of_val(&self.of_partials[..])
+    }
+
+    pub fn clear(&mut self) {
+        self.list.clear();
+        self.lookups.clear();
+    }
+
+    pub fn forget_partials(&mut self) {
+        self.heads.clear();
+        self.of_partials.clear();
+    }
+
+    /// Notes what a daughter now has at the quick-check paths, where that is more than its rule says.
+    pub fn add_demands(
+        &mut self,
+        heap: &Heap,
+        daughters: &Daughters,
+        (daughter, term): (DaughterId, Cell),
+    ) -> Demands {
+        let start = self.heads.len() as u32;
+        self.scratch.clear();
+        daughters.paths.extract(heap.signature(), heap.cells(), term, &mut self.scratch);
+        for (path, (&now, &stated)) in
+            (0..).zip(self.scratch.iter().zip(daughters.vector(daughter)))
+        {
+            if now != stated {
+                self.heads.push((path, now));
+            }
+        }
+        start..self.heads.len() as u32
+    }
+
+    /// Takes back demands that nothing needs any more, unless others have been added since.
+    #[inline]
+    pub fn drop_demands(&mut self, demands: &Demands) {
+        if demands.end as usize == self.heads.len() {
+            self.heads.truncate(demands.start as usize);
+        }
+    }
+
+    pub fn set_demands_of(&mut self, partial: Partial, demands: Demands) {
+        self.of_partials.resize(self.of_partials.len().max(partial.index() + 1), 0..0);
+        self.of_partials[partial.index()] = demands;
+    }
+
+    #[inline]
+    pub fn demands_of(&self, partial: Partial) -> Demands {
+        self.of_partials[partial.index()].clone()
+    }
 }
 
 impl Chart {
     #[inline]
-    pub(super) fn candidates_for(
-        &mut self,
-        solver: &mut Solver,
-        matching: Match,
-        slot: u32,
-        category: Cell,
-        position: u32,
-    ) -> Result<Range<u32>, Exception> {
-        if self.is_top_down {
-            return self.descend(solver, matching, slot, category, position);
-        }
-        let found = self.look_up(&mut solver.machine.heap, slot, position);
-        self.stats.filtered_tasks +=
-            (self.columns[position as usize].len() + self.empties.len() - found.len()) as u64;
-        Ok(found)
-    }
-
-    #[inline]
-    pub(super) fn has_second_key(&self, form: usize) -> bool {
-        let (form, rule) = (&self.forms[form], &self.grammar.rules[self.forms[form].rule]);
-        self.options.key_driven
-            && rule.body == Body::Shape
-            && form.daughters == 2
-            && rule.key == form.skipped.len() + 1
-            && !self.is_top_down
-    }
-
-    #[inline]
-    pub(super) fn meets(&self, heap: &mut Heap, edge: EdgeId, demands: Range<u32>) -> bool {
-        let vector = self.slots.vector(self.edges[edge.index()].profile);
-        self.demands[demands.start as usize..demands.end as usize]
+    pub(super) fn meets(&self, heap: &mut Heap, vector: VectorId, demands: &Demands) -> bool {
+        let heads = self.vectors.heads(vector);
+        self.candidates.heads[demands.start as usize..demands.end as usize]
             .iter()
-            .all(|&(path, head)| heap.compatible(head, vector[path as usize]))
+            .all(|&(path, head)| heap.compatible(head, heads[path as usize]))
     }
 
-    /// The candidates for a slot that start at a position. For a second key daughter, this must
+    /// The candidates for a daughter that start at a position. For a second key daughter, this must
     /// first be asked while the rule is unbound.
     #[inline]
-    pub(super) fn look_up(&mut self, heap: &mut Heap, slot: u32, position: u32) -> Range<u32> {
-        if let Some(known) = self.lookups.get(&(position, slot)) {
-            return known.clone();
+    pub(super) fn look_up(
+        &mut self,
+        heap: &mut Heap,
+        daughter: DaughterId,
+        position: u32,
+    ) -> Range<u32> {
+        match self.candidates.lookups.get(&(position, daughter)) {
+            Some(known) => known.clone(),
+            None => self.scan_column(heap, daughter, position),
         }
-        let start = self.candidates.len();
-        let edges = self.columns[position as usize].iter().chain(&self.empties);
-        let fitting = edges
-            .filter(|edge| slots::has(self.slots.fits(self.edges[edge.index()].profile), slot));
-        self.candidates.extend(fitting.map(|&edge| Candidate { edge, demands: 0..0 }));
-        let form = self.slots.owners[slot as usize].0 as usize;
-        if slot != ANY && self.has_second_key(form) {
-            for Candidate { edge, .. } in self.candidates.split_off(start) {
-                self.try_as_key(heap, form, edge);
+    }
+
+    fn scan_column(&mut self, heap: &mut Heap, daughter: DaughterId, position: u32) -> Range<u32> {
+        let start = self.candidates.list.len();
+        for &edge in self.columns.at(position).iter().chain(&self.rules.empties) {
+            if self.vectors.fits(self.edges[edge].vector, daughter) {
+                self.candidates.list.push(Candidate { edge, demands: 0..0 });
             }
         }
-        let found = start as u32..self.candidates.len() as u32;
-        self.lookups.insert((position, slot), found.clone());
+        let closed = self.daughters.owners[daughter as usize];
+        if daughter != ANY && self.rules.closed[closed as usize].has_second_key {
+            for Candidate { edge, .. } in self.candidates.list.split_off(start) {
+                if let Some(demands) = self.match_key(heap, closed, edge) {
+                    self.candidates.list.push(Candidate { edge, demands });
+                }
+            }
+        }
+        let found = start as u32..self.candidates.list.len() as u32;
+        self.candidates.lookups.insert((position, daughter), found.clone());
         found
     }
 
-    fn try_as_key(&mut self, heap: &mut Heap, form: usize, edge: EdgeId) {
-        let (start, structure) = (self.memo.start_at_key(form), self.edges[edge.index()].structure);
-        let demands = match self.memo.recall(start, structure) {
-            Some(step) => {
-                self.count_task(form, matches!(step, Step::Partial(_)));
-                let Step::Partial(partial) = step else { return };
-                self.memo.demands(partial)
-            }
-            None => {
-                let Some(demands) = self.unify_key(heap, form, edge) else {
-                    return self.memo.record(start, structure, Step::Clash);
-                };
-                if start.is_some() {
-                    let partial = self.memo.new_partial(demands.clone());
-                    self.memo.record(start, structure, Step::Partial(partial));
-                }
-                demands
-            }
-        };
-        self.candidates.push(Candidate { edge, demands });
-    }
-
-    /// What a rule demands of its first daughter once this edge is its second.
-    fn unify_key(&mut self, heap: &mut Heap, form: usize, edge: EdgeId) -> Option<Range<u32>> {
-        let (state, first_slot) = (self.forms[form].state, self.forms[form].first_slot);
-        let (mark, start) = (heap.mark(), self.demands.len() as u32);
-        let demands = self.take_edge(heap, form, heap.argument(state, 2), edge).map(|_| {
-            self.slots.add_demands(heap, first_slot, heap.argument(state, 1), &mut self.demands);
-            start..self.demands.len() as u32
+    /// What a rule demands of its first daughter once this edge is its second, if it can be.
+    fn match_key(&mut self, heap: &mut Heap, number: u32, edge: EdgeId) -> Option<Demands> {
+        let closed = &self.rules.closed[number as usize];
+        let (rule, structure) = (closed.rule as u32, self.edges[edge].structure);
+        let start = self.kernel.memo.start(2 * number as usize + 1);
+        if let Some(step) = self.kernel.memo.recall(start, structure) {
+            self.kernel.count_task(rule, matches!(step, Step::Partial(_)));
+            let Step::Partial(partial) = step else { return None };
+            return Some(self.candidates.demands_of(partial));
+        }
+        let mark = heap.mark();
+        let (sister, key) = (heap.argument(closed.term, 1), heap.argument(closed.term, 2));
+        let demands = self.kernel.unify(heap, rule, key, structure).map(|_| {
+            self.candidates.add_demands(heap, &self.daughters, (closed.first_daughter, sister))
         });
         heap.release(mark);
+        match &demands {
+            None => self.kernel.memo.record(start, structure, Step::Clash),
+            Some(demands) if start.is_some() => {
+                let partial = self.kernel.memo.new_partial();
+                self.candidates.set_demands_of(partial, demands.clone());
+                self.kernel.memo.record(start, structure, Step::Partial(partial));
+            }
+            Some(_) => {}
+        }
         demands
     }
 }

@@ -6,162 +6,198 @@
 
 use grimoire_engine::machine::Exception;
 use grimoire_engine::source::Diagnostic;
-use grimoire_engine::term::{Cell, Frozen, Terms, atoms};
+use grimoire_engine::term::{Cell, Frozen, Heap, Terms, atoms};
 
-use super::forms::Resolvent;
-use super::{Body, Chart, Label, RuleId, Stage};
+use super::edges::Stage;
+use super::rules::working_shape;
+use super::schedule::resume_relation;
+use super::{Body, Chart, Role, RuleId, Span};
 use crate::Solver;
+use crate::kernel::{self, Kernel, MatchOf, Schedule, Structure, Wanted};
 use crate::table::EdgeId;
 
 /// Real grammars have a few empty categories. With this many, the closure is taken to be endless.
-const MOST_EMPTY_STRUCTURES: usize = 500;
-const MOST_CELLS: usize = 1 << 25;
+const MAX_EMPTY_STRUCTURES: usize = 500;
+const MAX_CELLS: usize = 1 << 25;
 
-impl Chart {
-    /// Turns the rules into forms, or with `shares_prefixes` the context-free ones into a trie.
-    pub(super) fn close_rules(
+/// A schedule that supplies no candidates: a match that needs one more daughter becomes a rule.
+struct Closure<'a> {
+    chart: &'a mut Chart,
+    /// Each as `'$tuple'(Term, Goals)`, with the number of the daughter that a relation asks for.
+    shorter_rules: Vec<(Frozen, Option<u32>)>,
+}
+
+impl Schedule for Closure<'_> {
+    type Coverage = ();
+    type Context = ();
+    type Candidates = ();
+    type Error = Exception;
+
+    fn kernel(&mut self) -> &mut Kernel {
+        &mut self.chart.kernel
+    }
+
+    fn edge(&self, id: EdgeId) -> (Structure, ()) {
+        (self.chart.edges[id].structure, ())
+    }
+
+    fn candidates(
         &mut self,
         solver: &mut Solver,
-        shares_prefixes: bool,
-    ) -> Result<(), Diagnostic> {
-        let grammar = self.grammar.clone();
-        let has_category =
-            |shape: &Frozen| !shape.head(shape.argument(Frozen::ROOT, 0)).is_variable();
-        let shares_prefixes =
-            shares_prefixes && grammar.rules.iter().all(|rule| has_category(&rule.shape));
-        for (number, rule) in grammar.rules.iter().enumerate() {
-            if self.restrictor.is_some() {
-                self.full_shapes.push(solver.machine.heap.thaw(&rule.shape));
+        matching: &MatchOf<Self>,
+        wanted: Wanted,
+    ) -> Result<(), Exception> {
+        let machine = &mut solver.machine;
+        let mut parts = vec![matching.mother(&machine.heap)];
+        let mut goals = match self.chart.rules.grammar.rules[matching.rule as usize].body {
+            Body::Shape => {
+                let daughters = matching.taken..matching.taken + matching.missing;
+                parts.extend(daughters.map(|number| matching.daughter(&machine.heap, number)));
+                machine.take_woken_goals()
             }
-            if !(shares_prefixes && self.prefixes.add(number, rule)) {
-                self.add_rule(solver, number)
-                    .map_err(|error| self.blame(solver, number, &error))?;
+            Body::Relation { .. } => {
+                parts.extend([wanted.term, machine.continuation()]);
+                machine.delayed_goals()
             }
+        };
+        let heap = &mut machine.heap;
+        for &list in self.chart.kernel.deferred().iter().rev() {
+            goals.extend(heap.list_prefix(list).0);
         }
-        let (mut forms_done, mut empties_done, mut structures) = (0, 0, 0);
-        while forms_done < self.forms.len()
-            || empties_done < self.empties.len()
-            || !self.unplaced.is_empty()
-        {
-            self.place_empties();
-            let pairs: Vec<_> = if empties_done < self.empties.len() {
-                let empty = self.empties[empties_done];
-                empties_done += 1;
-                structures += usize::from(self.edges[empty.index()].structure.constant().is_none());
-                let cells = solver.machine.heap.top() + self.structures.bytes() / size_of::<Cell>();
-                if structures > MOST_EMPTY_STRUCTURES || cells > MOST_CELLS {
-                    return Err(self.endless());
-                }
-                self.close_prefixes(empty);
-                (0..forms_done).map(|form| (form, empty)).collect()
-            } else if forms_done < self.forms.len() {
-                forms_done += 1;
-                self.empties.iter().map(|&empty| (forms_done - 1, empty)).collect()
-            } else {
-                continue;
-            };
-            for (form, empty) in pairs {
-                self.skip_daughter(solver, form, empty)
-                    .map_err(|error| self.blame(solver, self.forms[form].rule, &error))?;
-            }
+        let pair = [heap.compound(atoms::TUPLE, &parts), heap.list(&goals)];
+        let pair = heap.compound(atoms::TUPLE, &pair);
+        self.shorter_rules.push((heap.freeze(pair), wanted.number));
+        Ok(())
+    }
+
+    fn next_candidate(&mut self, _: &mut Heap, (): &mut ()) -> Option<EdgeId> {
+        None
+    }
+
+    fn add_mother(
+        &mut self,
+        matching: &MatchOf<Self>,
+        mother: Structure,
+        daughters: &[EdgeId],
+    ) -> Result<(), Exception> {
+        let rule = matching.rule as usize;
+        let body = self.chart.rules.grammar.rules[rule].body;
+        // A rule must have a daughter, unless it is written as an empty category.
+        let is_empty_list =
+            daughters.is_empty() && matches!(body, Body::Relation { fixed_daughters: false, .. });
+        if !is_empty_list && !self.chart.is_repeated(rule, mother, daughters) {
+            self.chart.derive_by_rule(rule, (mother, Span::empty_at(0), Stage::Phrase), daughters);
         }
         Ok(())
     }
 
-    fn add_rule(&mut self, solver: &mut Solver, rule: RuleId) -> Result<(), Exception> {
-        let mut found = Vec::new();
-        let is_empty_category = self.grammar.rules[rule].shape.head(Frozen::ROOT).width() == 1;
-        let outer = solver.machine.fresh_barrier();
-        let outcome = match self.grammar.rules[rule].body {
+    fn poll(&mut self, solver: &mut Solver) -> Result<(), Exception> {
+        self.chart.poll(solver)
+    }
+}
+
+impl Closure<'_> {
+    /// Takes a rule as far as it goes without a daughter.
+    fn begin(&mut self, solver: &mut Solver, number: RuleId) -> Result<(), Exception> {
+        let chart = &mut *self.chart;
+        let rule = &chart.rules.grammar.rules[number];
+        let barrier = solver.machine.fresh_barrier();
+        let heap = &mut solver.machine.heap;
+        let outcome = match rule.body {
             Body::Shape => {
-                let shape = self.working_shape(&mut solver.machine.heap, rule);
-                let state = solver.machine.heap.thaw(&shape);
-                let mother = solver.machine.heap.argument(state, 0);
-                if !is_empty_category {
-                    let state = solver.machine.heap.compound(atoms::NECK, &[state, Cell::NIL]);
-                    found.push(Resolvent::Form(solver.machine.heap.freeze(state)));
-                } else {
-                    let mother =
-                        self.freeze_mother(&mut solver.machine.heap, mother, Cell::NIL, true);
-                    found.extend(mother.map(Resolvent::Mother));
-                }
-                Ok(())
-            }
-            Body::Relation { relation, fixed_daughters, .. } => {
-                let mother = solver.machine.heap.variable();
-                let goal = solver.machine.heap.compound(relation.name(), &[mother]);
-                solver.machine.start(atoms::TYPED, goal);
-                let outcome = self.resolvents(solver, mother, None, &mut found);
-                // A rule must have a daughter, unless it is written as an empty category.
-                found
-                    .retain(|resolvent| fixed_daughters || matches!(resolvent, Resolvent::Form(_)));
+                let restrictor = match rule.role {
+                    Role::Phrase => chart.kernel.storing.restrictor.as_ref(),
+                    _ => None,
+                };
+                let (shape, goals) = working_shape(heap, rule, restrictor, chart.options.unfilling);
+                let matching = chart.kernel.begin(number, shape, rule.daughters() as u32, ((), ()));
+                chart.kernel.defer(goals);
+                let outcome = self.advance(solver, matching);
+                self.chart.kernel.end(&matching);
                 outcome
             }
+            Body::Relation { relation, .. } => {
+                let mother = heap.variable();
+                let goal = heap.compound(relation.name(), &[mother]);
+                let matching = chart.kernel.begin(number, goal, 0, ((), ()));
+                solver.machine.start(atoms::TYPED, goal);
+                kernel::run(self, solver, matching)
+            }
         };
-        solver.machine.close(outer);
-        self.add_resolvents(solver, rule, &[], found);
+        solver.machine.close(barrier);
+        self.keep(&mut solver.machine.heap, number, &[]);
         outcome
     }
 
-    /// Resolves a form's next daughter with an empty category.
-    fn skip_daughter(
-        &mut self,
-        solver: &mut Solver,
-        form: usize,
-        empty: EdgeId,
-    ) -> Result<(), Exception> {
-        let (form, structure) = (self.forms[form].clone(), self.edges[empty.index()].structure);
-        let (rule, mut found) = (&self.grammar.rules[form.rule], Vec::new());
-        if rule.role != super::Role::Phrase {
+    /// Resolves a closed rule's next daughter with an empty category.
+    fn skip(&mut self, solver: &mut Solver, number: u32, empty: EdgeId) -> Result<(), Exception> {
+        let (closed, rule) =
+            (&self.chart.rules.closed[number as usize], self.chart.rules.source(number));
+        if rule.role != Role::Phrase {
             return Ok(());
         }
-        let (parts, is_shape) =
-            (solver.machine.heap.arguments(form.state), rule.body == Body::Shape);
-        let barrier = solver.machine.fresh_barrier();
-        let mut outcome = Ok(());
-        let (structure, goals) = self.structures.thaw(&mut solver.machine.heap, structure);
-        if solver.machine.heap.unify(parts[1], structure) {
-            if !is_shape {
-                solver.machine.set_continuation(parts[2]);
+        let (body, goals) = (rule.body, closed.goals);
+        let skipped = [&closed.skipped[..], &[empty]].concat();
+        let mut matching = self.chart.begin(number, ((), ()));
+        // The shorter rule then holds the result of the empty category's goals, and not the goals.
+        matching.is_pure = false;
+        let outcome = match body {
+            Body::Shape => {
+                self.chart.kernel.defer(goals);
+                kernel::take(self, solver, &mut matching, 0, empty)
             }
-            let shorter = (is_shape && parts.len() > 2).then(|| {
-                solver.machine.heap.compound(atoms::TUPLE, &[&parts[..1], &parts[2..]].concat())
-            });
-            solver.machine.barrier_for_woken();
-            solver.machine.push_goals(form.goals);
-            solver.machine.push_goals(goals);
-            solver.machine.proceed();
-            outcome = self.resolvents(solver, parts[0], shorter, &mut found);
-        }
-        solver.machine.close(barrier);
-        self.add_resolvents(solver, form.rule, &[&form.skipped[..], &[empty]].concat(), found);
-        outcome.and_then(|()| self.tick(solver))
+            Body::Relation { .. } => resume_relation(self, solver, matching, goals, empty),
+        };
+        self.chart.kernel.end(&matching);
+        self.keep(&mut solver.machine.heap, matching.rule as usize, &skipped);
+        outcome.and_then(|()| self.poll(solver))
     }
 
-    fn add_resolvents(
-        &mut self,
-        solver: &mut Solver,
-        rule: RuleId,
-        skipped: &[EdgeId],
-        found: Vec<Resolvent>,
-    ) {
-        for resolvent in found {
-            match resolvent {
-                Resolvent::Form(state) => {
-                    self.add_form(&mut solver.machine.heap, rule, skipped.to_vec(), &state)
-                }
-                Resolvent::Mother(mother) => {
-                    if !self.is_repeated(rule, mother, skipped) {
-                        self.store(mother, (0, 0), Stage::Phrase, Label::Rule(rule), skipped);
-                    }
-                }
+    /// Puts the shorter rules on the heap, now that nothing there is bound.
+    fn keep(&mut self, heap: &mut Heap, rule: RuleId, skipped: &[EdgeId]) {
+        let key_driven = self.chart.options.key_driven;
+        for (stored, asked) in self.shorter_rules.drain(..) {
+            self.chart.rules.add(heap, (rule, skipped.to_vec()), (&stored, asked), key_driven);
+        }
+    }
+}
+
+impl Chart {
+    /// Puts the context-free rules into the trie, and closes the others.
+    pub(super) fn close_rules(&mut self, solver: &mut Solver) -> Result<(), Diagnostic> {
+        let grammar = self.rules.grammar.clone();
+        let has_category =
+            |shape: &Frozen| !shape.head(shape.argument(Frozen::ROOT, 0)).is_variable();
+        let uses_trie =
+            self.options.packing && grammar.rules.iter().all(|rule| has_category(&rule.shape));
+        let mut closure = Closure { chart: self, shorter_rules: Vec::new() };
+        for (number, rule) in grammar.rules.iter().enumerate() {
+            let (chart, heap) = (&mut *closure.chart, &mut solver.machine.heap);
+            if chart.kernel.storing.restrictor.is_some() {
+                chart.rules.full_shapes.push(heap.thaw(&rule.shape));
+            }
+            let is_in_trie = uses_trie && chart.add_to_trie(heap, number);
+            if !is_in_trie && let Err(error) = closure.begin(solver, number) {
+                return Err(closure.chart.blame(solver, number, &error));
+            }
+        }
+        closure.close(solver)
+    }
+
+    /// While the rules are closed, the new edges are empty categories.
+    fn place_empties(&mut self) {
+        while let Some(id) = self.edges.fresh.pop() {
+            if self.edges[id].stage == Stage::Prefix {
+                self.add_empty_prefix(id);
+            } else {
+                self.rules.empties.push(id);
             }
         }
     }
 
     fn blame(&self, solver: &Solver, rule: RuleId, exception: &Exception) -> Diagnostic {
-        let (rule, error) =
-            (&self.grammar.rules[rule], exception.to_diagnostic(solver.machine.program()));
+        let rule = &self.rules.grammar.rules[rule];
+        let error = exception.to_diagnostic(solver.machine.program());
         let message = format!(
             "while closing rule `{}` over the empty categories: {}",
             rule.name, error.message
@@ -177,5 +213,41 @@ impl Chart {
         ));
         Diagnostic { span: busiest.and_then(|(rule, _)| rule.span.clone()), ..error }
             .with_help("make one of its daughters demand something that no empty category has")
+    }
+}
+
+impl Closure<'_> {
+    /// Tries each pair of a closed rule and an empty category, as both keep coming.
+    fn close(&mut self, solver: &mut Solver) -> Result<(), Diagnostic> {
+        let (mut rules_done, mut empties_done, mut structures) = (0, 0, 0);
+        loop {
+            let chart = &mut *self.chart;
+            chart.place_empties();
+            let pairs: Vec<_> = if let Some(&empty) = chart.rules.empties.get(empties_done) {
+                empties_done += 1;
+                let is_atomic = chart.edges[empty].structure.constant().is_some()
+                    || chart.rules.grammar.has_atomic_categories;
+                structures += usize::from(!is_atomic);
+                let stored = chart.kernel.structures.bytes() / size_of::<Cell>();
+                if structures > MAX_EMPTY_STRUCTURES
+                    || solver.machine.heap.top() + stored > MAX_CELLS
+                {
+                    return Err(chart.endless());
+                }
+                chart.close_prefixes(empty);
+                (0..rules_done).map(|closed| (closed, empty)).collect()
+            } else if (rules_done as usize) < chart.rules.closed.len() {
+                rules_done += 1;
+                chart.rules.empties.iter().map(|&empty| (rules_done - 1, empty)).collect()
+            } else {
+                return Ok(());
+            };
+            for (closed, empty) in pairs {
+                if let Err(error) = self.skip(solver, closed, empty) {
+                    let rule = self.chart.rules.closed[closed as usize].rule;
+                    return Err(self.chart.blame(solver, rule, &error));
+                }
+            }
+        }
     }
 }

@@ -3,102 +3,156 @@
 //! A constituent must leave a token for each daughter still to come that cannot be empty, so left
 //! recursion ends unless it can go round without using input (Unger 1968).
 
-use std::ops::Range;
-
-use grimoire_engine::machine::Exception;
-use grimoire_engine::term::{Cell, Copying, Frozen, Terms, atoms};
+use grimoire_engine::machine::{Exception, Limit};
+use grimoire_engine::term::{Cell, Copying, Frozen, Heap, Terms, atoms};
 use grimoire_engine::with_stack;
 
-use super::apply::Match;
-use super::candidates::Candidate;
-use super::slots::{self, ANY};
-use super::{Body, Chart, Role};
+use super::daughters::{ANY, DaughterId};
+use super::{Body, Chart, Role, Span};
 use crate::Solver;
-use crate::tabling::split_goals;
+use crate::kernel::{self, Kernel, MatchOf, Schedule, Structure, Wanted};
+use crate::table::EdgeId;
 
-impl Chart {
-    /// The constituents that may fill a slot at a position.
-    pub(super) fn descend(
-        &mut self,
-        solver: &mut Solver,
-        matching: Match,
-        slot: u32,
-        category: Cell,
-        position: u32,
-    ) -> Result<Range<u32>, Exception> {
-        let form = &self.forms[matching.form];
-        let later = (slot + 1..form.first_slot + form.daughters).filter(|_| slot != ANY);
-        let can_be_empty = |slot| {
-            self.empties
-                .iter()
-                .any(|empty| slots::has(self.slots.fits(self.edges[empty.index()].profile), slot))
-        };
-        let reserved = matching.reserved + later.filter(|&slot| !can_be_empty(slot)).count() as u32;
-        // A form's first daughter is never empty: the closure has dealt with that.
-        let is_first = self.premises.len() - matching.premises == form.skipped.len();
-        self.derive_from(solver, category, position, reserved, !is_first)
+pub(super) struct Descent<'a> {
+    chart: &'a mut Chart,
+    /// How many constituents are being derived, each within the one before.
+    depth: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Context {
+    closed: u32,
+    /// How many tokens the daughters still to come further up need.
+    reserved: u32,
+}
+
+impl Schedule for Descent<'_> {
+    type Coverage = Span;
+    type Context = Context;
+    type Candidates = std::vec::IntoIter<EdgeId>;
+    type Error = Exception;
+
+    fn kernel(&mut self) -> &mut Kernel {
+        &mut self.chart.kernel
     }
 
-    pub(super) fn derive_from(
+    fn edge(&self, id: EdgeId) -> (Structure, Span) {
+        self.chart.edge(id)
+    }
+
+    fn candidates(
+        &mut self,
+        solver: &mut Solver,
+        matching: &MatchOf<Self>,
+        wanted: Wanted,
+    ) -> Result<Self::Candidates, Exception> {
+        let chart = &*self.chart;
+        let closed = &chart.rules.closed[matching.context.closed as usize];
+        let daughter = closed.daughter(wanted.number);
+        let mut reserved = matching.context.reserved;
+        if daughter != ANY {
+            let later = daughter + 1..closed.first_daughter + closed.missing;
+            reserved += later.filter(|&later| !self.can_be_empty(later)).count() as u32;
+        }
+        // A relation has not described its daughter yet, so its shape says what is wanted.
+        let category = match chart.rules.source(matching.context.closed).body {
+            Body::Shape => wanted.term,
+            Body::Relation { .. } => chart.daughters.terms[daughter as usize],
+        };
+        // The closure has dealt with empty first daughters.
+        let is_first = chart.kernel.daughters(matching).len() == closed.skipped.len();
+        let mut found = self.derive(solver, category, matching.coverage.to, reserved)?;
+        if !is_first {
+            found.extend(&self.chart.rules.empties);
+        }
+        Ok(found.into_iter())
+    }
+
+    fn next_candidate(&mut self, _: &mut Heap, found: &mut Self::Candidates) -> Option<EdgeId> {
+        found.next()
+    }
+
+    fn add_mother(
+        &mut self,
+        matching: &MatchOf<Self>,
+        mother: Structure,
+        daughters: &[EdgeId],
+    ) -> Result<(), Exception> {
+        self.chart.add_derivation(matching.rule as usize, (mother, matching.coverage), daughters);
+        Ok(())
+    }
+
+    fn poll(&mut self, solver: &mut Solver) -> Result<(), Exception> {
+        if self.depth > solver.machine.limits.nesting {
+            let advice = "the rules are left-recursive, which `--strategy top-down` cannot follow";
+            return Err(self.chart.limit_error(solver, Limit::Nesting, Some(advice.into())));
+        }
+        self.chart.poll(solver)
+    }
+}
+
+impl<'a> Descent<'a> {
+    pub fn new(chart: &'a mut Chart) -> Descent<'a> {
+        Descent { chart, depth: 0 }
+    }
+
+    fn can_be_empty(&self, daughter: DaughterId) -> bool {
+        let chart = &*self.chart;
+        chart.rules.empties.iter().any(|&it| chart.vectors.fits(chart.edges[it].vector, daughter))
+    }
+
+    /// The constituents of a category that start at a position and leave so many tokens.
+    pub fn derive(
         &mut self,
         solver: &mut Solver,
         category: Cell,
         position: u32,
         reserved: u32,
-        may_be_empty: bool,
-    ) -> Result<Range<u32>, Exception> {
-        let heap = &mut solver.machine.heap;
-        // Categories that keep growing would make each step dearer than the last.
-        let wanted = heap
-            .freeze_with(category, &Copying { at_top: Some(&self.deleted), ..Copying::default() })
-            .expect("cycles are allowed");
-        self.ticks += (wanted.cells().len() >> 6) as u32;
-        let outer = (
-            std::mem::take(&mut self.unplaced),
-            std::mem::take(&mut self.goals),
-            std::mem::take(heap.woken_mut()),
-            self.candidates.len(),
-        );
-        let twins = std::mem::take(&mut self.twins);
-        self.depth += 1;
-        let has_room = ((position + reserved) as usize) < self.tokens.len();
-        let mut forms = (0..self.forms.len()).filter(|_| has_room);
-        let outcome = with_stack(|| {
-            forms.try_for_each(|form| self.expand(solver, form, &wanted, position, reserved))
-        });
-        (self.depth, self.twins) = (self.depth - 1, twins);
-        let derived = std::mem::replace(&mut self.unplaced, outer.0);
-        (self.goals, *solver.machine.heap.woken_mut()) = (outer.1, outer.2);
-        self.candidates.truncate(outer.3);
-        outcome?;
-        for &edge in &derived {
-            self.stats.edges += 1;
-            self.set_profile(&mut solver.machine.heap, edge, None);
+    ) -> Result<Vec<EdgeId>, Exception> {
+        let (chart, heap) = (&mut *self.chart, &mut solver.machine.heap);
+        if position + reserved >= chart.input.end() {
+            return Ok(Vec::new());
         }
-        let found = self.columns[position as usize]
-            .iter()
-            .chain(&derived)
-            .chain(self.empties.iter().filter(|_| may_be_empty));
-        let fitting = found
-            .filter(|edge| (self.edges[edge.index()].to + reserved) as usize <= self.tokens.len());
-        self.candidates.extend(fitting.map(|&edge| Candidate { edge, demands: 0..0 }));
-        Ok(outer.3 as u32..self.candidates.len() as u32)
+        let how = Copying { at_top: Some(&chart.kernel.storing.deleted), ..Copying::default() };
+        let wanted = heap.freeze_with(category, &how).expect("cycles are allowed");
+        // Categories that keep growing would make each step dearer than the last.
+        chart.kernel.add_steps((wanted.cells().len() >> 6) as u32);
+
+        let outer_goals = chart.kernel.set_aside(heap);
+        let outer_edges = std::mem::take(&mut chart.edges.fresh);
+        let outer_twins = std::mem::take(&mut chart.twins);
+        let mut rules = 0..chart.rules.closed.len() as u32;
+        self.depth += 1;
+        let outcome = with_stack(|| {
+            rules.try_for_each(|closed| {
+                self.expand(solver, &wanted, position, Context { closed, reserved })
+            })
+        });
+        self.depth -= 1;
+        let (chart, heap) = (&mut *self.chart, &mut solver.machine.heap);
+        chart.twins = outer_twins;
+        let derived = std::mem::replace(&mut chart.edges.fresh, outer_edges);
+        chart.kernel.take_up(heap, outer_goals);
+        outcome?;
+
+        chart.kernel.stats.edges += derived.len() as u64;
+        let mut found = [chart.columns.at(position), &derived[..]].concat();
+        found.retain(|&edge| chart.edges[edge].span.to + reserved <= chart.input.end());
+        Ok(found)
     }
 
-    /// Derives all that one form can make of the input from a position, if its mother is wanted.
+    /// Derives all that one closed rule can make of the input from a position, if its mother is wanted.
     fn expand(
         &mut self,
         solver: &mut Solver,
-        number: usize,
         wanted: &Frozen,
-        from: u32,
-        reserved: u32,
+        position: u32,
+        context: Context,
     ) -> Result<(), Exception> {
-        let (form, heap) = (&self.forms[number], &solver.machine.heap);
-        let rule = &self.grammar.rules[form.rule];
+        let grammar = self.chart.rules.grammar.clone();
+        let closed = &self.chart.rules.closed[context.closed as usize];
+        let (rule, number) = (&grammar.rules[closed.rule], closed.next_number);
         let category = rule.shape.head(rule.shape.argument(Frozen::ROOT, 0));
-        let (stored, is_shape, first_slot) =
-            (heap.resolve(form.state), rule.body == Body::Shape, form.first_slot);
         if rule.role != Role::Phrase
             || !solver.machine.heap.compatible(category, wanted.head(Frozen::ROOT))
         {
@@ -106,29 +160,29 @@ impl Chart {
         }
         let barrier = solver.machine.fresh_barrier();
         let heap = &mut solver.machine.heap;
-        let whole = heap.compound(atoms::NECK, &[stored, form.goals]);
-        let whole = heap.copy(whole);
-        let ((state, goals), wanted) = (split_goals(heap, whole), heap.thaw(wanted));
-        let shape = if is_shape { state } else { heap.thaw(&rule.shape) };
-        let matching =
-            Match { premises: self.premises.len(), reserved, ..Match::new(number, state, from) };
-        self.premises.extend_from_slice(&form.skipped);
+        // The rule may be in use further up, so this match has a copy of its own.
+        let pair = heap.compound(atoms::TUPLE, &[closed.term, closed.goals]);
+        let pair = heap.copy(pair);
+        let mut matching = self.chart.begin(context.closed, (Span::empty_at(position), context));
+        matching.term = heap.argument(pair, 0);
+        self.chart.kernel.defer(heap.argument(pair, 1));
+        let shape = if rule.body == Body::Shape { matching.term } else { heap.thaw(&rule.shape) };
+        let wanted = heap.thaw(wanted);
         let mut outcome = Ok(());
         if heap.unify(heap.argument(shape, 0), wanted) {
             // The mother will meet the real category later, and that starts any constraints.
             heap.woken_mut().clear();
-            self.goals.extend(Some(goals).filter(|&goals| goals != Cell::NIL));
-            outcome = if is_shape {
-                self.extend_shape(solver, matching, 0, from)
+            outcome = if rule.body == Body::Shape {
+                self.advance(solver, matching)
             } else {
-                let [daughter, continuation] = [1, 2].map(|index| heap.argument(state, index));
+                let term = heap.argument(matching.term, 1);
+                let continuation = heap.argument(matching.term, 2);
                 solver.machine.set_continuation(continuation);
-                self.extend_relation(solver, matching, first_slot, daughter, from)
+                kernel::ask(self, solver, matching, Wanted { term, number })
             };
-            self.goals.clear();
         }
-        self.premises.truncate(matching.premises);
+        self.chart.kernel.end(&matching);
         solver.machine.close(barrier);
-        outcome.and_then(|()| self.tick(solver))
+        outcome.and_then(|()| self.poll(solver))
     }
 }

@@ -1,122 +1,157 @@
-//! The magic filter for phrase structure rules.
+//! Evaluating the magic rules of [`Prediction`], beside the chart.
 //!
-//! The agenda runs right to left, so that is how bindings are passed. A magic fact says that a slot
-//! is wanted to end at a position. It is restricted to the slot: what the quick check knows of it.
-//! For `A -> B C` the magic rules are `magic(C, K) :- magic(A, K)` and `magic(B, J) :- magic(A, K),
-//! C(J, K)`, and the seed is the root at the end of the input. All facts for a position are known
-//! before any edge that ends there is built.
+//! The agenda runs right to left, so all magic facts for a position are derived before any edge that
+//! ends there is built. They are two bit sets for each position: the categories that are wanted
+//! there, and the guards that unify with one of those.
 
-use grimoire_engine::Map;
-use grimoire_engine::term::{Cell, Heap, Terms};
+use grimoire_engine::term::{Frozen, Heap};
 
-use super::slots::{self, has, insert};
-use super::{Body, Chart, Role, Stage};
-use crate::table::EdgeId;
+use super::{Chart, RuleId};
+use crate::bits;
+use crate::kernel::{Structure, Structures};
+use crate::passes::{Category, Prediction};
+
+/// The magic facts for one position.
+#[derive(Clone, Default)]
+struct Facts {
+    wanted: Vec<u64>,
+    admitted: Vec<u64>,
+    /// The categories of the edges here whose sisters are in `wanted` already.
+    followed: Vec<u64>,
+    count: u64,
+}
 
 pub(super) struct Filter {
-    /// The last slots of the forms, grouped by the quick-check vector of their mother.
-    groups: Vec<Vec<u32>>,
-    /// For each slot, the groups whose mother can fill it.
-    suppliers: Vec<Vec<u32>>,
-    /// The groups whose mother can be a root.
-    seeds: Vec<u32>,
-    /// For each position, the set of the slots wanted there.
-    wanted: Vec<Vec<u64>>,
+    prediction: Prediction,
+    /// For each category of the program, the categories that it makes wanted as a guard, and as an edge.
+    last_daughters: Vec<Vec<Category>>,
+    left_sisters: Vec<Vec<Category>>,
+    /// What holds at every position.
+    everywhere: Facts,
+    positions: Vec<Facts>,
+    /// The categories that are wanted at the end of the input.
+    seeds: Vec<Category>,
+    pending: Vec<Category>,
 }
 
 impl Filter {
-    /// There is no filter if some rule's daughters are not known in advance.
-    pub fn new(chart: &mut Chart, heap: &mut Heap) -> Option<Filter> {
-        let is_fixed = |body| !matches!(body, Body::Relation { fixed_daughters: false, .. });
-        if chart.forms.is_empty() || !chart.grammar.rules.iter().all(|rule| is_fixed(rule.body)) {
-            return None;
-        }
-        let suppliers = vec![Vec::new(); chart.slots.owners.len()];
-        let mut filter =
-            Filter { groups: Vec::new(), suppliers, seeds: Vec::new(), wanted: Vec::new() };
-        let mut numbers = Map::<Vec<Cell>, usize>::default();
-        for form in
-            chart.forms.iter().filter(|form| chart.grammar.rules[form.rule].role == Role::Phrase)
-        {
-            let mother = heap.argument(chart.slots.shapes[&form.rule], 0);
-            let profile = chart.slots.profile(heap, mother, None);
-            let group =
-                *numbers.entry(chart.slots.vector(profile).to_vec()).or_insert(filter.groups.len());
-            if group == filter.groups.len() {
-                filter.groups.push(Vec::new());
-                let fitting = (0..filter.suppliers.len() as u32)
-                    .filter(|&slot| has(chart.slots.fits(profile), slot));
-                fitting.for_each(|slot| filter.suppliers[slot as usize].push(group as u32));
-                if chart.roots.is_empty()
-                    || chart
-                        .roots
-                        .iter()
-                        .any(|&root| heap.compatible(heap.head(root), heap.head(mother)))
-                {
-                    filter.seeds.push(group as u32);
-                }
+    pub fn new(
+        heap: &mut Heap,
+        prediction: Prediction,
+        structures: &Structures,
+        empties: impl Iterator<Item = Structure>,
+    ) -> Filter {
+        let count = prediction.categories.in_program();
+        let by_premise = |rules: &[(Category, Category)]| {
+            let mut conclusions = vec![Vec::new(); count];
+            for &(premise, conclusion) in rules {
+                conclusions[premise as usize].push(conclusion);
             }
-            filter.groups[group].push(form.first_slot + form.daughters - 1);
-        }
-        Some(filter)
+            conclusions
+        };
+        let none = vec![0; bits::blocks_for(count)];
+        let mut facts =
+            Facts { wanted: none.clone(), admitted: none.clone(), followed: none, count: 0 };
+        let mut filter = Filter {
+            last_daughters: by_premise(&prediction.last_daughters),
+            left_sisters: by_premise(&prediction.left_sisters),
+            pending: prediction.wanted_everywhere.clone(),
+            prediction,
+            everywhere: Facts::default(),
+            positions: Vec::new(),
+            seeds: Vec::new(),
+        };
+        filter.derive(heap, &mut facts, structures, empties);
+        filter.everywhere = facts;
+        filter
     }
 
-    /// Derives the magic facts for a position, once the edges that start there are known.
-    pub fn predict(&mut self, chart: &mut Chart, position: usize) {
-        let (mut pending, mut is_predicted) = (Vec::new(), vec![false; self.groups.len()]);
-        let is_first = |slot| has(&chart.slots.phrase_starts, slot);
-        if position == chart.tokens.len() {
-            self.wanted = vec![vec![0; chart.slots.words]; position + 1];
-            // A root given for this sentence may be any category.
-            let seeds = if chart.root.is_some() {
-                (0..self.groups.len() as u32).collect()
-            } else {
-                self.seeds.clone()
-            };
-            pending.extend(seeds.into_iter().flat_map(|group| &self.groups[group as usize]));
+    /// Derives the magic facts for a position from the edges that start there, and counts them.
+    pub fn predict(
+        &mut self,
+        heap: &mut Heap,
+        position: u32,
+        structures: &Structures,
+        edges: impl Iterator<Item = Structure>,
+    ) -> u64 {
+        let mut facts = std::mem::take(&mut self.positions[position as usize]);
+        facts.clone_from(&self.everywhere);
+        if position as usize + 1 == self.positions.len() {
+            self.pending.extend(&self.seeds);
         }
-        for edge in chart.columns[position].iter().map(|edge| chart.edges[edge.index()]) {
-            let filled = chart
-                .slots
-                .fits(edge.profile)
-                .iter()
-                .zip(&self.wanted[edge.to as usize])
-                .enumerate();
-            let filled =
-                filled.flat_map(|(word, (fits, wanted))| slots::members(word, fits & wanted));
-            pending.extend(filled.filter(|&slot| !is_first(slot)).map(|slot| slot - 1));
+        self.derive(heap, &mut facts, structures, edges);
+        let count = facts.count;
+        self.positions[position as usize] = facts;
+        count
+    }
+
+    /// Adds what follows from some edges and from the pending facts.
+    fn derive(
+        &mut self,
+        heap: &mut Heap,
+        facts: &mut Facts,
+        structures: &Structures,
+        edges: impl Iterator<Item = Structure>,
+    ) {
+        let categories = &mut self.prediction.categories;
+        for edge in edges {
+            let own =
+                categories.of(heap.signature(), structures.block(&edge), structures.root(edge));
+            for &literal in categories.unifying_with(heap, own) {
+                if bits::insert(&mut facts.followed, literal) {
+                    self.pending.extend(&self.left_sisters[literal as usize]);
+                }
+            }
         }
-        let wanted = &mut self.wanted[position];
-        while let Some(slot) = pending.pop() {
-            if has(wanted, slot) {
+        while let Some(category) = self.pending.pop() {
+            // A seed need not be a category of the program.
+            let is_in_program = (category as usize) < categories.in_program();
+            if is_in_program && !bits::insert(&mut facts.wanted, category) {
                 continue;
             }
-            insert(wanted, slot);
-            chart.stats.magic_facts += 1;
-            for &group in &self.suppliers[slot as usize] {
-                if !std::mem::replace(&mut is_predicted[group as usize], true) {
-                    pending.extend(&self.groups[group as usize]);
+            facts.count += 1;
+            for &guard in categories.unifying_with(heap, category) {
+                if bits::insert(&mut facts.admitted, guard) {
+                    self.pending.extend(&self.last_daughters[guard as usize]);
                 }
             }
-            let can_be_empty = chart
-                .empties
-                .iter()
-                .any(|empty| has(chart.slots.fits(chart.edges[empty.index()].profile), slot));
-            pending.extend((can_be_empty && !is_first(slot)).then(|| slot - 1));
         }
     }
 
-    /// Whether some magic fact wants an edge. Lexical rules may yet change a word, so it is kept.
-    pub fn admits(&self, chart: &Chart, id: EdgeId) -> bool {
-        let edge = chart.edges[id.index()];
-        let is_wanted = chart
-            .slots
-            .fits(edge.profile)
-            .iter()
-            .zip(&self.wanted[edge.to as usize])
-            .any(|(fits, wanted)| fits & wanted != 0);
-        is_wanted
-            || matches!(edge.stage, Stage::Lexical { .. })
-            || (edge.from, edge.to as usize) == (0, chart.tokens.len())
+    /// Whether a rule's magic variant applies to an edge that ends at a position.
+    #[inline]
+    pub fn admits(&self, rule: RuleId, end: u32) -> bool {
+        self.prediction.guards[rule]
+            .is_none_or(|guard| bits::contains(&self.positions[end as usize].admitted, guard))
+    }
+}
+
+impl Chart {
+    /// Makes the root wanted at the end of the input.
+    pub(super) fn seed(&mut self, heap: &mut Heap) {
+        let Some(filter) = &mut self.filter else { return };
+        filter.positions.resize(self.input.tokens.len() + 1, Facts::default());
+        filter.seeds = filter.prediction.seeds(heap, &self.rules.grammar, self.input.root.as_ref());
+    }
+
+    /// The magic facts of the last sentence, seeds first: each a category and the position where it
+    /// is wanted to end.
+    pub fn magic_facts(&self, heap: &mut Heap) -> Vec<(Frozen, usize)> {
+        let Some(filter) = &self.filter else { return Vec::new() };
+        let end = filter.positions.len().saturating_sub(1);
+        let mut facts: Vec<_> = filter.seeds.iter().map(|&seed| (seed, end)).collect();
+        for (position, own) in filter.positions.iter().enumerate().rev() {
+            let wanted = own.wanted.iter().enumerate().flat_map(|(at, &it)| bits::members(at, it));
+            let is_seed = |category: &Category| position == end && filter.seeds.contains(category);
+            facts.extend(wanted.filter(|it| !is_seed(it)).map(|category| (category, position)));
+        }
+        let frozen = |(category, position)| {
+            let mark = heap.mark();
+            let term = filter.prediction.categories.term(heap, category);
+            let frozen = heap.freeze(term);
+            heap.release(mark);
+            (frozen, position)
+        };
+        facts.into_iter().map(frozen).collect()
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use grimoire_engine::Map;
 use grimoire_engine::signature::Feature;
 use grimoire_engine::source::{Diagnostic, Span};
-use grimoire_engine::term::{Atom, Frozen, Functor, Heap};
+use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms};
 
 /// An index into [`PhraseGrammar::rules`].
 pub type RuleId = usize;
@@ -26,6 +26,11 @@ pub struct PhraseGrammar {
     pub packing_restrictor: Option<Vec<Feature>>,
     /// Quick-check paths, best first. If there are none, they are learned from the rules' clashes.
     pub quick_check: Vec<Vec<Feature>>,
+    /// Whether two signs of its rules and entries unify only if they are the same, and no rule
+    /// shares anything between its signs. The rules are then context-free.
+    pub has_atomic_categories: bool,
+    /// Whether the backbone pass made it of clauses, which are not trusted to end bottom-up.
+    pub is_backbone: bool,
 }
 
 impl PhraseGrammar {
@@ -38,6 +43,8 @@ impl PhraseGrammar {
             deleted_daughters: Vec::new(),
             packing_restrictor: None,
             quick_check: Vec::new(),
+            has_atomic_categories: false,
+            is_backbone: false,
         }
     }
 }
@@ -49,6 +56,8 @@ pub struct Rule {
     /// `'$tuple'(Mother, Daughter1, ...)`, the daughters in surface order. A rule without daughters
     /// is an empty category. A category may be any term; in a context-free grammar it is an atom.
     pub shape: Frozen,
+    /// If the shape has goals to run once its daughters are matched, `'$tuple'(Shape, Goals)`.
+    pub with_goals: Option<Frozen>,
     pub body: Body,
     pub role: Role,
     /// The daughter to match first, from 0.
@@ -66,12 +75,25 @@ impl Rule {
             name,
             span,
             shape,
+            with_goals: None,
             body: Body::Shape,
             role: Role::Phrase,
             key: 0,
             spanning_only: false,
             twin_of: None,
         }
+    }
+
+    /// How many daughters its shape has.
+    pub fn daughters(&self) -> usize {
+        self.shape.head(Frozen::ROOT).width() - 1
+    }
+
+    /// A copy of its shape on the heap, and the list of the shape's goals.
+    pub fn thaw(&self, heap: &mut Heap) -> (Cell, Cell) {
+        let Some(pair) = &self.with_goals else { return (heap.thaw(&self.shape), Cell::NIL) };
+        let pair = heap.thaw(pair);
+        (heap.argument(pair, 0), heap.argument(pair, 1))
     }
 }
 

@@ -1,187 +1,92 @@
-//! Phrase structure rules: clauses whose tabled literals cover spans of the input.
+//! The chart: semi-naive bottom-up evaluation of rules whose daughters cover spans of the input.
 //!
-//! The agenda goes right to left, and by growing span (Penn and Munteanu 2003). When an edge is
-//! taken from it, every edge to its right is in the table, so the edge is tried as the first
+//! The [`agenda`] goes right to left, and by growing span (Penn and Munteanu 2003). When an edge is
+//! taken from it, every edge to its right is in the chart, so the edge is tried as the first
 //! daughter of each rule and the other daughters are looked up. No partial match is ever stored.
-//! [`closure`] has resolved the rules with the empty categories, so that no first daughter is empty.
+//! The [`closure`] has resolved the rules with the empty categories, so no first daughter is empty.
 //!
-//! Rules lie on the heap and are unified where they lie, with copies of the edges' [`structures`].
-//! If no rule has goals, what they make of those is remembered: see [`memo`].
+//! The [`crate::kernel`] applies the rules. Filling the chart ([`schedule`]), the closure, the
+//! top-down strategy ([`descent`]) and unpacking ([`replay`]) are four schedules over it.
 //!
 //! Invariant: between two applications of a rule, nothing on the heap is bound.
 
 mod agenda;
-mod apply;
 mod candidates;
 mod closure;
+mod columns;
+mod daughters;
 mod descent;
-mod failures;
+mod edges;
 mod filter;
-mod fitting;
-mod forms;
 mod grammar;
-mod memo;
+mod growth;
+mod input;
+mod limits;
 mod packing;
 mod prefixes;
-mod quick_check;
+pub(crate) mod quick_check;
 mod readings;
-mod relations;
 mod replay;
-mod shapes;
-mod slots;
-mod store;
-mod structures;
+mod rules;
+mod schedule;
+mod trees;
 mod twins;
+mod vectors;
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use grimoire_engine::Map;
 use grimoire_engine::machine::Exception;
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Cell, Mark, Restrictor};
 
-pub use failures::Failures;
+pub use crate::kernel::Failures;
+pub use edges::Span;
 pub use grammar::{Body, Entry, Lexicon, Lookup, PhraseGrammar, Role, Rule, RuleId, WordList};
+pub(crate) use growth::{ALLOWANCE, Growth};
 
-use crate::forest::{Extent, Forest, Proofs};
+use crate::forest::Proofs;
+use crate::kernel::{Kernel, Storing};
+use crate::passes::Prediction;
 use crate::table::EdgeId;
-use crate::{Options, Parse, Root, RuleStats, Solver, Stats, Strategy};
-use structures::{Structure, Structures};
+use crate::{Options, Parse, Root, RuleStats, Solver, Strategy};
 
-/// What an edge can be used for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Stage {
-    Phrase,
-    /// A word of the input, for rules that name it.
-    Terminal,
-    /// Lexical rules still apply. It owes the affix rules of an entry, from a position on.
-    Lexical {
-        entry: u32,
-        paid: u32,
-    },
-    /// The first daughters of some context-free rules: a node of their trie.
-    Prefix,
-    /// Packed into another edge, filtered out, or not an edge of the chart at all.
-    Unused,
-}
+/// Between sentences, structures and the memo are forgotten once they take this much.
+const MAX_KEPT_BYTES: usize = 64 << 20;
+/// They also take no more than one part in so many of the memory limit.
+const KEPT_SHARE: usize = 8;
 
-#[derive(Clone, Copy)]
-struct Edge {
-    from: u32,
-    to: u32,
-    stage: Stage,
-    structure: Structure,
-    is_started: bool,
-    /// Its quick-check vector and the slots that it can fill: see [`slots`].
-    profile: u32,
-}
-
-impl Edge {
-    /// Where it ends as a daughter that starts at a position. An empty category can be anywhere.
-    #[inline]
-    fn end_from(self, position: u32) -> u32 {
-        if self.from == self.to { position } else { self.to }
-    }
-}
-
-/// How far things go without any sentence.
+/// What the chart holds before any sentence: the closed rules and the empty categories.
 #[derive(Clone, Copy, Default)]
-struct Fixed {
-    edges: usize,
+struct Baseline {
+    edges: edges::Extent,
     structures: usize,
-    forest: Extent,
-    heap: Option<Mark>,
-}
-
-/// What a derivation's label names.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Label {
-    Rule(RuleId),
-    Entry(usize),
-    Prefix,
-}
-
-impl Label {
-    #[inline]
-    fn pack(self) -> u32 {
-        match self {
-            Label::Rule(rule) => rule as u32 * 2,
-            Label::Entry(entry) => entry as u32 * 2 + 1,
-            Label::Prefix => u32::MAX,
-        }
-    }
-
-    #[inline]
-    fn unpack(label: u32) -> Label {
-        match label {
-            u32::MAX => Label::Prefix,
-            _ if label.is_multiple_of(2) => Label::Rule(label as usize / 2),
-            _ => Label::Entry(label as usize / 2),
-        }
-    }
+    heap: Mark,
 }
 
 pub(crate) struct Chart {
-    grammar: Arc<PhraseGrammar>,
     options: Options,
     is_top_down: bool,
-    /// Set if edges are restricted, packed by subsumption, and replayed.
-    restrictor: Option<Restrictor>,
-    deleted: Restrictor,
-    forms: Vec<forms::Form>,
-    slots: slots::Slots,
+    rules: rules::Rules,
+    daughters: daughters::Daughters,
+    vectors: vectors::Vectors,
     prefixes: prefixes::Prefixes,
     filter: Option<filter::Filter>,
-    /// The unrestricted shape of each rule, on the heap, if there is a restrictor.
-    full_shapes: Vec<Cell>,
-    roots: Vec<Cell>,
-    empties: Vec<EdgeId>,
-    fixed: Fixed,
-
-    structures: Structures,
-    memo: memo::Memo,
-    /// Whether the memo is of any use to this grammar, under these options.
-    may_remember: bool,
+    /// Set for clauses, which another evaluator can take over if their edges keep growing.
+    growth: Option<Growth>,
+    kernel: Kernel,
+    baseline: Baseline,
     /// How much memory was left over from earlier sentences. It does not count against this one.
     kept_bytes: usize,
-    /// What partial matches demand of a daughter: numbers of quick-check paths, with heads.
-    demands: Vec<(u32, Cell)>,
 
-    forest: Forest,
-    edges: Vec<Edge>,
-    tokens: Vec<String>,
-    entries: Vec<Entry>,
-    /// The edges that start at the current position, by stage and end, and by structure.
-    variants: Map<(u64, Structure), EdgeId>,
-    /// The edges that are not yet on the agenda.
-    unplaced: Vec<EdgeId>,
-    /// The edges that start at the current position, by where they end.
-    agenda: Vec<Vec<EdgeId>>,
-    furthest: usize,
-    /// The edges that start at each finished position and can be daughters.
-    columns: Vec<Vec<EdgeId>>,
-    /// For a position and a slot, the range of `candidates` that passed the filters.
-    lookups: Map<(u32, u32), Range<u32>>,
-    candidates: Vec<candidates::Candidate>,
-
-    /// The first slots that the edge being started fits.
-    starts: Vec<u32>,
-    /// The daughters of the matches in progress.
-    premises: Vec<EdgeId>,
-    /// The lists of delayed goals that the current match has yet to take up.
-    goals: Vec<Cell>,
+    input: input::Input,
+    edges: edges::Edges,
+    agenda: agenda::Agenda,
+    columns: columns::Columns,
+    candidates: candidates::Candidates,
     twins: twins::Seen,
-    /// The edge whose derivations are the readings.
+    /// The node of the forest whose derivations are the readings.
     goal: EdgeId,
     proofs: Proofs,
-    root: Option<Root>,
-    stats: Stats,
-    rule_stats: Vec<RuleStats>,
-    /// Set while quick-check paths are being learned.
-    pub failures: Option<Box<Failures>>,
-    depth: usize,
-    ticks: u32,
 }
 
 impl Chart {
@@ -191,77 +96,97 @@ impl Chart {
         options: &Options,
         strategy: Strategy,
     ) -> Result<Chart, Diagnostic> {
-        let signature = solver.machine.heap.signature();
-        let is_top_down = strategy == Strategy::TopDown;
-        let options = Options { packing: options.packing && !is_top_down, ..options.clone() };
-        let restrictor = grammar.packing_restrictor.as_ref().filter(|_| options.packing);
-        let has_goals = solver.machine.program().has_constraints()
-            || grammar.rules.iter().any(|rule| rule.body != Body::Shape);
-        let mut chart = Chart {
-            is_top_down,
-            restrictor: restrictor.map(|features| Restrictor::new(signature, features)),
-            deleted: Restrictor::new(signature, &grammar.deleted_daughters),
-            forms: Vec::new(),
-            slots: slots::Slots::default(),
-            prefixes: prefixes::Prefixes::default(),
-            filter: None,
-            full_shapes: Vec::new(),
-            roots: Vec::new(),
-            empties: Vec::new(),
-            fixed: Fixed::default(),
-            structures: Structures::default(),
-            memo: memo::Memo::default(),
-            may_remember: options.memo && !is_top_down && !has_goals,
-            kept_bytes: 0,
-            variants: Map::default(),
-            forest: Forest::default(),
-            edges: Vec::new(),
-            tokens: Vec::new(),
-            entries: Vec::new(),
-            unplaced: Vec::new(),
-            agenda: Vec::new(),
-            furthest: 0,
-            columns: Vec::new(),
-            lookups: Map::default(),
-            candidates: Vec::new(),
-            demands: Vec::new(),
-            starts: Vec::new(),
-            premises: Vec::new(),
-            goals: Vec::new(),
-            twins: twins::Seen::default(),
-            goal: EdgeId(0),
-            proofs: Proofs::default(),
-            root: None,
-            stats: Stats::default(),
-            rule_stats: vec![RuleStats::default(); grammar.rules.len()],
-            failures: None,
-            depth: 0,
-            ticks: 0,
-
-            options,
-            grammar,
-        };
+        let mut chart = Chart::without_rules(solver, grammar, options, strategy);
         solver.begin_rules();
-        chart.close_rules(solver, strategy == Strategy::BottomUp && chart.options.packing)?;
+        chart.close_rules(solver)?;
         let heap = &mut solver.machine.heap;
-        chart.roots = chart.grammar.roots.iter().map(|(_, root)| heap.thaw(root)).collect();
-        chart.make_slots(heap);
-        if matches!(strategy, Strategy::Selective | Strategy::Magic) {
-            chart.filter = filter::Filter::new(&mut chart, heap);
+        chart.rules.place_roots(heap);
+        chart.daughters = daughters::Daughters::new(heap, &mut chart.rules, &chart.options);
+        chart.columns = columns::Columns::new(&chart.rules, &chart.daughters);
+        if !chart.rules.closed.is_empty() {
+            for empty in chart.rules.empties.clone() {
+                chart.set_vector(heap, empty, None);
+            }
         }
-        chart.fixed = Fixed {
-            edges: chart.edges.len(),
-            structures: chart.structures.len(),
-            forest: chart.forest.extent(),
-            heap: Some(heap.mark()),
+        chart.vectors.keep_for_good();
+        if matches!(strategy, Strategy::Selective | Strategy::Magic) {
+            let prediction = Prediction::new(heap, &chart.rules.grammar);
+            let empties = chart.rules.empties.iter().map(|&empty| chart.edges[empty].structure);
+            let structures = &chart.kernel.structures;
+            chart.filter = Some(filter::Filter::new(heap, prediction, structures, empties));
+        }
+        chart.baseline = Baseline {
+            edges: chart.edges.extent(),
+            structures: chart.kernel.structures.count(),
+            heap: heap.mark(),
         };
         Ok(chart)
     }
 
-    pub fn rule_stats(&self) -> &[RuleStats] {
-        &self.rule_stats
+    fn without_rules(
+        solver: &Solver,
+        grammar: Arc<PhraseGrammar>,
+        options: &Options,
+        strategy: Strategy,
+    ) -> Chart {
+        let signature = solver.machine.heap.signature();
+        let is_top_down = strategy == Strategy::TopDown;
+        let has_relations = grammar.rules.iter().any(|rule| rule.body != Body::Shape);
+        let has_constraints = solver.machine.program().has_constraints();
+        let options = Options {
+            packing: options.packing && !is_top_down,
+            key_driven: options.key_driven && !is_top_down,
+            memo: options.memo && !is_top_down && !has_relations && !has_constraints,
+            ..options.clone()
+        };
+        let restrictor = if options.packing { grammar.packing_restrictor.as_ref() } else { None };
+        let storing = Storing {
+            acyclic: grammar.acyclic,
+            deleted: Restrictor::new(signature, &grammar.deleted_daughters),
+            restrictor: restrictor.map(|features| Restrictor::new(signature, features)),
+        };
+        let mut kernel = Kernel::new(storing, grammar.rules.len());
+        kernel.copies_partial_matches = !options.hyper_active;
+        kernel.allowance = grammar.is_backbone.then_some(ALLOWANCE);
+        Chart {
+            is_top_down,
+            daughters: daughters::Daughters::default(),
+            vectors: vectors::Vectors::default(),
+            prefixes: prefixes::Prefixes::default(),
+            filter: None,
+            growth: grammar.is_backbone.then(Growth::default),
+            kernel,
+            baseline: Baseline::default(),
+            kept_bytes: 0,
+            input: input::Input::default(),
+            // Under a restrictor, edges are packed later, by subsumption.
+            edges: edges::Edges::new(options.packing && restrictor.is_none()),
+            agenda: agenda::Agenda::default(),
+            columns: columns::Columns::default(),
+            candidates: candidates::Candidates::default(),
+            twins: twins::Seen::default(),
+            goal: EdgeId(0),
+            proofs: Proofs::default(),
+            rules: rules::Rules::new(grammar),
+            options,
+        }
     }
 
+    pub fn rule_stats(&self) -> &[RuleStats] {
+        &self.kernel.rule_stats
+    }
+
+    /// Records where daughters clash with edges from now on, or stops and returns the record.
+    pub fn swap_failures(&mut self, failures: Option<Box<Failures>>) -> Option<Box<Failures>> {
+        std::mem::replace(&mut self.kernel.failures, failures)
+    }
+
+    /// The next sentence gains nothing from the earlier ones.
+    pub fn forget(&mut self) {
+        self.kernel.memo.restart(false, 0);
+    }
+
+    /// Fills the chart for a sentence and counts its readings.
     pub fn parse(
         &mut self,
         solver: &mut Solver,
@@ -269,62 +194,68 @@ impl Chart {
         root: Option<&Root>,
         parse: &mut Parse,
     ) -> Result<(), Exception> {
-        self.clear(solver, tokens);
+        self.clear(solver, tokens.len());
         solver.begin_rules();
-        self.root = root.cloned();
-        let lookup = self.grammar.lexicon.look_up(tokens, &mut solver.machine.heap);
-        (self.entries, parse.warnings) = (lookup.entries, lookup.warnings);
-        self.entries.sort_by_key(|entry| entry.from);
-        self.stats.entries = self.entries.len() as u64;
-        let mut is_covered = vec![false; tokens.len()];
-        self.entries.iter().for_each(|entry| is_covered[entry.from..entry.to].fill(true));
-        parse.unknown = (0..tokens.len()).filter(|&position| !is_covered[position]).collect();
-        self.goal = self.add_unused();
+        let lookup = self.rules.grammar.lexicon.look_up(tokens, &mut solver.machine.heap);
+        parse.warnings = lookup.warnings;
+        self.input.read(tokens, lookup.entries, root);
+        self.kernel.stats.entries = self.input.entries.len() as u64;
+        parse.unknown = self.input.uncovered();
+        self.goal = self.edges.add_unused();
 
         let mut outcome = Ok(());
         if parse.unknown.is_empty() {
             outcome = self.fill(solver).and_then(|()| self.find_readings(solver));
         }
-        (parse.count, self.proofs) = self.forest.count(self.goal);
-        self.stats.bytes = (self.bytes() + solver.machine.heap.top() * size_of::<Cell>()) as u64;
-        parse.stats = self.stats.clone();
+        let (count, proofs) = self.edges.forest.count(self.goal);
+        parse.count = count;
+        self.proofs = proofs;
+        parse.stats = self.kernel.stats.clone();
+        parse.stats.bytes = (self.bytes() + solver.machine.heap.top() * size_of::<Cell>()) as u64;
         outcome
     }
 
-    fn clear(&mut self, solver: &mut Solver, tokens: &[String]) {
-        self.fixed.heap.into_iter().for_each(|mark| solver.machine.heap.undo(mark));
-        self.forest.truncate(self.fixed.forest);
-        self.edges.truncate(self.fixed.edges);
-        self.slots.clear(tokens.len());
-        self.prefixes.clear(tokens.len());
-        for lists in [&mut self.agenda, &mut self.columns] {
-            lists.iter_mut().for_each(Vec::clear);
-            lists.resize(tokens.len() + 1, Vec::new());
-        }
-        self.unplaced.clear();
-        self.lookups.clear();
+    fn clear(&mut self, solver: &mut Solver, length: usize) {
+        solver.machine.heap.undo(self.baseline.heap);
+        self.edges.truncate(self.baseline.edges);
+        self.agenda.clear(length);
+        self.columns.clear(length);
+        self.prefixes.clear(length);
         self.candidates.clear();
-
-        self.premises.clear();
         self.twins.clear();
-        self.rule_stats.fill(RuleStats::default());
-        (self.tokens, self.stats, self.depth) = (tokens.to_vec(), Stats::default(), 0);
+        self.kernel.reset();
+        if let Some(growth) = &mut self.growth {
+            growth.clear();
+        }
         self.keep_or_forget(solver.machine.limits.memory_bytes);
     }
 
-    /// The affix rules that an edge must still pass through.
-    fn owed(&self, stage: Stage) -> &[RuleId] {
-        match stage {
-            Stage::Lexical { entry, paid } => {
-                self.entries.get(entry as usize).map_or(&[], |entry| &entry.owed[paid as usize..])
-            }
-            _ => &[],
+    /// Decides what becomes of the structures of earlier sentences.
+    fn keep_or_forget(&mut self, memory_limit: usize) {
+        // Quick-check paths are learned from real unifications.
+        let remembers = self.options.memo && self.kernel.failures.is_none();
+        let has_room = self.keepable_bytes() <= MAX_KEPT_BYTES.min(memory_limit / KEPT_SHARE);
+        let keeps = remembers && self.kernel.memo.is_on() && has_room;
+        // The trie knows atomic categories by their structures, of which there are only so many.
+        if !keeps && !self.prefixes.holds_structures() {
+            self.kernel.structures.truncate(self.baseline.structures);
+            self.vectors.forget_structures(&self.daughters);
+            self.candidates.forget_partials();
+            self.kernel.memo.restart(remembers, self.rules.memo_starts());
         }
+        self.kept_bytes = self.keepable_bytes();
+    }
+
+    fn keepable_bytes(&self) -> usize {
+        self.kernel.structures.bytes()
+            + self.kernel.memo.bytes()
+            + self.vectors.bytes()
+            + self.candidates.demand_bytes()
     }
 
     fn bytes(&self) -> usize {
-        let lists = size_of_val(&self.edges[..]) + size_of_val(&self.candidates[..]);
         let added = self.keepable_bytes().saturating_sub(self.kept_bytes);
-        added + self.forest.bytes() + self.prefixes.bytes() + lists
+        let lookups = self.candidates.bytes() + self.prefixes.bytes() + self.columns.bytes();
+        added + self.edges.bytes() + lookups
     }
 }

@@ -10,69 +10,77 @@
 use grimoire_engine::Set;
 use grimoire_engine::term::Heap;
 
-use super::{Chart, Edge, Stage};
+use super::Chart;
+use super::edges::{Edge, Stage};
+use crate::kernel::{Kernel, Structure};
 use crate::table::EdgeId;
+
+/// Whether one structure subsumes another, apart from the restrictor's features.
+fn subsumes(kernel: &mut Kernel, heap: &mut Heap, general: Structure, specific: Structure) -> bool {
+    let Some(restrictor) = &kernel.storing.restrictor else { return false };
+    kernel.memo.subsumes((general, specific), || {
+        let mark = heap.mark();
+        let general = kernel.structures.thaw(heap, general).term;
+        let specific = kernel.structures.thaw(heap, specific).term;
+        let subsumes = heap.subsumes_under(general, specific, restrictor);
+        heap.release(mark);
+        subsumes
+    })
+}
 
 impl Chart {
     /// The edges of its own span that an edge is derived from.
     fn sources(&self, id: EdgeId) -> Set<EdgeId> {
-        let span = |edge: EdgeId| (self.edges[edge.index()].from, self.edges[edge.index()].to);
-        let (mut sources, mut next, mut pending) = (Set::default(), Some(id), Vec::new());
-        while let Some(edge) = next {
-            let premises = self.forest.derivations(edge).flat_map(|derivation| derivation.premises);
-            pending.extend(premises.filter(|&&it| span(it) == span(id) && sources.insert(it)));
-            next = pending.pop();
+        let mut sources = Set::default();
+        let mut pending = vec![id];
+        while let Some(edge) = pending.pop() {
+            for &premise in self.edges.forest.derivations(edge).flat_map(|it| it.premises) {
+                if self.edges[premise].span == self.edges[id].span && sources.insert(premise) {
+                    pending.push(premise);
+                }
+            }
         }
         sources
+    }
+
+    #[inline]
+    fn is_packable(&self, edge: Edge) -> bool {
+        edge.stage == Stage::Phrase && !self.kernel.structures.has_goals(edge.structure)
     }
 
     /// Packs a new edge into one that subsumes it, and returns true; or else packs into it the
     /// waiting edges that it subsumes.
     pub(super) fn pack(&mut self, heap: &mut Heap, id: EdgeId) -> bool {
-        let new = self.edges[id.index()];
-        let is_packable =
-            |edge: Edge| edge.stage == Stage::Phrase && !self.structures.has_goals(edge.structure);
-        let Some(restrictor) = self.restrictor.as_ref().filter(|_| is_packable(new)) else {
+        let new = self.edges[id];
+        if self.kernel.storing.restrictor.is_none() || !self.is_packable(new) {
             return false;
-        };
-        let decide = |heap: &mut Heap, general, specific| {
-            let mark = heap.mark();
-            let [general, specific] =
-                [general, specific].map(|it| self.structures.thaw(heap, it).0);
-            let subsumes = heap.subsumes_under(general, specific, restrictor);
-            heap.release(mark);
-            subsumes
-        };
-        let mut sources = None;
-        for &other in &self.agenda[new.to as usize] {
-            let old = self.edges[other.index()];
-            if !is_packable(old) {
+        }
+        let mut sources: Option<Set<EdgeId>> = None;
+        for &other in &self.agenda.by_end[new.span.to as usize] {
+            let old = self.edges[other];
+            if !self.is_packable(old) {
                 continue;
             }
             let (may_be_general, may_be_specific) =
-                self.slots.compare(heap, old.profile, new.profile);
+                self.vectors.compare(heap, old.vector, new.vector);
+            let is_known_source = sources.as_ref().is_some_and(|known| known.contains(&other));
             if may_be_general
-                && !sources.as_ref().is_some_and(|known: &Set<_>| known.contains(&other))
-                && self.memo.subsumes((old.structure, new.structure), || {
-                    decide(heap, old.structure, new.structure)
-                })
+                && !is_known_source
+                && subsumes(&mut self.kernel, heap, old.structure, new.structure)
                 && !sources.get_or_insert_with(|| self.sources(id)).contains(&other)
             {
-                self.forest.merge(id, other);
-
-                self.stats.packed += 1;
+                self.edges.forest.merge(id, other);
+                self.kernel.stats.packed += 1;
                 return true;
             }
             if may_be_specific
                 && !old.is_started
-                && self.memo.subsumes((new.structure, old.structure), || {
-                    decide(heap, new.structure, old.structure)
-                })
+                && subsumes(&mut self.kernel, heap, new.structure, old.structure)
             {
-                self.forest.merge(other, id);
-                self.edges[other.index()].stage = Stage::Unused;
-                self.stats.packed += 1;
-                self.stats.edges -= 1;
+                self.edges.forest.merge(other, id);
+                self.edges[other].stage = Stage::Unused;
+                self.kernel.stats.packed += 1;
+                self.kernel.stats.edges -= 1;
             }
         }
         false

@@ -10,12 +10,15 @@ use grimoire_engine::Map;
 use grimoire_engine::signature::Signature;
 use grimoire_engine::term::{Cell, Heap, Terms};
 
+use super::PhraseGrammar;
+use crate::Options;
+
 const DEEPEST_LEARNED_PATH: usize = 8;
-const MOST_NODES_PER_SHAPE: usize = 400;
+const MAX_NODES_PER_SHAPE: usize = 400;
 
 /// The paths as a tree of steps.
 #[derive(Default)]
-pub(super) struct Paths {
+pub(crate) struct Paths {
     steps: Vec<Step>,
     length: usize,
 }
@@ -30,7 +33,7 @@ struct Step {
 
 /// What a vector holds of a head: all nodes of one type look alike.
 #[inline]
-fn summary(head: Cell) -> Cell {
+pub(crate) fn summary(head: Cell) -> Cell {
     std::hint::select_unpredictable(head.is_node(), Cell::unfilled(head.to_type()), head)
 }
 
@@ -98,14 +101,30 @@ fn read_slots(
     }
 }
 
+/// The grammar's own paths, or else those that its categories suggest.
+pub(crate) fn choose(
+    heap: &mut Heap,
+    grammar: &PhraseGrammar,
+    categories: &[Cell],
+    options: &Options,
+) -> Paths {
+    if grammar.quick_check.is_empty() {
+        return Paths::new(&learn(heap, categories, options.quick_check_paths));
+    }
+    let signature = heap.signature();
+    let given = grammar.quick_check.iter().take(options.quick_check_paths);
+    let slots = given.map(|path| path.iter().map(|&step| signature.feature(step).slot).collect());
+    Paths::new(&slots.collect::<Vec<_>>())
+}
+
 /// The paths at which the given categories clash with one another most often.
-pub(super) fn learn(heap: &mut Heap, categories: &[Cell], most: usize) -> Vec<Vec<u8>> {
+pub(crate) fn learn(heap: &mut Heap, categories: &[Cell], most: usize) -> Vec<Vec<u8>> {
     // Paths are numbered as they are met; each has its parent, its slot and its depth.
     let (mut paths, mut numbers) = (vec![(0, 0, 0)], Map::<(usize, u8), usize>::default());
     let mut heads: Vec<Map<Cell, u64>> = vec![Map::default()];
     for &category in categories {
         let mut pending = VecDeque::from([(category, 0)]);
-        for _ in 0..MOST_NODES_PER_SHAPE {
+        for _ in 0..MAX_NODES_PER_SHAPE {
             let Some((term, path)) = pending.pop_front() else { break };
             let ((pointer, head), depth) = (heap.follow(term), paths[path].2);
             *heads[path].entry(summary(head)).or_default() += 1;
@@ -144,10 +163,10 @@ pub(super) fn learn(heap: &mut Heap, categories: &[Cell], most: usize) -> Vec<Ve
 /// How many pairs of the heads clash. A head that is as specific as can be counts for one more,
 /// since the lexicon may well clash with it.
 fn failures(heap: &mut Heap, heads: &Map<Cell, u64>) -> u64 {
-    const MOST_HEADS: usize = 64;
+    const MAX_HEADS: usize = 64;
     let mut heads: Vec<_> = heads.iter().map(|(&head, &count)| (count, head)).collect();
     heads.sort_unstable_by(|left, right| right.cmp(left));
-    heads.truncate(MOST_HEADS);
+    heads.truncate(MAX_HEADS);
     let mut failures = 0;
     for (position, &(count, head)) in heads.iter().enumerate() {
         let is_specific =

@@ -2,8 +2,9 @@
 
 use grimoire_engine::Set;
 
-use super::structures::Structure;
-use super::{Chart, Label, RuleId};
+use super::edges::Label;
+use super::{Chart, RuleId};
+use crate::kernel::Structure;
 use crate::table::EdgeId;
 
 /// What twins have derived: the twin, the daughters and the mother.
@@ -18,7 +19,7 @@ impl Chart {
         mother: Structure,
         daughters: &[EdgeId],
     ) -> bool {
-        self.grammar.rules[rule].twin_of.is_some_and(|twin| {
+        self.rules.grammar.rules[rule].twin_of.is_some_and(|twin| {
             let daughters = if self.is_top_down {
                 self.labels_below(daughters)
             } else {
@@ -32,13 +33,12 @@ impl Chart {
     fn labels_below(&self, daughters: &[EdgeId]) -> Vec<u32> {
         let (mut labels, mut pending) = (Vec::new(), daughters.to_vec());
         while let Some(edge) = pending.pop() {
-            let is_empty = self.edges[edge.index()].from == self.edges[edge.index()].to;
-            match self.forest.derivations(edge).next().filter(|_| !is_empty) {
-                Some(derivation) => {
+            match self.edges.forest.derivations(edge).next() {
+                Some(derivation) if !self.edges[edge].span.is_empty() => {
                     labels.push(derivation.label);
                     pending.extend(derivation.premises);
                 }
-                None => labels.extend([Label::Prefix.pack(), edge.0]),
+                _ => labels.extend([Label::Prefix.pack(), edge.0]),
             }
         }
         labels

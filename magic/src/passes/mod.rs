@@ -7,8 +7,12 @@
 //! magic sets of Beeri and Ramakrishnan 1991): reaching a tabled literal derives its magic fact.
 //! The seed is made from the query at run time.
 
+mod categories;
 mod listing;
 mod plan;
+mod prediction;
 
+pub use categories::Category;
 pub use listing::{fact_listing, listing};
 pub use plan::{Plan, Treatment};
+pub use prediction::Prediction;

@@ -7,12 +7,43 @@ use grimoire_engine::term::{Cell, Frozen, Heap, Terms};
 
 use crate::table::{EdgeId, Table};
 
-/// A constant stands for itself, and anything else is known by its number.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Structure(Cell);
+/// A term on the heap, with the list of the goals that are delayed on it.
+#[derive(Clone, Copy)]
+pub struct Sign {
+    pub term: Cell,
+    pub goals: Cell,
+}
+
+impl Sign {
+    /// A term on which no goal waits.
+    #[inline]
+    pub fn plain(term: Cell) -> Sign {
+        Sign { term, goals: Cell::NIL }
+    }
+
+    /// A copy of a stored block, which with `has_goals` is a pair of a term and its goals.
+    #[inline]
+    pub fn thaw(heap: &mut Heap, block: &[Cell], has_goals: bool) -> Sign {
+        let whole = heap.thaw_cells(block);
+        if has_goals {
+            Sign { term: heap.argument(whole, 0), goals: heap.argument(whole, 1) }
+        } else {
+            Sign::plain(whole)
+        }
+    }
+
+    #[inline]
+    pub fn has_goals(self) -> bool {
+        self.goals != Cell::NIL
+    }
+}
+
+/// A stored sign. A constant stands for itself, and anything else is known by its number.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Structure(Cell);
 
 impl Structure {
-    /// That of a node of the forest that is no edge of the chart.
+    /// Stands in where a node of the forest has no structure.
     pub const NONE: Structure = Structure(Cell::VARIABLE);
 
     #[inline]
@@ -32,13 +63,13 @@ impl Structure {
 }
 
 #[derive(Default)]
-pub(super) struct Structures {
+pub struct Structures {
     /// Those of group 1 are stored as a pair of a structure and a list of delayed goals.
     table: Table,
 }
 
 impl Structures {
-    pub fn len(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.table.len()
     }
 
@@ -74,21 +105,34 @@ impl Structures {
         }
     }
 
-    pub fn frozen(&self, structure: Structure) -> Frozen {
-        Frozen::new(self.block(&structure))
+    /// Where its term lies in its block.
+    #[inline]
+    pub fn root(&self, structure: Structure) -> Cell {
+        if self.has_goals(structure) {
+            self.block(&structure).argument(Frozen::ROOT, 0)
+        } else {
+            Frozen::ROOT
+        }
     }
 
-    /// A copy on the heap, and the list of its delayed goals.
-    #[inline]
-    pub fn thaw(&self, heap: &mut Heap, structure: Structure) -> (Cell, Cell) {
-        if let Some(constant) = structure.constant() {
-            return (constant, Cell::NIL);
+    /// Its term without its goals.
+    pub fn frozen(&self, heap: &mut Heap, structure: Structure) -> Frozen {
+        if !self.has_goals(structure) {
+            return Frozen::new(self.block(&structure));
         }
-        let term = heap.thaw_cells(self.block(&structure));
-        if self.has_goals(structure) {
-            (heap.argument(term, 0), heap.argument(term, 1))
-        } else {
-            (term, Cell::NIL)
+        let mark = heap.mark();
+        let sign = self.thaw(heap, structure);
+        let frozen = heap.freeze(sign.term);
+        heap.release(mark);
+        frozen
+    }
+
+    /// A copy on the heap.
+    #[inline]
+    pub fn thaw(&self, heap: &mut Heap, structure: Structure) -> Sign {
+        match structure.constant() {
+            Some(constant) => Sign::plain(constant),
+            None => Sign::thaw(heap, self.block(&structure), self.has_goals(structure)),
         }
     }
 }

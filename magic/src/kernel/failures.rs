@@ -41,7 +41,7 @@ fn opened(heap: &Heap, (within, term): Place) -> (Place, Cell) {
 impl Failures {
     /// Notes where a daughter and an edge clash, if anywhere. It binds nothing.
     #[cold]
-    pub(super) fn note(&mut self, heap: &mut Heap, daughter: Cell, edge: Cell) {
+    pub fn note(&mut self, heap: &mut Heap, daughter: Cell, edge: Cell) {
         let (mut clashes, mut seen) = (Vec::new(), Set::default());
         let mut pending = VecDeque::from([((None, daughter), (None, edge), 0)]);
         while let Some((left, right, path)) = pending.pop_front() {
