@@ -32,6 +32,40 @@ fn catching_everything_does_not_escape_the_time_limit() {
 }
 
 #[test]
+fn arithmetic_and_conversions_of_numbers_obey_the_time_limit() {
+    let huge = "X is (1 << 33000000) - 1";
+    let digits = "repeated(24, '7', Digits)";
+    for goal in [
+        "sum_tree(60, Sum), _ is Sum".to_owned(),
+        "sum_tree(60, Sum), call(Sum > 0)".to_owned(),
+        "_ is 7**11000000 mod (5**6000000)".to_owned(),
+        "X is 7**900000, Y is 5**900000 + 1, _ is gcd(X << 20000000 + 1, Y)".to_owned(),
+        format!("{huge}, number_codes(X, _)"),
+        format!("{huge}, atom_length(X, _)"),
+        format!("{huge}, term_to_atom(f(X), _)"),
+        format!("{huge}, format(atom(_), '~D', [X])"),
+        format!("{huge}, repeat, _ is X + 1, fail"),
+        format!("{digits}, atom_number(Digits, _)"),
+        format!("{digits}, term_to_atom(_, Digits)"),
+    ] {
+        endless(&["--max-time", "0.3"], &goal).is(3, ">=0 answers\n").reports("time limit");
+    }
+}
+
+#[test]
+fn a_built_in_asks_for_the_memory_that_it_works_in() {
+    for goal in [
+        "repeated(40, a, _)",
+        "repeated(18, a, A), findall(A, between(1, 1000, _), L), term_to_atom(L, _)",
+        "length(L, 600000), copy_term(L, _)",
+        "numlist(1, 500000, L), msort(L, _)",
+        "repeat, gensym(name, A), _ =.. [A, x], fail",
+    ] {
+        endless(&["--max-memory", "10"], goal).is(3, ">=0 answers\n").reports("--max-memory");
+    }
+}
+
+#[test]
 fn a_term_too_long_to_write_out_is_written_with_names() {
     let ran = endless(&[], "doubled(60, Term)");
     assert!(

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod answers;
+mod atoms;
 mod behaviour;
 mod command_line;
 mod compatibility;

@@ -3,6 +3,7 @@
 pub mod arithmetic;
 mod compile;
 mod hash;
+mod limit_check;
 pub mod machine;
 pub mod program;
 pub mod signature;
@@ -11,6 +12,7 @@ pub mod syntax;
 pub mod term;
 
 pub use hash::Hasher;
+pub use limit_check::{LimitCheck, LimitPassed};
 pub type Map<K, V> = std::collections::HashMap<K, V, Hasher>;
 pub type Set<T> = std::collections::HashSet<T, Hasher>;
 

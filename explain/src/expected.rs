@@ -52,7 +52,7 @@ fn read_input(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
         let agrees = |&(&own, &token): &(&Cell, &Cell)| heap.head(own) == heap.head(token);
         let matched = wanted.iter().zip(&input).take_while(agrees).count();
         let ends_early = rest == Cell::NIL && matched < input.len();
-        let next = wanted.get(matched).map(|&word| heap.head(word));
+        let next = wanted.get(matched).map(|&word| heap.head(word).kept());
         let (left, rule) = (input.len() - matched, heap.head(arguments[2]).to_index());
         let next = next.or(ends_early.then_some(Cell::NIL));
         let furthest = machine.extension::<Furthest>();

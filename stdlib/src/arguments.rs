@@ -7,13 +7,6 @@ use num_traits::Signed;
 /// The cells that an element adds to a list.
 pub const LIST_CELLS: usize = 3;
 
-/// What an atom takes in the table of names, apart from its text.
-const BYTES_PER_ATOM: usize = 64;
-
-/// Atoms are never freed, so those that a worker has made count against its limit on memory.
-#[derive(Default)]
-struct AtomBytes(usize);
-
 pub trait Arguments {
     fn is_variable(&self, term: Cell) -> bool;
     fn atom(&mut self, term: Cell) -> Result<Atom, Raise>;
@@ -30,9 +23,6 @@ pub trait Arguments {
     /// The name and the argument of each element of a list of options.
     fn options(&mut self, list: Cell, domain: &str) -> Result<Vec<Setting>, Raise>;
     fn representation_error(&mut self, what: &str) -> Raise;
-    /// An error if a limit on time or memory has been passed.
-    fn check_limits(&mut self) -> Result<(), Raise>;
-    fn new_atom(&mut self, name: &str) -> Result<Cell, Raise>;
     fn unify(&mut self, left: Cell, right: Cell) -> Outcome;
     fn unify_atom(&mut self, term: Cell, name: &str) -> Outcome;
     fn unify_number(&mut self, term: Cell, number: &Number) -> Outcome;
@@ -95,7 +85,10 @@ impl Arguments for Machine {
 
     fn list(&mut self, term: Cell) -> Result<Vec<Cell>, Raise> {
         match self.heap.list_prefix(term) {
-            (elements, Cell::NIL) => Ok(elements),
+            (elements, Cell::NIL) => {
+                self.spend(elements.len());
+                Ok(elements)
+            }
             (_, rest) if self.is_variable(rest) => Err(self.instantiation_error()),
             _ => Err(self.type_error("list", term)),
         }
@@ -127,20 +120,6 @@ impl Arguments for Machine {
 
     fn representation_error(&mut self, what: &str) -> Raise {
         self.error("representation_error", &[Cell::named(what)])
-    }
-
-    fn check_limits(&mut self) -> Result<(), Raise> {
-        self.passed_limit().map_or(Ok(()), |limit| Err(self.limit_error(limit, None)))
-    }
-
-    fn new_atom(&mut self, name: &str) -> Result<Cell, Raise> {
-        if let Some(atom) = Atom::existing(name) {
-            return Ok(Cell::atom(atom));
-        }
-        let bytes = self.extension::<AtomBytes>().0 + name.len() + BYTES_PER_ATOM;
-        self.reserve(bytes / size_of::<Cell>())?;
-        self.extension::<AtomBytes>().0 = bytes;
-        Ok(Cell::named(name))
     }
 
     #[inline]

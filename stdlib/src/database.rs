@@ -112,7 +112,7 @@ fn add(
     let body = checked_body(m, body).ok_or_else(|| m.type_error("callable", body))?;
     let id = modifiable(m, module, functor)?;
     let clause = m.heap.compound(atoms::NECK, &[head, body]);
-    let clause = m.heap.freeze(clause);
+    let clause = m.freeze(clause)?;
     m.reserve(clause.cells().len())?;
     Ok((id, m.database.add(id, clause, front)))
 }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use grimoire_engine::arithmetic::{evaluate, partial_compare};
+use grimoire_engine::arithmetic::partial_compare;
 use grimoire_engine::machine::{Machine, Outcome, Raise};
 use grimoire_engine::term::{Cell, Number};
 
@@ -20,7 +20,7 @@ pub const BUILTINS: Table = &[
 ];
 
 pub fn value(m: &mut Machine, expression: Cell) -> Result<Number, Raise> {
-    evaluate(&m.heap, expression).map_err(|error| Raise::Error(error.to_formal(&mut m.heap)))
+    m.value(expression)?.map_err(|error| Raise::Error(error.to_formal(&mut m.heap)))
 }
 
 fn holds(m: &mut Machine, a: &[Cell], test: fn(Ordering) -> bool) -> Outcome {

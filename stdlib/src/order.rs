@@ -76,8 +76,10 @@ fn order_heads(heap: &Heap, (left, head): (Cell, Cell), (right, other): (Cell, C
     if head.is_integer() && other.is_integer() {
         return head.to_integer().cmp(&other.to_integer());
     }
+    if let (Some(left), Some(right)) = (head.text(), other.text()) {
+        return left.cmp(&right);
+    }
     rank(head).cmp(&rank(other)).then_with(|| match (heap.view(left), heap.view(right)) {
-        (View::Atom(left), View::Atom(right)) => left.name().cmp(right.name()),
         (View::Number(left), View::Number(right)) => order_numbers(&left, &right),
         (View::Compound(left, _), View::Compound(right, _)) => {
             (left.arity(), left.name().name()).cmp(&(right.arity(), right.name().name()))
@@ -145,6 +147,8 @@ fn sort(
 ) -> Outcome {
     let elements = m.list(a[0])?;
     m.partial_list(a[1])?;
+    // The elements, their keys and the spare half take four cells for each.
+    m.reserve(4 * elements.len())?;
     let mut keyed = Vec::with_capacity(elements.len());
     for element in elements {
         let key = key_of(m, element)?;

@@ -17,7 +17,7 @@ pub const BUILTINS: Table = &[
     ("atomic", 1, |m, a| Ok(is_atomic(m.heap.head(a[0])))),
     ("compound", 1, |m, a| Ok(is_compound(m.heap.head(a[0])))),
     ("simple", 1, |m, a| Ok(!is_compound(m.heap.head(a[0])))),
-    ("callable", 1, |m, a| Ok(m.heap.functor_of(a[0]).is_some())),
+    ("callable", 1, |m, a| Ok(is_callable(m.heap.head(a[0])))),
     ("is_list", 1, |m, a| Ok(m.heap.list_of(a[0]).is_some())),
     ("string", 1, |_, _| Ok(false)),
     ("functor", 3, functor),
@@ -52,6 +52,10 @@ fn is_integer(head: Cell) -> bool {
 
 fn is_atomic(head: Cell) -> bool {
     head.is_atom() || is_number(head)
+}
+
+fn is_callable(head: Cell) -> bool {
+    head.is_atom() || is_compound(head)
 }
 
 pub fn is_compound(head: Cell) -> bool {
@@ -143,8 +147,8 @@ fn univ(m: &mut Machine, a: &[Cell]) -> Outcome {
 }
 
 fn copy_term(m: &mut Machine, a: &[Cell]) -> Outcome {
-    let frozen = m.heap.freeze(a[0]);
-    m.reserve(frozen.cells().len())?;
+    let frozen = m.freeze(a[0])?;
+    m.reserve(2 * frozen.cells().len())?;
     let copy = m.heap.thaw(&frozen);
     m.unify(a[1], copy)
 }
@@ -153,6 +157,7 @@ fn copy_term(m: &mut Machine, a: &[Cell]) -> Outcome {
 /// of the list and the length are both open: then `Known` elements come before `Rest`.
 fn length(m: &mut Machine, a: &[Cell]) -> Outcome {
     let (elements, rest) = m.heap.list_prefix(a[0]);
+    m.spend(elements.len());
     let wanted = if m.is_variable(a[1]) { None } else { Some(m.integer(a[1])?) };
     let fits = match wanted {
         _ if rest == Cell::NIL => m.unify_count(a[1], elements.len())?,
@@ -162,7 +167,7 @@ fn length(m: &mut Machine, a: &[Cell]) -> Outcome {
             let Some(missing) = m.natural(a[1])?.checked_sub(elements.len()) else {
                 return Ok(false);
             };
-            m.reserve(missing.saturating_mul(LIST_CELLS))?;
+            m.reserve(missing.saturating_mul(LIST_CELLS + 1))?;
             m.unify_list(rest, &vec![Cell::VARIABLE; missing])?
         }
     };

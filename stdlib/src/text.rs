@@ -4,8 +4,8 @@
 use std::borrow::Cow;
 
 use grimoire_engine::machine::{Machine, Outcome, Raise};
-use grimoire_engine::syntax::{format_number, parse_number};
-use grimoire_engine::term::{Atom, Cell, Terms, View, atoms};
+use grimoire_engine::syntax::{format_number_within, parse_number_within};
+use grimoire_engine::term::{Atom, Cell, Number, Terms, View, atoms};
 
 use crate::Table;
 use crate::arguments::{Arguments, LIST_CELLS};
@@ -61,9 +61,12 @@ pub fn form(m: &mut Machine, name: Cell) -> Result<Form, Raise> {
 }
 
 pub fn atomic_text(m: &mut Machine, term: Cell) -> Result<Text, Raise> {
+    if let Some(name) = m.heap.head(term).text() {
+        m.spend(name.len());
+        return Ok(name.into());
+    }
     match m.heap.view(term) {
-        View::Atom(atom) => Ok(atom.name().into()),
-        View::Number(number) if !m.syntax.strict_iso => Ok(format_number(&number).into()),
+        View::Number(number) if !m.syntax.strict_iso => Ok(spell(m, &number)?.into()),
         _ => Err(m.expected("atom", term)),
     }
 }
@@ -72,11 +75,28 @@ pub fn atomic_text(m: &mut Machine, term: Cell) -> Result<Text, Raise> {
 pub fn any_text(m: &mut Machine, term: Cell) -> Result<Text, Raise> {
     if m.heap.head(term) == Cell::NIL || m.heap.split::<2>(term, atoms::DOT).is_some() {
         list_text(m, term).map(Text::from)
-    } else if let View::Number(number) = m.heap.view(term) {
-        Ok(format_number(&number).into())
+    } else if let Some(number) = m.heap.number_of(term) {
+        Ok(spell(m, &number)?.into())
     } else {
         atomic_text(m, term)
     }
+}
+
+/// The text of a number. That of a large one takes long to find, and so obeys the limits.
+pub fn spell(m: &mut Machine, number: &Number) -> Result<String, Raise> {
+    let text = m.within_limits(|_, _, limits| format_number_within(number, limits))?;
+    m.spend(text.len());
+    Ok(text)
+}
+
+/// The number that a text spells, after any layout.
+fn parse_number(m: &mut Machine, text: &str) -> Result<Option<Number>, Raise> {
+    m.within_limits(|_, _, limits| parse_number_within(text, limits))
+}
+
+/// The number that a text spells, with nothing before it.
+fn parse_bare_number(m: &mut Machine, text: &str) -> Result<Option<Number>, Raise> {
+    if text.starts_with(char::is_whitespace) { Ok(None) } else { parse_number(m, text) }
 }
 
 fn list_text(m: &mut Machine, list: Cell) -> Result<String, Raise> {
@@ -89,7 +109,7 @@ fn list_text(m: &mut Machine, list: Cell) -> Result<String, Raise> {
 }
 
 pub fn character(m: &mut Machine, term: Cell) -> Result<char, Raise> {
-    let character = m.heap.atom_of(term).and_then(|atom| atom.name().parse().ok());
+    let character = m.heap.head(term).text().and_then(|name| name.parse().ok());
     character.ok_or_else(|| m.expected("character", term))
 }
 
@@ -117,8 +137,7 @@ pub fn character_term(character: char, form: Form) -> Cell {
 pub fn unify_text(m: &mut Machine, term: Cell, text: &str, form: Form) -> Outcome {
     match form {
         Form::Atom => m.unify_atom(term, text),
-        Form::Atomic => match parse_number(text).filter(|_| !text.starts_with(char::is_whitespace))
-        {
+        Form::Atomic => match parse_bare_number(m, text)? {
             Some(number) => m.unify_number(term, &number),
             None => m.unify_atom(term, text),
         },
@@ -147,15 +166,16 @@ fn convert_string(m: &mut Machine, a: &[Cell], form: Form) -> Outcome {
 }
 
 fn number_text(m: &mut Machine, a: &[Cell], form: Form) -> Outcome {
-    let text = match (m.heap.view(a[0]), any_text(m, a[1])) {
-        (View::Number(number), Err(_)) => {
+    let text = match (m.heap.number_of(a[0]), any_text(m, a[1])) {
+        (Some(number), Err(_)) => {
             m.partial_list(a[1])?;
-            return unify_text(m, a[1], &format_number(&number), form);
+            let text = spell(m, &number)?;
+            return unify_text(m, a[1], &text, form);
         }
-        (View::Number(_) | View::Variable(_), text) => text?,
-        _ => return Err(m.type_error("number", a[0])),
+        (None, _) if !m.is_variable(a[0]) => return Err(m.type_error("number", a[0])),
+        (_, text) => text?,
     };
-    let number = parse_number(&text);
+    let number = parse_number(m, &text)?;
     let number = number.ok_or_else(|| m.error("syntax_error", &[Cell::named("illegal_number")]))?;
     m.unify_number(a[0], &number)
 }
@@ -182,10 +202,10 @@ fn atom_number(m: &mut Machine, a: &[Cell]) -> Outcome {
         let View::Number(number) = m.heap.view(a[1]) else {
             return Err(m.expected("number", a[1]));
         };
-        return m.unify_atom(a[0], &format_number(&number));
+        return spell(m, &number).and_then(|text| m.unify_atom(a[0], &text));
     }
     let text = any_text(m, a[0])?;
-    let number = parse_number(&text).filter(|_| !text.starts_with(char::is_whitespace));
+    let number = parse_bare_number(m, &text)?;
     number.map_or(Ok(false), |number| m.unify_number(a[1], &number))
 }
 
@@ -203,7 +223,7 @@ fn join(m: &mut Machine, list: Cell, separator: &str, whole: Cell) -> Outcome {
     for (index, part) in m.list(list)?.into_iter().enumerate() {
         text += if index > 0 { separator } else { "" };
         text += &part_text(m, part)?;
-        m.reserve(text.len())?;
+        m.reserve(text.len() / 2)?;
     }
     unify_joined(m, whole, &text)
 }
@@ -221,7 +241,9 @@ fn atomic_list_concat(m: &mut Machine, a: &[Cell]) -> Outcome {
     } else if separator.is_empty() {
         return Err(m.domain_error("non_empty_atom", a[1]));
     }
-    let parts: Vec<_> = part_text(m, a[2])?.split(&*separator).map(Cell::named).collect();
+    let whole = part_text(m, a[2])?;
+    let parts = whole.split(&*separator).map(|part| m.new_atom(part));
+    let parts = parts.collect::<Result<Vec<_>, _>>()?;
     m.unify_list(a[0], &parts)
 }
 
@@ -230,26 +252,27 @@ fn split_string(m: &mut Machine, a: &[Cell]) -> Outcome {
     let is_padding = |c| padding.contains(c);
     let (mut rest, mut parts) = (text.trim_matches(is_padding), Vec::new());
     while let Some((part, after)) = rest.split_once(|c| separators.contains(c)) {
-        parts.push(Cell::named(part.trim_matches(is_padding)));
+        parts.push(m.new_atom(part.trim_matches(is_padding))?);
         rest = after.trim_start_matches(is_padding);
     }
-    parts.push(Cell::named(rest));
+    parts.push(m.new_atom(rest)?);
     m.unify_list(a[3], &parts)
 }
 
 /// `atom_concat/3` when at least one part is known.
 fn atom_concat(m: &mut Machine, a: &[Cell]) -> Outcome {
-    let (unknown, rest) = if m.is_variable(a[0]) {
+    if m.is_variable(a[0]) {
         let (whole, suffix) = (atomic_text(m, a[2])?, atomic_text(m, a[1])?);
-        (a[0], whole.strip_suffix(&*suffix).map(Cell::named))
+        whole.strip_suffix(&*suffix).map_or(Ok(false), |prefix| m.unify_atom(a[0], prefix))
     } else if m.is_variable(a[1]) {
         let (prefix, whole) = (atomic_text(m, a[0])?, atomic_text(m, a[2])?);
-        (a[1], whole.strip_prefix(&*prefix).map(Cell::named))
+        whole.strip_prefix(&*prefix).map_or(Ok(false), |suffix| m.unify_atom(a[1], suffix))
     } else {
-        let text = atomic_text(m, a[0])? + atomic_text(m, a[1])?;
-        return unify_joined(m, a[2], &text);
-    };
-    Ok(rest.is_some_and(|rest| m.heap.unify(unknown, rest)))
+        let parts = [atomic_text(m, a[0])?, atomic_text(m, a[1])?];
+        // The parts, the whole and its atom are in memory at once.
+        m.reserve(3 * (parts[0].len() + parts[1].len()) / size_of::<Cell>())?;
+        unify_joined(m, a[2], &parts.concat())
+    }
 }
 
 /// `'$sub_atom'(Atom, Before, Length, Sub)`, for a range that lies within the atom.

@@ -1,5 +1,6 @@
 //! Why a term has no value.
 
+use crate::LimitPassed;
 use crate::term::{Cell, Functor, Heap, Number};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -21,6 +22,13 @@ pub enum ArithmeticError {
     /// The integer would take more memory than is reasonable.
     TooLarge,
     Cyclic,
+    LimitPassed,
+}
+
+impl From<LimitPassed> for ArithmeticError {
+    fn from(_: LimitPassed) -> ArithmeticError {
+        ArithmeticError::LimitPassed
+    }
 }
 
 impl ArithmeticError {
@@ -48,6 +56,7 @@ impl ArithmeticError {
             Self::Undefined => ("evaluation_error", "undefined"),
             Self::FloatOverflow => ("evaluation_error", "float_overflow"),
             Self::TooLarge => ("resource_error", "memory"),
+            Self::LimitPassed => ("resource_error", "time"),
             Self::Cyclic => ("representation_error", "acyclic_term"),
         };
         heap.term(error, &[Cell::named(detail)])

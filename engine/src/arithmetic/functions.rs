@@ -6,25 +6,26 @@ use std::sync::LazyLock;
 use std::time::UNIX_EPOCH;
 
 use cpu_time::ProcessTime;
-use num_integer::Integer as _;
 
 use super::floats::{logarithm, rounded};
 use super::integers::{big, positive};
-use super::{ArithmeticError, Outcome, compare, floats, integers};
-use crate::Map;
+use super::{ArithmeticError, Outcome, compare, floats, integers, large};
 use crate::term::Number::{self, Float, Integer};
-use crate::term::{Cell, Functor};
+use crate::term::{Cell, Functor, atoms};
+use crate::{LimitCheck, Map};
 
 #[derive(Clone, Copy)]
 pub enum Function {
     Constant(fn() -> Number),
     Unary(fn(&Number) -> Outcome),
     Binary(fn(&Number, &Number) -> Outcome),
+    /// A binary function that may take long on large integers.
+    Long(fn(&Number, &Number, LimitCheck) -> Outcome),
     /// Takes its one operand as a float.
     Real(fn(f64) -> f64),
 }
 
-use Function::{Binary, Constant, Real, Unary};
+use Function::{Binary, Constant, Long, Real, Unary};
 
 const FUNCTIONS: &[(&str, Function)] = &[
     ("pi", Constant(|| Float(consts::PI))),
@@ -76,16 +77,16 @@ const FUNCTIONS: &[(&str, Function)] = &[
     ("acosh", Real(f64::acosh)),
     ("atanh", Real(f64::atanh)),
     ("plus", Binary(add)),
-    ("/", Binary(divide)),
-    ("//", Binary(integers::quotient)),
-    ("rem", Binary(integers::remainder)),
-    ("div", Binary(integers::floored_quotient)),
-    ("mod", Binary(integers::modulo)),
-    ("**", Binary(|x, y| power(x, y, || floats::power(x, y)))),
-    ("^", Binary(|x, y| power(x, y, || Err(ArithmeticError::expected("float", x))))),
+    ("/", Long(divide)),
+    ("//", Long(integers::quotient)),
+    ("rem", Long(integers::remainder)),
+    ("div", Long(integers::floored_quotient)),
+    ("mod", Long(integers::modulo)),
+    ("**", Long(|x, y, limits| power(x, y, limits, || floats::power(x, y)))),
+    ("^", Long(|x, y, limits| power(x, y, limits, || Err(ArithmeticError::expected("float", x))))),
     ("min", Binary(|x, y| Ok(extreme(x, y, Ordering::Less)))),
     ("max", Binary(|x, y| Ok(extreme(x, y, Ordering::Greater)))),
-    ("gcd", Binary(|x, y| Ok(big(x)?.gcd(&big(y)?).into()))),
+    ("gcd", Long(|x, y, limits| Ok(large::gcd(&big(x)?, &big(y)?, limits)?.into()))),
     ("<<", Binary(|x, y| integers::shift(x, y, true))),
     (">>", Binary(|x, y| integers::shift(x, y, false))),
     ("/\\", Binary(|x, y| integers::combine(|x, y| Some(x & y), |x, y| x & y, x, y))),
@@ -96,13 +97,26 @@ const FUNCTIONS: &[(&str, Function)] = &[
     ("log", Binary(|base, x| floats::divide(&logarithm(f64::ln, x)?, &logarithm(f64::ln, base)?))),
 ];
 
+#[inline]
 pub fn lookup(functor: Functor) -> Option<Function> {
+    const PLUS: Functor = Functor::known(atoms::PLUS, 2);
+    const MINUS: Functor = Functor::known(atoms::MINUS, 2);
+    const TIMES: Functor = Functor::known(atoms::TIMES, 2);
+    match functor {
+        PLUS => Some(Binary(add)),
+        MINUS => Some(Binary(subtract)),
+        TIMES => Some(Long(multiply)),
+        _ => listed(functor),
+    }
+}
+
+fn listed(functor: Functor) -> Option<Function> {
     static BY_FUNCTOR: LazyLock<Map<Functor, Function>> = LazyLock::new(|| {
         let entries = |&(names, function): &(&'static str, Function)| {
             let arity = match function {
                 Constant(_) => 0,
                 Unary(_) | Real(_) => 1,
-                Binary(_) => 2,
+                Binary(_) | Long(_) => 2,
             };
             names.split(' ').map(move |name| (Functor::named(name, arity), function))
         };
@@ -121,7 +135,7 @@ fn has_float(left: &Number, right: &Number) -> bool {
 }
 
 #[inline]
-pub fn add(left: &Number, right: &Number) -> Outcome {
+fn add(left: &Number, right: &Number) -> Outcome {
     if has_float(left, right) {
         return floats::combine(|x, y| x + y, left, right);
     }
@@ -129,7 +143,7 @@ pub fn add(left: &Number, right: &Number) -> Outcome {
 }
 
 #[inline]
-pub fn subtract(left: &Number, right: &Number) -> Outcome {
+fn subtract(left: &Number, right: &Number) -> Outcome {
     if has_float(left, right) {
         return floats::combine(|x, y| x - y, left, right);
     }
@@ -137,23 +151,32 @@ pub fn subtract(left: &Number, right: &Number) -> Outcome {
 }
 
 #[inline]
-pub fn multiply(left: &Number, right: &Number) -> Outcome {
+fn multiply(left: &Number, right: &Number, limits: LimitCheck) -> Outcome {
     if has_float(left, right) {
         return floats::combine(|x, y| x * y, left, right);
     }
-    integers::multiply(left, right)
+    integers::multiply(left, right, limits)
 }
 
-fn divide(left: &Number, right: &Number) -> Outcome {
-    if has_float(left, right) { floats::divide(left, right) } else { integers::ratio(left, right) }
+fn divide(left: &Number, right: &Number, limits: LimitCheck) -> Outcome {
+    if has_float(left, right) {
+        floats::divide(left, right)
+    } else {
+        integers::ratio(left, right, limits)
+    }
 }
 
 /// `fraction` gives the outcome when the operands are integers and their power is not.
-fn power(base: &Number, exponent: &Number, fraction: impl FnOnce() -> Outcome) -> Outcome {
+fn power(
+    base: &Number,
+    exponent: &Number,
+    limits: LimitCheck,
+    fraction: impl FnOnce() -> Outcome,
+) -> Outcome {
     if has_float(base, exponent) {
         return floats::power(base, exponent);
     }
-    integers::power(base, exponent)?.map_or_else(fraction, Ok)
+    integers::power(base, exponent, limits)?.map_or_else(fraction, Ok)
 }
 
 fn negate(number: &Number) -> Outcome {

@@ -6,7 +6,8 @@ use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::ArithmeticError::{self, FloatOverflow, TooLarge, ZeroDivisor};
-use super::{Outcome, floats};
+use super::{Outcome, floats, large};
+use crate::LimitCheck;
 use crate::term::Number;
 
 /// No product, power or shift may have more bits: about ten million decimal digits.
@@ -40,55 +41,79 @@ pub fn combine(
 }
 
 #[inline]
-pub fn multiply(left: &Number, right: &Number) -> Outcome {
+pub fn multiply(left: &Number, right: &Number, limits: LimitCheck) -> Outcome {
+    if let (Number::Integer(left), Number::Integer(right)) = (left, right) {
+        let wide = || BigInt::from(i128::from(*left) * i128::from(*right)).into();
+        return Ok(left.checked_mul(*right).map_or_else(wide, Number::Integer));
+    }
     let bits = |number: &Number| if let Number::Big(value) = number { value.bits() } else { 0 };
     allow(bits(left) + bits(right))?;
-    combine(i64::checked_mul, |left, right| left * right, left, right)
+    Ok(large::multiply(&big(left)?, &big(right)?, limits)?.into())
 }
 
-/// As [`combine`], for an operation that divides by `right`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Rounding {
+    TowardsZero,
+    Down,
+}
+
+/// The quotient and the remainder.
 #[inline]
-pub fn divide(
-    small: impl FnOnce(i64, i64) -> Option<i64>,
-    large: fn(BigInt, BigInt) -> BigInt,
+fn divide(
     left: &Number,
     right: &Number,
-) -> Outcome {
+    rounding: Rounding,
+    limits: LimitCheck,
+) -> Result<(Number, Number), ArithmeticError> {
     if matches!(right, Number::Integer(0)) {
         return big(left).and(Err(ZeroDivisor));
     }
-    combine(small, large, left, right)
+    if let (Number::Integer(left), Number::Integer(right)) = (left, right)
+        && left.checked_div(*right).is_some()
+    {
+        let (quotient, remainder) = match rounding {
+            Rounding::TowardsZero => left.div_rem(right),
+            Rounding::Down => left.div_mod_floor(right),
+        };
+        return Ok((Number::Integer(quotient), Number::Integer(remainder)));
+    }
+    let (left, right) = (big(left)?, big(right)?);
+    let (mut quotient, mut remainder) = large::divide(&left, &right, limits)?;
+    if rounding == Rounding::Down && remainder.sign() == -right.sign() {
+        quotient -= 1;
+        remainder += right;
+    }
+    Ok((quotient.into(), remainder.into()))
 }
 
-pub fn quotient(left: &Number, right: &Number) -> Outcome {
-    divide(i64::checked_div, |left, right| left / right, left, right)
+pub fn quotient(left: &Number, right: &Number, limits: LimitCheck) -> Outcome {
+    Ok(divide(left, right, Rounding::TowardsZero, limits)?.0)
 }
 
-pub fn remainder(left: &Number, right: &Number) -> Outcome {
-    divide(i64::checked_rem, |left, right| left % right, left, right)
+pub fn remainder(left: &Number, right: &Number, limits: LimitCheck) -> Outcome {
+    Ok(divide(left, right, Rounding::TowardsZero, limits)?.1)
 }
 
-pub fn floored_quotient(left: &Number, right: &Number) -> Outcome {
-    let small =
-        |left: i64, right| left.checked_div(right).map(|_| Integer::div_floor(&left, &right));
-    divide(small, |left, right| left.div_floor(&right), left, right)
+pub fn floored_quotient(left: &Number, right: &Number, limits: LimitCheck) -> Outcome {
+    Ok(divide(left, right, Rounding::Down, limits)?.0)
 }
 
-pub fn modulo(left: &Number, right: &Number) -> Outcome {
-    let small = |left: i64, right| left.checked_rem(right).map(|_| left.mod_floor(&right));
-    divide(small, |left, right| left.mod_floor(&right), left, right)
+pub fn modulo(left: &Number, right: &Number, limits: LimitCheck) -> Outcome {
+    Ok(divide(left, right, Rounding::Down, limits)?.1)
 }
 
 /// The quotient: an integer if it is exact, and else a float.
-pub fn ratio(left: &Number, right: &Number) -> Outcome {
-    if remainder(left, right)? == Number::Integer(0) {
-        return quotient(left, right);
+pub fn ratio(left: &Number, right: &Number, limits: LimitCheck) -> Outcome {
+    if let (quotient, Number::Integer(0)) = divide(left, right, Rounding::TowardsZero, limits)? {
+        return Ok(quotient);
     }
     floats::divide(left, right).or_else(|_| {
         // An operand is beyond the range of floats, which the quotient need not be.
         let (left, right) = (big(left)?, big(right)?);
         let scale = left.bits() as i64 - right.bits() as i64 - 128;
-        let leading = if scale < 0 { (left << -scale) / right } else { left / (right << scale) };
+        let (left, right) =
+            if scale < 0 { (left << -scale, right) } else { (left, right << scale) };
+        let (leading, _) = large::divide(&left, &right, limits)?;
         let half = scale as f64 / 2.0;
         let scaled = floats::float(&leading.into())? * half.floor().exp2() * half.ceil().exp2();
         if scaled.is_finite() { Ok(Number::Float(scaled)) } else { Err(FloatOverflow) }
@@ -96,7 +121,11 @@ pub fn ratio(left: &Number, right: &Number) -> Outcome {
 }
 
 /// The power, or `None` if it is not an integer.
-pub fn power(base: &Number, exponent: &Number) -> Result<Option<Number>, ArithmeticError> {
+pub fn power(
+    base: &Number,
+    exponent: &Number,
+    limits: LimitCheck,
+) -> Result<Option<Number>, ArithmeticError> {
     if let (Number::Integer(base), Number::Integer(exponent)) = (base, exponent)
         && let Some(result) = exponent.to_u32().and_then(|exponent| base.checked_pow(exponent))
     {
@@ -112,7 +141,7 @@ pub fn power(base: &Number, exponent: &Number) -> Result<Option<Number>, Arithme
     } else {
         let exponent = exponent.to_u32().ok_or(TooLarge)?;
         allow((base.bits() - 1).saturating_mul(exponent.into()))?;
-        base.pow(exponent)
+        large::power(&base, exponent, limits)?
     };
     Ok(Some(result.into()))
 }
@@ -149,5 +178,7 @@ pub fn random(limit: &Number) -> Outcome {
     let limit = positive(limit)?;
     // The extra bytes make the bias of the remainder too small to measure.
     let bytes: Vec<u8> = (0..limit.bits() / 8 + 9).map(|_| fastrand::u8(..)).collect();
-    Ok((BigInt::from_bytes_le(Sign::Plus, &bytes) % limit).into())
+    let value = BigInt::from_bytes_le(Sign::Plus, &bytes);
+    // The quotient is short, so this takes linear time.
+    Ok(large::divide(&value, &limit, LimitCheck::UNLIMITED)?.1.into())
 }

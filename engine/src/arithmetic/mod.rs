@@ -7,6 +7,7 @@ mod error;
 mod floats;
 mod functions;
 mod integers;
+mod large;
 #[cfg(test)]
 mod tests;
 
@@ -17,15 +18,17 @@ use num_traits::FromPrimitive;
 
 pub use error::{ArithmeticError, Culprit};
 use functions::Function;
+pub use large::{from_digits, to_digits};
 
-use crate::term::{Cell, Functor, Number, Terms, View, atoms};
-use crate::with_stack;
+use crate::term::{Cell, Functor, Number, Terms, View};
+use crate::{LimitCheck, with_stack};
 
 type Outcome = Result<Number, ArithmeticError>;
 
 #[inline]
-pub fn evaluate(terms: &(impl Terms + ?Sized), term: Cell) -> Result<Number, ArithmeticError> {
-    value(terms.cells(), term, Descent { depth: 0, landmark: Cell::NIL })
+pub fn evaluate(terms: &(impl Terms + ?Sized), term: Cell, limits: LimitCheck) -> Outcome {
+    let mut evaluation = Evaluation { terms: terms.cells(), limits, work: 0, held_bytes: 0 };
+    evaluation.value(term, Descent { depth: 0, landmark: Cell::NIL })
 }
 
 /// Compares by exact value, so that `1` equals `1.0`. NaN is less than every other number.
@@ -62,53 +65,99 @@ struct Descent {
 
 /// Shallower terms are evaluated without looking at how much stack is left.
 const SHALLOW: u32 = 16;
+/// The stack that one level of a term takes.
+const BYTES_PER_LEVEL: usize = 320;
+/// The limits are checked after so many operations, or bytes of large operands.
+const WORK_PER_CHECK: usize = 1 << 12;
 
-#[inline]
-fn value(terms: &[Cell], term: Cell, descent: Descent) -> Outcome {
-    let (pointer, head) = terms.follow(term);
-    if head.is_integer() {
-        Ok(Number::Integer(head.to_integer().into()))
-    } else if descent.depth < SHALLOW {
-        expression(terms, pointer, descent)
-    } else {
-        with_stack(|| expression(terms, pointer, descent))
-    }
+struct Evaluation<'a> {
+    terms: &'a [Cell],
+    limits: LimitCheck<'a>,
+    /// The work since the last check. A term that shares its parts may need any amount.
+    work: usize,
+    /// The left operands that wait for their right ones.
+    held_bytes: usize,
 }
 
-fn expression(terms: &[Cell], term: Cell, descent: Descent) -> Outcome {
-    let (functor, address) = match terms.view(term) {
-        View::Number(number) => return Ok(number),
-        View::Variable(_) => return Err(ArithmeticError::Instantiation),
-        View::Node(..) => return Err(ArithmeticError::Type("evaluable", Culprit::Term(term))),
-        View::Atom(name) => (Functor::new(name, 0), 0),
-        View::Compound(..) if term == descent.landmark => return Err(ArithmeticError::Cyclic),
-        View::Compound(functor, address) => (functor, address),
-    };
-    let depth = descent.depth + 1;
-    let landmark = if depth.is_power_of_two() { term } else { descent.landmark };
-    let argument = |n: usize| value(terms, terms.term_at(address + n), Descent { depth, landmark });
-    const PLUS: Functor = Functor::known(atoms::PLUS, 2);
-    const MINUS: Functor = Functor::known(atoms::MINUS, 2);
-    const TIMES: Functor = Functor::known(atoms::TIMES, 2);
-    match functor {
-        PLUS => functions::add(&argument(1)?, &argument(2)?),
-        MINUS => functions::subtract(&argument(1)?, &argument(2)?),
-        TIMES => functions::multiply(&argument(1)?, &argument(2)?),
-        Functor::LIST => only_element(terms, term, || argument(1)),
-        _ => match functions::lookup(functor).ok_or(ArithmeticError::NotEvaluable(functor))? {
+fn bytes_of(number: &Number) -> usize {
+    if let Number::Big(value) = number { (value.bits() / 8) as usize } else { 0 }
+}
+
+impl Evaluation<'_> {
+    #[inline]
+    fn value(&mut self, term: Cell, descent: Descent) -> Outcome {
+        let (pointer, head) = self.terms.follow(term);
+        if head.is_integer() {
+            return Ok(Number::Integer(head.to_integer().into()));
+        }
+        self.work += 1;
+        if self.work > WORK_PER_CHECK {
+            self.work = 0;
+            self.limits.check(self.held_bytes + descent.depth as usize * BYTES_PER_LEVEL)?;
+        }
+        let value = if descent.depth < SHALLOW {
+            self.expression(pointer, descent)?
+        } else {
+            with_stack(|| self.expression(pointer, descent))?
+        };
+        self.work += bytes_of(&value);
+        Ok(value)
+    }
+
+    fn expression(&mut self, term: Cell, descent: Descent) -> Outcome {
+        let functor = match self.terms.view(term) {
+            View::Number(number) => return Ok(number),
+            View::Variable(_) => return Err(ArithmeticError::Instantiation),
+            View::Node(..) => return Err(ArithmeticError::Type("evaluable", Culprit::Term(term))),
+            View::Atom(name) => Functor::new(name, 0),
+            View::Compound(..) if term == descent.landmark => return Err(ArithmeticError::Cyclic),
+            View::Compound(functor, _) => functor,
+        };
+        let depth = descent.depth + 1;
+        let landmark = if depth.is_power_of_two() { term } else { descent.landmark };
+        let descent = Descent { depth, landmark };
+        if functor == Functor::LIST {
+            return self.only_element(term, descent);
+        }
+        match functions::lookup(functor).ok_or(ArithmeticError::NotEvaluable(functor))? {
             Function::Constant(function) => Ok(function()),
-            Function::Unary(function) => function(&argument(1)?),
-            Function::Binary(function) => function(&argument(1)?, &argument(2)?),
-            Function::Real(function) => floats::apply(function, &argument(1)?),
-        },
+            Function::Unary(function) => function(&self.operand(term, 0, descent)?),
+            Function::Real(function) => floats::apply(function, &self.operand(term, 0, descent)?),
+            Function::Binary(function) => {
+                let [left, right] = self.operands(term, descent)?;
+                function(&left, &right)
+            }
+            Function::Long(function) => {
+                let [left, right] = self.operands(term, descent)?;
+                function(&left, &right, self.limits)
+            }
+        }
     }
-}
 
-/// `[X]`, which is also how `"a"` reads, whether as codes or as characters.
-fn only_element(terms: &[Cell], list: Cell, evaluated: impl FnOnce() -> Outcome) -> Outcome {
-    if terms.resolve(terms.argument(list, 1)) != Cell::NIL {
-        return Err(ArithmeticError::Type("[]", Culprit::Term(list)));
+    #[inline]
+    fn operand(&mut self, term: Cell, index: usize, descent: Descent) -> Outcome {
+        self.value(self.terms.argument(term, index), descent)
     }
-    let name = terms.atom_of(terms.argument(list, 0)).map_or("", |atom| atom.name());
-    name.parse::<char>().map_or_else(|_| evaluated(), |c| Ok(Number::Integer(c as i64)))
+
+    #[inline]
+    fn operands(&mut self, term: Cell, descent: Descent) -> Result<[Number; 2], ArithmeticError> {
+        let left = self.operand(term, 0, descent)?;
+        self.held_bytes += bytes_of(&left);
+        let right = self.operand(term, 1, descent)?;
+        self.held_bytes -= bytes_of(&left);
+        Ok([left, right])
+    }
+
+    /// `[X]`, which is also how `"a"` reads, whether as codes or as characters.
+    fn only_element(&mut self, list: Cell, descent: Descent) -> Outcome {
+        let terms = self.terms;
+        if terms.resolve(terms.argument(list, 1)) != Cell::NIL {
+            return Err(ArithmeticError::Type("[]", Culprit::Term(list)));
+        }
+        let name = terms.head(terms.argument(list, 0)).text();
+        match name.and_then(|name| name.parse::<char>().ok()) {
+            Some(character) => Ok(Number::Integer(character as i64)),
+            None => self.operand(list, 0, descent),
+        }
+    }
 }

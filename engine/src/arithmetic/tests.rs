@@ -1,4 +1,5 @@
 use super::{ArithmeticError, compare, evaluate, partial_compare};
+use crate::LimitCheck;
 use crate::source::Source;
 use crate::syntax::{Syntax, WriteOptions, parse_number, read_one, write_term};
 use crate::term::{Cell, Heap, Number, atoms};
@@ -7,7 +8,7 @@ use crate::term::{Cell, Heap, Number, atoms};
 fn outcome(text: &str) -> String {
     let heap = &mut Heap::default();
     let term = read_one(&Source::inline("<test>", text), heap, &Syntax::default()).unwrap().term;
-    let result = match evaluate(heap, term) {
+    let result = match evaluate(heap, term, LimitCheck::UNLIMITED) {
         Ok(number) => heap.number(&number),
         Err(error) => error.to_formal(heap),
     };
@@ -114,7 +115,7 @@ fn deep_terms_have_values_and_cyclic_ones_do_not() {
     let (one, innermost) = (Cell::integer(1), heap.variable());
     let sum = (0..300_000).fold(innermost, |sum, _| heap.compound(atoms::PLUS, &[sum, one]));
     heap.set(innermost.address(), one);
-    assert_eq!(evaluate(heap, sum), Ok(Number::Integer(300_001)));
+    assert_eq!(evaluate(heap, sum, LimitCheck::UNLIMITED), Ok(Number::Integer(300_001)));
     heap.set(innermost.address(), sum);
-    assert_eq!(evaluate(heap, sum), Err(ArithmeticError::Cyclic));
+    assert_eq!(evaluate(heap, sum, LimitCheck::UNLIMITED), Err(ArithmeticError::Cyclic));
 }

@@ -71,6 +71,8 @@ impl Goal {
 
 pub(crate) fn compile_clause(program: &mut Program, id: PredicateId, number: usize, pure: &[bool]) {
     let clause = program.predicate(id).clauses[number].clone();
+    // The code outlives the clause, and no collection looks at it.
+    clause.term.keep_atoms();
     let (block, lines) = control::straighten(program, id, &clause, pure);
     program.code.owners.push((program.code.ops.len() as u32, id, number as u32));
     for line in &lines {

@@ -2,17 +2,18 @@
 
 use std::time::{Duration, Instant};
 
-use super::choice::Choice;
-use super::{FRAME_RETURN, Machine, Raise};
-use crate::Map;
+use super::{Machine, Raise};
+use crate::LimitCheck;
+use crate::arithmetic::{self, ArithmeticError};
 use crate::program::PredicateId;
-use crate::term::{Cell, Terms, atoms};
+use crate::syntax::Syntax;
+use crate::term::{Cell, Heap, Number};
 
 const CALLS_PER_POLL: i32 = 2048;
 /// The time that a program has to finish once it has caught the error for the time limit.
 const GRACE: Duration = Duration::from_secs(1);
-/// A pointer has 31 bits, and a copy's marks 28.
-const LARGEST_HEAP_BYTES: usize = 1 << 32;
+/// A built-in that handles this many cells takes about as long as a call.
+const CELLS_PER_CALL: usize = 64;
 
 /// What one query or one sentence may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +23,15 @@ pub struct Limits {
     pub edges: usize,
     /// How many tables may wait for one another through negations, cuts or aggregations.
     pub nesting: usize,
+}
+
+impl Limits {
+    /// The highest limit on memory. It keeps addresses, and the heights of stacks, within a cell.
+    pub const MAX_MEMORY_BYTES: usize = 1 << 32;
+
+    pub(super) fn memory(&self) -> usize {
+        self.memory_bytes.min(Limits::MAX_MEMORY_BYTES)
+    }
 }
 
 impl Default for Limits {
@@ -60,13 +70,19 @@ impl Limit {
 pub(super) struct Budget {
     /// Calls left until the next poll.
     pub fuel: i32,
+    /// How much fuel there was for calls since the last poll.
+    issued: i32,
     started: Instant,
     /// When an error was first caught after the time limit.
     reprieved: Option<Instant>,
     pub bag_bytes: usize,
-    table_bytes: usize,
+    pub table_bytes: usize,
     /// The size of the heap at which to collect next.
     pub collect_at: usize,
+    /// The weight of the atoms that the last collection left.
+    pub surviving_atom_bytes: usize,
+    /// The most that the stacks have taken since they last gave memory back.
+    pub peak_stack_bytes: usize,
     /// The count of calls after which the time is up, whatever the clock says.
     last_call: u64,
 }
@@ -75,11 +91,14 @@ impl Default for Budget {
     fn default() -> Budget {
         Budget {
             fuel: CALLS_PER_POLL,
+            issued: CALLS_PER_POLL,
             started: Instant::now(),
             reprieved: None,
             bag_bytes: 0,
             table_bytes: 0,
             collect_at: 0,
+            surviving_atom_bytes: 0,
+            peak_stack_bytes: 0,
             last_call: u64::MAX,
         }
     }
@@ -106,7 +125,8 @@ impl Budget {
 impl Machine {
     /// Starts the clock for a new query or sentence.
     pub fn restart_clock(&mut self) {
-        (self.budget.started, self.budget.reprieved) = (Instant::now(), None);
+        self.budget.started = Instant::now();
+        self.budget.reprieved = None;
     }
 
     /// Forgets what an earlier query left behind. No run may be under way.
@@ -114,12 +134,15 @@ impl Machine {
         self.take_bag(0);
         self.choices.cursors.clear();
         self.restart_clock();
-        (self.budget.collect_at, self.budget.table_bytes, self.caller) = (0, 0, 0);
+        self.heap.write_off_kept_atoms();
+        self.budget.collect_at = 0;
+        self.budget.table_bytes = 0;
+        self.caller = 0;
     }
 
     /// The number of calls since the machine was made.
     pub fn calls(&self) -> u64 {
-        self.calls + (CALLS_PER_POLL - self.budget.fuel) as u64
+        self.calls + (self.budget.issued - self.budget.fuel) as u64
     }
 
     /// Ends the time after about this many more calls. Unlike the clock, this bound is the same
@@ -128,32 +151,60 @@ impl Machine {
         self.budget.last_call = calls.map_or(u64::MAX, |calls| self.calls().saturating_add(calls));
     }
 
-    /// Tells the machine how much its host has stored outside the heap.
-    pub fn set_table_bytes(&mut self, bytes: usize) {
-        self.budget.table_bytes = bytes;
+    /// Brings the next poll nearer, for a built-in that has handled this many cells or bytes.
+    #[inline]
+    pub fn spend(&mut self, cells: usize) {
+        let calls = (cells / CELLS_PER_CALL).min(self.budget.fuel.max(0) as usize) as i32;
+        self.budget.fuel -= calls;
+        self.budget.issued -= calls;
     }
 
-    pub fn bytes_used(&self) -> usize {
-        let cells = self.heap.top() + 2 * self.heap.trail.len() + self.choices.saved.len();
-        let stacks = cells * size_of::<Cell>() + self.choices.stack.len() * size_of::<Choice>();
-        stacks + self.budget.bag_bytes + self.budget.table_bytes + self.database.bytes()
-    }
-
-    /// An error unless there is room for this many more cells.
-    pub fn reserve(&mut self, cells: usize) -> Result<(), Raise> {
-        let needed = cells.saturating_mul(size_of::<Cell>()).saturating_add(self.bytes_used());
-        if needed > self.limits.memory_bytes.min(LARGEST_HEAP_BYTES) {
-            Err(self.limit_error(Limit::Memory, None))
-        } else {
-            Ok(())
+    /// Does work that checks the limits as it goes. If one was passed, its result is dropped.
+    #[inline]
+    pub fn within_limits<T>(
+        &mut self,
+        work: impl FnOnce(&mut Heap, &Syntax, LimitCheck) -> T,
+    ) -> Result<T, Raise> {
+        let free_bytes = self.free_bytes();
+        let passed = std::cell::Cell::new(None);
+        let is_passed = |bytes| {
+            if self.cancel.is_cancelled() {
+                passed.set(Some(Limit::Interrupt));
+            } else if bytes > free_bytes {
+                passed.set(Some(Limit::Memory));
+            } else if self.budget.is_late(self.limits.time) {
+                passed.set(Some(Limit::Time));
+            }
+            passed.get().is_some()
+        };
+        let result = work(&mut self.heap, &self.syntax, LimitCheck(&is_passed));
+        match passed.get() {
+            Some(limit) => Err(self.limit_error(limit, None)),
+            None => Ok(result),
         }
+    }
+
+    /// The value of an arithmetic expression. The outer error is that of a limit.
+    pub fn value(&mut self, term: Cell) -> Result<Result<Number, ArithmeticError>, Raise> {
+        let value =
+            self.within_limits(|heap, _, limits| arithmetic::evaluate(heap, term, limits))?;
+        if let Ok(Number::Big(value)) = &value {
+            // A limb has 24 bits.
+            self.reserve((value.bits() / 24) as usize)?;
+        }
+        Ok(value)
+    }
+
+    /// An error if a limit on time or memory has been passed.
+    pub fn check_limits(&mut self) -> Result<(), Raise> {
+        self.passed_limit().map_or(Ok(()), |limit| Err(self.limit_error(limit, None)))
     }
 
     /// The limit on time or memory that has been passed, if any.
     pub fn passed_limit(&self) -> Option<Limit> {
         if self.cancel.is_cancelled() {
             Some(Limit::Interrupt)
-        } else if self.bytes_used() > self.limits.memory_bytes.min(LARGEST_HEAP_BYTES) {
+        } else if self.bytes_used() > self.limits.memory() {
             Some(Limit::Memory)
         } else if self.calls > self.budget.last_call {
             Some(Limit::Time)
@@ -168,69 +219,25 @@ impl Machine {
             return Raise::Abort(Cell::named(limit.name()));
         }
         let formal = self.heap.term("resource_error", &[Cell::named(limit.name())]);
-        let advice = advice.map_or(Cell::VARIABLE, |advice| Cell::named(&advice));
+        let advice = advice.map_or(Cell::VARIABLE, |advice| self.heap.atom(&advice));
         Raise::Throw(self.error_term(formal, Cell::VARIABLE, advice))
     }
 
     /// Has the limits looked at on the next call.
     pub(super) fn poll_soon(&mut self) {
-        self.budget.fuel = 0;
+        self.spend(usize::MAX);
     }
 
     #[cold]
     pub(super) fn poll(&mut self, callee: PredicateId, arity: usize) -> Result<(), Raise> {
         self.calls = self.calls();
         self.budget.fuel = CALLS_PER_POLL;
+        self.budget.issued = CALLS_PER_POLL;
+        self.shrink_if_due(0);
         self.collect_if_due(arity);
         match self.passed_limit() {
             Some(limit) => Err(self.limit_error(limit, self.runaway_advice(callee))),
             None => Ok(()),
         }
-    }
-
-    /// Names the predicate that most of the recent frames belong to, or else the one being called.
-    fn runaway_advice(&self, callee: PredicateId) -> Option<String> {
-        const SAMPLE: usize = 1000;
-        let owner = |address| self.program.clause_at(address).map(|(id, _)| id);
-        let returns = self
-            .frames()
-            .take(SAMPLE)
-            .map(|frame| self.heap.cell(frame + FRAME_RETURN).to_index() as u32);
-        let mut counts = Map::<PredicateId, usize>::default();
-        returns.filter_map(owner).for_each(|id| *counts.entry(id).or_default() += 1);
-        let commonest = counts
-            .into_iter()
-            .filter(|&(_, count)| count > SAMPLE / 50)
-            .max_by_key(|&(id, count)| (count, id));
-        let suspects =
-            commonest.map(|(id, _)| id).into_iter().chain(owner(self.caller)).chain([callee]);
-        let is_users = |predicate: &&crate::program::Predicate| {
-            predicate.module != atoms::LIBRARY
-                && !predicate.clauses.is_empty()
-                && !predicate.functor.name().name().starts_with('$')
-        };
-        let (id, predicate) = suspects
-            .map(|id| (id, self.program.predicate(id)))
-            .find(|(_, predicate)| is_users(predicate))?;
-        let name = format!(
-            "{}/{}",
-            crate::syntax::quote_atom(predicate.functor.name().name()),
-            predicate.functor.arity()
-        );
-        Some(if self.tables(id) {
-            format!("`{name}` is tabled, and keeps finding new answers or making new calls")
-        } else if predicate.control.tabled {
-            format!(
-                "`{name}` keeps calling itself; it is declared as tabled, but this strategy tables nothing"
-            )
-        } else if predicate.module == atoms::TYPED {
-            format!(
-                "`{name}` keeps calling itself; a parse type or `:- table {name}.` cures left recursion, and a delay pattern makes a goal wait for its input"
-            )
-        } else {
-            format!(
-                "`{name}` keeps calling itself; if it is left-recursive, declare `:- table {name}.`"
-            )
-        })
     }
 }

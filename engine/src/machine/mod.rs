@@ -22,10 +22,12 @@ mod index;
 mod level;
 mod limits;
 mod link;
+mod memory;
 mod message;
 mod observe;
 mod operands;
 mod run;
+mod runaway;
 mod special;
 mod suspend;
 

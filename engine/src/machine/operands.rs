@@ -275,7 +275,7 @@ impl Machine {
     #[cold]
     fn general_value(&mut self, expression: &[Cell], next: &mut usize) -> Result<Number, Raise> {
         let term = self.expression_term(expression, next);
-        arithmetic::evaluate(&self.heap, term).map_err(|error| {
+        self.value(term)?.map_err(|error| {
             let formal = error.to_formal(&mut self.heap);
             let context =
                 self.heap.compound(atoms::SLASH, &[Cell::atom(atoms::IS), Cell::integer(2)]);

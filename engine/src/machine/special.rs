@@ -134,7 +134,7 @@ impl Machine {
             Special::ExitCatch => proceed_if(self.heap.unify(second, Cell::NIL)),
             Special::FindAll => self.find_all(first, second, third)?,
             Special::AddToBag => {
-                let solution = self.heap.freeze(second);
+                let solution = self.freeze(second)?;
                 self.budget.bag_bytes += bag_bytes(&solution);
                 let bag = self.heap.head(first).to_index();
                 if let Some(bag) = self.bags.get_mut(bag) {
@@ -144,8 +144,11 @@ impl Machine {
             }
             Special::EmptyBag => {
                 let solutions = self.take_bag(self.heap.head(first).to_index());
+                let cells: usize = solutions.iter().map(|one| one.cells().len() + 3).sum();
+                // The bag is still in memory while its list is built.
+                self.reserve(cells + solutions.iter().map(bag_bytes).sum::<usize>() / 4)?;
                 let solutions: Vec<_> =
-                    solutions.iter().map(|solution| self.heap.thaw(solution)).collect();
+                    solutions.into_iter().map(|solution| self.heap.thaw(&solution)).collect();
                 let list = self.heap.list(&solutions);
                 proceed_if(self.heap.unify(second, list))
             }
@@ -190,5 +193,6 @@ impl Machine {
 }
 
 fn bag_bytes(solution: &Frozen) -> usize {
-    size_of_val(solution.cells()) + 2 * size_of::<Frozen>()
+    // The allocator adds a word to each block, and has no block smaller than four.
+    (size_of_val(solution.cells()) + 8).next_multiple_of(16).max(32) + size_of::<Frozen>()
 }

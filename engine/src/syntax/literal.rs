@@ -13,7 +13,9 @@ use nom::{IResult, Parser};
 use num_bigint::BigInt;
 
 use super::characters::{ESCAPES, is_layout};
+use crate::arithmetic::{from_digits, to_digits};
 use crate::term::Number;
+use crate::{LimitCheck, LimitPassed};
 
 /// Text that is not a token.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +45,8 @@ pub fn malformed<'a, T>(at: &'a str, resume: &'a str, message: &'static str) -> 
 }
 
 /// An unsigned number.
-pub fn number(input: &str, strict: bool) -> Lexed<'_, Number> {
+pub fn number<'a>(input: &'a str, strict: bool, limits: LimitCheck) -> Lexed<'a, Number> {
+    let in_radix = |input, radix| in_radix(input, radix, limits);
     let (rest, digits) = digit1(input)?;
     let special = match (digits, rest.as_bytes().first()) {
         ("0", Some(b'\'')) => character_code(&rest[1..], strict),
@@ -55,7 +58,7 @@ pub fn number(input: &str, strict: bool) -> Lexed<'_, Number> {
             _ => return in_radix(input, 10),
         },
         (_, Some(b'.' | b'e' | b'E')) => float(input, strict),
-        (_, Some(b'_')) if !strict => grouped(input),
+        (_, Some(b'_')) if !strict => grouped(input, limits),
         _ => return in_radix(input, 10),
     };
     match special {
@@ -64,20 +67,26 @@ pub fn number(input: &str, strict: bool) -> Lexed<'_, Number> {
     }
 }
 
-fn integer(digits: &str, radix: u32) -> Number {
-    let big = |_| BigInt::parse_bytes(digits.as_bytes(), radix).unwrap_or_default().into();
-    i64::from_str_radix(digits, radix).map_or_else(big, Number::Integer)
+/// The value of some digits, and the text after them.
+fn integer<'a>(digits: &str, radix: u32, rest: &'a str, limits: LimitCheck) -> Lexed<'a, Number> {
+    if let Ok(value) = i64::from_str_radix(digits, radix) {
+        return Ok((rest, Number::Integer(value)));
+    }
+    match from_digits(digits, radix, limits) {
+        Ok(value) => Ok((rest, value.into())),
+        Err(LimitPassed) => malformed(rest, rest, "a limit was reached while a number was read"),
+    }
 }
 
-fn in_radix(input: &str, radix: u32) -> Lexed<'_, Number> {
-    take_while1(|c: char| c.is_digit(radix)).map(|digits| integer(digits, radix)).parse(input)
+fn in_radix<'a>(input: &'a str, radix: u32, limits: LimitCheck) -> Lexed<'a, Number> {
+    let (rest, digits) = take_while1(|c: char| c.is_digit(radix)).parse(input)?;
+    integer(digits, radix, rest, limits)
 }
 
 /// Digits in groups, as in `1_000_000`.
-fn grouped(input: &str) -> Lexed<'_, Number> {
-    recognize((digit1, many0_count((char('_'), digit1))))
-        .map(|digits: &str| integer(&digits.replace('_', ""), 10))
-        .parse(input)
+fn grouped<'a>(input: &'a str, limits: LimitCheck) -> Lexed<'a, Number> {
+    let (rest, digits) = recognize((digit1, many0_count((char('_'), digit1)))).parse(input)?;
+    integer(&digits.replace('_', ""), 10, rest, limits)
 }
 
 fn float(input: &str, strict: bool) -> Lexed<'_, Number> {
@@ -207,9 +216,14 @@ pub fn quoted(input: &str, mark: char, strict: bool) -> Lexed<'_, Cow<'_, str>> 
 
 /// The shortest text that reads back as this number.
 pub fn format_number(number: &Number) -> String {
+    format_number_within(number, LimitCheck::UNLIMITED)
+}
+
+/// As [`format_number`], but an integer is `...` if a limit is passed before it has been written.
+pub fn format_number_within(number: &Number, limits: LimitCheck) -> String {
     match number {
         Number::Integer(value) => value.to_string(),
-        Number::Big(value) => value.to_string(),
+        Number::Big(value) => to_digits(value, 10, limits).unwrap_or_else(|_| "...".into()),
         Number::Float(value) => format_float(*value),
     }
 }

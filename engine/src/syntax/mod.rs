@@ -18,9 +18,10 @@ mod writer;
 
 pub use characters::{is_symbol, is_word, quote_atom, starts_variable};
 pub use listing::portray_clause;
-pub use literal::format_number;
+pub use literal::{format_number, format_number_within};
 pub use operators::{Fixity, Operator, OperatorError, Operators};
-pub use reader::{ReadTerm, Reader, is_complete, parse_number, read_one};
+pub use reader::{ReadTerm, Reader, is_complete, parse_number, parse_number_within, read_one};
+pub use token::Purpose;
 pub use writer::{WriteOptions, write_term};
 
 /// The priority of a whole clause.

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::literal::{Malformed, negated, number};
 use super::parser::{Mistake, Problem, parse};
-use super::token::{Kind, Lexer, Token, layout};
+use super::token::{Kind, Lexer, Purpose, Token, layout};
 use super::{DoubleQuotes, Syntax};
+use crate::LimitCheck;
 use crate::source::{Diagnostic, Source, Span};
 use crate::term::{Atom, Cell, Heap, Number};
 
@@ -57,7 +58,16 @@ impl Reader {
         heap: &mut Heap,
         syntax: &Syntax,
     ) -> Option<Result<ReadTerm, Diagnostic>> {
-        let end = match self.scan(heap, syntax) {
+        self.next_term_for(Purpose::Program, heap, syntax)
+    }
+
+    pub fn next_term_for(
+        &mut self,
+        purpose: Purpose,
+        heap: &mut Heap,
+        syntax: &Syntax,
+    ) -> Option<Result<ReadTerm, Diagnostic>> {
+        let end = match self.scan(purpose, heap, syntax) {
             Ok(end) => end,
             Err(error) => return Some(Err(error)),
         };
@@ -69,10 +79,32 @@ impl Reader {
         (!is_empty).then(|| self.parse(heap, syntax).and_then(finished))
     }
 
+    /// The one term of the text. Its full stop may be missing.
+    pub fn only_term(
+        mut self,
+        purpose: Purpose,
+        heap: &mut Heap,
+        syntax: &Syntax,
+    ) -> Result<ReadTerm, Diagnostic> {
+        self.offset = 0;
+        self.scan(purpose, heap, syntax)?;
+        let read = self.parse(heap, syntax)?;
+        self.scan(purpose, heap, syntax)?;
+        match self.tokens[0] {
+            Token { kind: Kind::EndOfText, .. } => Ok(read),
+            extra => Err(syntax_error("more text follows the full stop", &self.span(extra))),
+        }
+    }
+
     /// Reads the tokens of a clause and returns the last.
-    fn scan(&mut self, heap: &mut Heap, syntax: &Syntax) -> Result<Token, Diagnostic> {
+    fn scan(
+        &mut self,
+        purpose: Purpose,
+        heap: &mut Heap,
+        syntax: &Syntax,
+    ) -> Result<Token, Diagnostic> {
         let (text, double_quotes) = (&self.source.text, syntax.double_quotes);
-        let mut lexer = Lexer { text, heap, double_quotes, strict: syntax.strict_iso };
+        let mut lexer = Lexer { text, heap, double_quotes, strict: syntax.strict_iso, purpose };
         let outcome = lexer.clause(self.offset, &mut self.tokens);
         let end = self.tokens[self.tokens.len() - 1];
         self.offset = end.end as usize;
@@ -171,20 +203,15 @@ pub fn read_one(
     heap: &mut Heap,
     syntax: &Syntax,
 ) -> Result<ReadTerm, Diagnostic> {
-    let mut reader = Reader { source: Arc::clone(source), offset: 0, tokens: Vec::new() };
-    reader.scan(heap, syntax)?;
-    let read = reader.parse(heap, syntax)?;
-    reader.scan(heap, syntax)?;
-    match reader.tokens[0] {
-        Token { kind: Kind::EndOfText, .. } => Ok(read),
-        extra => Err(syntax_error("more text follows the full stop", &reader.span(extra))),
-    }
+    Reader::new(Arc::clone(source)).only_term(Purpose::Program, heap, syntax)
 }
 
 /// Whether the last token of the text is a full stop, so that no more lines need be asked for.
 pub fn is_complete(text: &str) -> bool {
     let heap = &mut Heap::default();
-    let mut lexer = Lexer { text, heap, double_quotes: DoubleQuotes::Codes, strict: false };
+    let purpose = Purpose::Data(LimitCheck::UNLIMITED);
+    let mut lexer =
+        Lexer { text, heap, double_quotes: DoubleQuotes::Codes, strict: false, purpose };
     let (mut offset, mut tokens) = (0, Vec::new());
     loop {
         let outcome = lexer.clause(offset, &mut tokens);
@@ -197,7 +224,13 @@ pub fn is_complete(text: &str) -> bool {
 
 /// The number that a text spells, as for `number_codes/2`: layout and a sign may come first.
 pub fn parse_number(text: &str) -> Option<Number> {
+    parse_number_within(text, LimitCheck::UNLIMITED)
+}
+
+/// As [`parse_number`], but there is no number if a limit is passed before it has been read.
+pub fn parse_number_within(text: &str, limits: LimitCheck) -> Option<Number> {
     let (text, ()) = layout(text).ok()?;
-    let (rest, value) = number(text.strip_prefix(['-', '+']).unwrap_or(text), false).ok()?;
+    let (rest, value) =
+        number(text.strip_prefix(['-', '+']).unwrap_or(text), false, limits).ok()?;
     rest.is_empty().then(|| if text.starts_with('-') { negated(value) } else { value })
 }

@@ -1,10 +1,11 @@
 //! Finds, before a term is written, which of its parts need names.
 
 use crate::term::{Address, Cell, Terms};
-use crate::{Map, Set};
+use crate::{LimitCheck, LimitPassed, Map, Set};
 
 /// A small term whose parts share parts can be too long ever to write out.
 const MOST_COMPOUNDS_UNFOLDED: u32 = 1 << 24;
+const PARTS_PER_CHECK: usize = 1 << 12;
 
 #[derive(Clone, Copy, Default)]
 struct Visits {
@@ -31,7 +32,7 @@ enum Step {
 impl Sharing {
     /// A node is written out once, so it is entered once. A compound is written wherever it
     /// occurs, and entering it twice is enough to see that all within it is repeated.
-    pub fn of(terms: &[Cell], term: Cell) -> Sharing {
+    pub fn of(terms: &[Cell], term: Cell, limits: LimitCheck) -> Result<Sharing, LimitPassed> {
         let mut sharing = Sharing::default();
         let (mut cyclic, mut largest) = (Set::default(), 0);
         let mut steps = if term.is_pointer() { vec![Step::Enter(term)] } else { Vec::new() };
@@ -45,6 +46,10 @@ impl Sharing {
             };
             if head.is_constant() {
                 continue;
+            }
+            if (sharing.visits.len() + 1) % PARTS_PER_CHECK == 0 {
+                // The map is in memory three times over while it grows.
+                limits.check(3 * sharing.bytes() + size_of_val(&steps[..]))?;
             }
             let address = pointer.address();
             let visits = sharing.visits.entry(address).or_default();
@@ -67,7 +72,11 @@ impl Sharing {
             sharing.cycles = repeated.filter(is_compound).collect();
             sharing.cycles.sort_unstable();
         }
-        sharing
+        Ok(sharing)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.visits.capacity() * (size_of::<(Address, Visits)>() + 4)
     }
 
     /// Returns the size of the part.

@@ -7,6 +7,7 @@ use nom::combinator::fail;
 use super::DoubleQuotes;
 use super::characters::{is_layout, is_symbol, is_word, starts_variable};
 use super::literal::{Lexed, Malformed, malformed, number, quoted};
+use crate::LimitCheck;
 use crate::term::{Atom, Cell, Heap, atoms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +16,7 @@ pub enum Kind {
     Variable(Atom),
     Anonymous,
     Number(Cell),
-    /// Text in double or back quotes, as the term that it stands for.
+    /// Text in double or back quotes, as the term that it stands for, or a collectable atom.
     Text(Cell),
     Punctuation(u8),
     FullStop,
@@ -45,11 +46,21 @@ pub fn layout(mut input: &str) -> Lexed<'_, ()> {
     }
 }
 
+/// What a text is read for.
+#[derive(Clone, Copy)]
+pub enum Purpose<'a> {
+    /// Its atoms are permanent.
+    Program,
+    /// A running program reads it under these limits, and its new atoms are collectable.
+    Data(LimitCheck<'a>),
+}
+
 pub struct Lexer<'a> {
     pub text: &'a str,
     pub heap: &'a mut Heap,
     pub double_quotes: DoubleQuotes,
     pub strict: bool,
+    pub purpose: Purpose<'a>,
 }
 
 impl<'a> Lexer<'a> {
@@ -88,7 +99,6 @@ impl<'a> Lexer<'a> {
     #[inline]
     fn kind(&mut self, input: &'a str) -> Lexed<'a, Kind> {
         let Some(first) = input.chars().next() else { return Ok((input, Kind::EndOfText)) };
-        let name = |text: &str| Kind::Name(Atom::new(text));
         match first {
             '(' | ')' | '[' | ']' | '{' | '}' | ',' | '|' => {
                 Ok((&input[1..], Kind::Punctuation(first as u8)))
@@ -96,24 +106,52 @@ impl<'a> Lexer<'a> {
             '!' => Ok((&input[1..], Kind::Name(atoms::CUT))),
             ';' => Ok((&input[1..], Kind::Name(atoms::SEMICOLON))),
             '0'..='9' => {
-                let (rest, value) = number(input, self.strict)?;
+                let limits = match self.purpose {
+                    Purpose::Program => LimitCheck::UNLIMITED,
+                    Purpose::Data(limits) => limits,
+                };
+                let (rest, value) = number(input, self.strict, limits)?;
                 Ok((rest, Kind::Number(self.heap.number(&value))))
             }
-            '\'' => quoted(input, first, self.strict).map(|(rest, text)| (rest, name(&text))),
+            '\'' => quoted(input, first, self.strict).map(|(rest, text)| self.name(&text, rest)),
             '"' | '`' => self.text(input, first),
             '.' if input[1..].chars().next().is_none_or(|c| is_layout(c) || c == '%') => {
                 Ok((&input[1..], Kind::FullStop))
             }
             _ if is_word(first) => {
-                let kind = |word| match word {
-                    "_" => Kind::Anonymous,
-                    _ if starts_variable(first) => Kind::Variable(Atom::new(word)),
-                    _ => name(word),
-                };
-                take_while1(is_word).map(kind).parse(input)
+                let (rest, word) = take_while1(is_word).parse(input)?;
+                Ok(match word {
+                    "_" => (rest, Kind::Anonymous),
+                    _ if starts_variable(first) => {
+                        (rest, Kind::Variable(self.permanent_atom(word)))
+                    }
+                    _ => self.name(word, rest),
+                })
             }
-            _ if is_symbol(first) => take_while1(is_symbol).map(name).parse(input),
+            _ if is_symbol(first) => {
+                take_while1(is_symbol).parse(input).map(|(rest, text)| self.name(text, rest))
+            }
             _ => fail().parse(input),
+        }
+    }
+
+    /// The token for a name, with the text that follows it.
+    #[inline]
+    fn name(&mut self, name: &str, rest: &'a str) -> (&'a str, Kind) {
+        if matches!(self.purpose, Purpose::Program) || rest.starts_with('(') {
+            return (rest, Kind::Name(self.permanent_atom(name)));
+        }
+        // An atom that is not permanent is no operator, so it is a whole term.
+        let atom = self.heap.atom(name);
+        (rest, atom.permanent_atom().map_or(Kind::Text(atom), Kind::Name))
+    }
+
+    /// One that is read as data counts against the reader's limit on memory.
+    #[inline]
+    fn permanent_atom(&mut self, name: &str) -> Atom {
+        match self.purpose {
+            Purpose::Program => Atom::new(name),
+            Purpose::Data(_) => self.heap.atom(name).to_atom(),
         }
     }
 

@@ -6,10 +6,10 @@
 use super::characters::{is_symbol, is_word, quote_atom};
 use super::operators::Roles;
 use super::sharing::Sharing;
-use super::{ARGUMENT_PRIORITY, Operator, Operators, TERM_PRIORITY, format_number};
+use super::{ARGUMENT_PRIORITY, Operator, Operators, TERM_PRIORITY, format_number_within};
 use crate::signature::Signature;
 use crate::term::{Address, Atom, Cell, Functor, Number, Terms, View, atoms};
-use crate::{Map, Set, with_stack};
+use crate::{LimitCheck, Map, Set, with_stack};
 
 #[derive(Clone, Copy)]
 pub struct WriteOptions<'a> {
@@ -30,6 +30,8 @@ pub struct WriteOptions<'a> {
     pub variable_names: &'a [(Atom, Cell)],
     /// Without it, only the number of a feature structure's type can be written.
     pub signature: Option<&'a Signature>,
+    /// Once one of these has been passed, the rest of the term is written as `...`.
+    pub limits: LimitCheck<'a>,
 }
 
 impl Default for WriteOptions<'_> {
@@ -53,6 +55,7 @@ impl<'a> WriteOptions<'a> {
             operators,
             variable_names: &[],
             signature: None,
+            limits: LimitCheck::UNLIMITED,
         }
     }
 
@@ -88,6 +91,10 @@ pub fn write_term(terms: &(impl Terms + ?Sized), term: Cell, options: &WriteOpti
 
 /// The highest priority of the operands of `=`.
 const EQUATED_PRIORITY: u16 = 699;
+/// The limits are checked each time that the text and the stack have grown by this much.
+const BYTES_PER_CHECK: usize = 1 << 16;
+/// The stack that one level of a term takes.
+const BYTES_PER_LEVEL: usize = 512;
 
 pub(super) struct Writer<'a> {
     pub terms: &'a [Cell],
@@ -105,6 +112,9 @@ pub(super) struct Writer<'a> {
     given_names: Set<&'static str>,
     next_letter: usize,
     depth: usize,
+    /// The bytes in use at which to check the limits next.
+    check_at: usize,
+    has_passed_limit: bool,
 }
 
 /// `A` to `Z`, then `A1` and so on.
@@ -119,11 +129,13 @@ impl<'a> Writer<'a> {
             let (pointer, head) = terms.follow(term);
             head.is_node().then(|| (pointer.address(), name.name().to_owned()))
         };
+        let sharing = Sharing::of(terms, term, options.limits);
         Writer {
+            has_passed_limit: sharing.is_err(),
             terms,
             options,
             out: String::new(),
-            sharing: Sharing::of(terms, term),
+            sharing: sharing.unwrap_or_default(),
             // Reversed, so that the first of several names for a variable wins.
             names: options.variable_names.iter().rev().filter_map(named).collect(),
             letters: false,
@@ -132,6 +144,7 @@ impl<'a> Writer<'a> {
             given_names: options.variable_names.iter().map(|(name, _)| name.name()).collect(),
             next_letter: 0,
             depth: 0,
+            check_at: BYTES_PER_CHECK,
         }
     }
 
@@ -189,11 +202,11 @@ impl<'a> Writer<'a> {
     }
 
     pub fn atom(&mut self, atom: Atom) -> bool {
-        if self.options.quoted {
-            self.token(&quote_atom(atom.name()))
-        } else {
-            self.token(atom.name())
-        }
+        self.atom_text(atom.name())
+    }
+
+    fn atom_text(&mut self, name: &str) -> bool {
+        if self.options.quoted { self.token(&quote_atom(name)) } else { self.token(name) }
     }
 
     pub fn comma(&mut self) {
@@ -211,14 +224,31 @@ impl<'a> Writer<'a> {
         self.out.extend(needed.then_some(')'));
     }
 
-    /// Whether the `count`th thing at this level is beyond the depth limit.
+    /// Whether the `count`th thing at this level is beyond the depth limit, or any other.
     pub fn is_too_deep(&self, count: usize) -> bool {
-        self.options.max_depth > 0 && self.depth + count > self.options.max_depth
+        let max_depth = self.options.max_depth;
+        self.has_passed_limit || (max_depth > 0 && self.depth + count > max_depth)
+    }
+
+    fn check_limits(&mut self) {
+        // The caller makes a copy of the text.
+        let bytes = 2 * self.out.len() + self.depth * BYTES_PER_LEVEL;
+        if bytes >= self.check_at {
+            self.check_at = bytes + BYTES_PER_CHECK;
+            let checked = self.options.limits.check(bytes + self.sharing.bytes());
+            self.has_passed_limit |= checked.is_err();
+        }
     }
 
     pub fn term(&mut self, term: Cell, limit: u16) {
+        self.check_limits();
         if self.is_too_deep(1) {
             self.token("...");
+            return;
+        }
+        // This leaves the atom collectable, which a view of it would not.
+        if let Some(name) = self.terms.head(term).text() {
+            self.atom_text(&name);
             return;
         }
         self.depth += 1;
@@ -236,7 +266,7 @@ impl<'a> Writer<'a> {
     }
 
     fn number(&mut self, number: &Number) {
-        let text = format_number(number);
+        let text = format_number_within(number, self.options.limits);
         self.token(&if self.options.strict_iso { text.replace('+', "") } else { text });
     }
 
@@ -257,7 +287,8 @@ impl<'a> Writer<'a> {
     }
 
     fn is_operator_name(&self, term: Cell) -> bool {
-        self.terms.atom_of(term).is_some_and(|atom| atom != atoms::COMMA && self.roles(atom).any())
+        let atom = self.terms.head(term).permanent_atom();
+        atom.is_some_and(|atom| atom != atoms::COMMA && self.roles(atom).any())
     }
 
     /// The operator that a compound is written with.
@@ -272,6 +303,9 @@ impl<'a> Writer<'a> {
     }
 
     fn operator_of(&self, term: Cell) -> Option<Operator> {
+        if self.terms.head(term).is_atom() {
+            return None;
+        }
         self.operator(self.terms.functor_of(term)?)
     }
 

@@ -19,7 +19,7 @@
 
 use std::fmt;
 
-use super::{Atom, Functor, atoms};
+use super::{Atom, Functor, Name, atoms, names};
 use crate::signature::Type;
 
 pub type Address = usize;
@@ -42,6 +42,8 @@ impl Cell {
     pub const VARIABLE: Cell = Cell::unfilled(Type::BOT);
     pub const MAX_INTEGER: i32 = (1 << 27) - 1;
     pub const MIN_INTEGER: i32 = -(1 << 27);
+    /// The payload of a mark is less than this.
+    pub const MARK_LIMIT: usize = 1 << 28;
 
     #[inline]
     pub const fn pointer(address: Address) -> Cell {
@@ -51,6 +53,7 @@ impl Cell {
     /// The value must be in the small range; [`super::Heap::integer`] takes any.
     #[inline]
     pub const fn integer(value: i32) -> Cell {
+        debug_assert!(Cell::MIN_INTEGER <= value && value <= Cell::MAX_INTEGER);
         Cell((value << 4) as u32 | INTEGER)
     }
 
@@ -62,7 +65,7 @@ impl Cell {
 
     #[inline]
     pub const fn atom(atom: Atom) -> Cell {
-        Cell(atom.0 << 4 | ATOM)
+        Cell::numbered_atom(atom.0)
     }
 
     pub fn named(name: &str) -> Cell {
@@ -76,6 +79,7 @@ impl Cell {
 
     #[inline]
     pub const fn mark(payload: usize) -> Cell {
+        debug_assert!(payload < Cell::MARK_LIMIT);
         Cell((payload as u32) << 4 | MARK)
     }
 
@@ -182,9 +186,48 @@ impl Cell {
         (self.0 >> 4) as usize
     }
 
+    /// The atom, which is permanent from now on.
     #[inline]
-    pub const fn to_atom(self) -> Atom {
-        Atom(self.0 >> 4)
+    pub fn to_atom(self) -> Atom {
+        Atom(self.kept().atom_number())
+    }
+
+    /// The same cell. If it is a collectable atom, that is permanent from now on.
+    #[inline]
+    pub fn kept(self) -> Cell {
+        if self.may_be_collectable() {
+            names::keep(self.atom_number());
+        }
+        self
+    }
+
+    /// The text of an atom. Unlike [`Cell::to_atom`], this leaves it collectable.
+    #[inline]
+    pub fn text(self) -> Option<Name> {
+        self.is_atom().then(|| names::text(self.atom_number()))
+    }
+
+    /// The atom, if it is a permanent one. No other atom names an operator, a type or a predicate.
+    #[inline]
+    pub fn permanent_atom(self) -> Option<Atom> {
+        let is_permanent = self.is_atom() && names::permanent_text(self.atom_number()).is_some();
+        is_permanent.then(|| Atom(self.atom_number()))
+    }
+
+    /// Whether this is an atom with an odd number.
+    #[inline]
+    pub(super) const fn may_be_collectable(self) -> bool {
+        self.0 & (1 << 4 | TAG) == 1 << 4 | ATOM
+    }
+
+    #[inline]
+    pub(super) const fn atom_number(self) -> u32 {
+        self.0 >> 4
+    }
+
+    #[inline]
+    pub(super) const fn numbered_atom(number: u32) -> Cell {
+        Cell(number << 4 | ATOM)
     }
 
     #[inline]

@@ -9,8 +9,7 @@
 
 use std::ops::Range;
 
-use super::{Address, Cell, Frozen, Heap};
-use crate::signature::{Feature, Signature};
+use super::{Address, Cell, Frozen, Heap, Restrictor};
 use crate::with_stack;
 
 /// A canonical copy that grows past this is taken to be cyclic, or a graph too costly to unfold.
@@ -18,33 +17,10 @@ const LARGEST_UNFOLDING: usize = 1 << 20;
 const SMALLEST_ROOM: usize = 1 << 10;
 /// The stack is looked at once in so many levels of nesting.
 const LEVELS_PER_STACK_CHECK: usize = 64;
-
-/// Features whose values are left out of a copy (Shieber 1985).
-#[derive(Clone, Debug, Default)]
-pub struct Restrictor {
-    /// For each type, a bit for each slot to leave out.
-    slots: Vec<u64>,
-}
-
-impl Restrictor {
-    pub fn new(signature: &Signature, features: &[Feature]) -> Restrictor {
-        let bit = |feature: &Feature| 1u64.checked_shl(signature.feature(*feature).slot.into());
-        let slots = |of| {
-            features
-                .iter()
-                .filter(|f| signature.bears(of, **f))
-                .filter_map(bit)
-                .fold(0, |a, b| a | b)
-        };
-        let types = signature.types().filter(|_| !features.is_empty());
-        Restrictor { slots: types.map(slots).collect() }
-    }
-
-    #[inline]
-    pub(super) fn of(&self, head: Cell) -> u64 {
-        self.slots.get(head.to_type().index()).copied().unwrap_or(0)
-    }
-}
+/// What a cell of a copy takes in the copier and in the result, for a list of variables.
+const BYTES_PER_COPIED_CELL: usize = 14;
+/// The stack that one level of nesting takes.
+const BYTES_PER_LEVEL: usize = 192;
 
 #[derive(Clone, Default)]
 pub struct Copying<'a> {
@@ -67,8 +43,9 @@ pub struct Cyclic;
 #[derive(Clone, Copy)]
 enum Stopped {
     Cyclic,
-    TooLarge,
+    TooLargeToUnfold,
     NoRoom,
+    NoMemory,
 }
 
 /// Room for a copy, which starts again with more if it runs out. The lists are equally long, so that
@@ -76,31 +53,54 @@ enum Stopped {
 #[derive(Default)]
 pub(super) struct Copier {
     block: Vec<Cell>,
-    overwritten: Vec<(u32, Cell)>,
+    /// The address and the bits of each head that a mark has replaced.
+    overwritten: Vec<(u32, u32)>,
     /// The nodes of the copy that are on the current path, if cycles are forbidden.
     is_open: Vec<bool>,
 }
 
 impl Copier {
+    /// Doubles the room, as far as `max_bytes` allow. Returns whether it has grown.
     #[cold]
-    fn grow(&mut self) {
-        let room = (2 * self.block.len()).max(SMALLEST_ROOM);
+    fn grow(&mut self, max_bytes: usize) -> bool {
+        let max_room = (max_bytes / BYTES_PER_COPIED_CELL).clamp(SMALLEST_ROOM, Cell::MARK_LIMIT);
+        let room = (2 * self.block.len()).clamp(SMALLEST_ROOM, max_room);
+        if room <= self.block.len() {
+            return false;
+        }
         self.block.resize(room, Cell::NIL);
-        self.overwritten.resize(room, (0, Cell::NIL));
-        self.is_open.resize(room, false);
+        // Fresh zeros take no memory until they are written.
+        self.overwritten = vec![(0, 0); room];
+        self.is_open = vec![false; room];
+        true
     }
 
     /// Copies the term in the cell at `root`, and returns the length of the copy.
-    fn copy(&mut self, cells: &mut [Cell], root: Address, how: &Copying) -> Result<usize, Stopped> {
+    fn copy(
+        &mut self,
+        cells: &mut [Cell],
+        root: Address,
+        how: &Copying,
+        max_bytes: usize,
+    ) -> Result<usize, Stopped> {
         let Copier { block, overwritten, is_open } = self;
         if block.is_empty() {
             return Err(Stopped::NoRoom);
         }
-        let mut walk =
-            Walk { cells, block, overwritten, is_open, how, length: 1, marked: 0, depth: 0 };
+        let mut walk = Walk {
+            cells,
+            block,
+            overwritten,
+            is_open,
+            how,
+            max_bytes,
+            length: 1,
+            marked: 0,
+            depth: 0,
+        };
         let outcome = walk.copy_run(root..root + 1, 0);
         for &(address, head) in &walk.overwritten[..walk.marked] {
-            walk.cells[address as usize] = head;
+            walk.cells[address as usize] = Cell::from_bits(head);
         }
         outcome.map(|()| walk.length)
     }
@@ -110,9 +110,10 @@ impl Copier {
 struct Walk<'a> {
     cells: &'a mut [Cell],
     block: &'a mut [Cell],
-    overwritten: &'a mut [(u32, Cell)],
+    overwritten: &'a mut [(u32, u32)],
     is_open: &'a mut [bool],
     how: &'a Copying<'a>,
+    max_bytes: usize,
     /// How much of the block and of `overwritten` is in use.
     length: usize,
     marked: usize,
@@ -134,7 +135,7 @@ impl Walk<'_> {
                 if !self.how.canonical {
                     self.mark(address, head, at);
                 } else if at > LARGEST_UNFOLDING {
-                    return Err(Stopped::TooLarge);
+                    return Err(Stopped::TooLargeToUnfold);
                 }
                 let arguments = address + 1..address + 1 + width;
                 if run.is_empty() {
@@ -166,32 +167,37 @@ impl Walk<'_> {
         let at = self.length;
         self.add_head(place, head.unwatched(), head.slots())?;
         self.mark(address, head, at);
-        let mut left_out = self.how.everywhere.map_or(0, |features| features.of(head));
-        if place == 0 {
-            left_out |= self.how.at_top.map_or(0, |features| features.of(head));
-        }
+        let everywhere = self.how.everywhere.map_or(&[][..], |features| features.of(head));
+        let at_top = match self.how.at_top {
+            Some(features) if place == 0 => features.of(head),
+            _ => &[],
+        };
+        let slots = address + 1..address + 1 + head.slots();
         self.is_open[at] = self.how.acyclic;
-        let outcome = match left_out {
-            0 => self.descend(address + 1..address + 1 + head.slots(), at + 1),
-            _ => self.copy_slots_except(left_out, address + 1..address + 1 + head.slots(), at + 1),
+        let outcome = if everywhere.is_empty() && at_top.is_empty() {
+            self.descend(slots, at + 1)
+        } else {
+            self.copy_slots_except([everywhere, at_top], slots, at + 1)
         };
         self.is_open[at] = false;
         outcome
     }
 
+    /// Copies the slots that are in neither of two ordered lists.
     #[inline(never)]
     fn copy_slots_except(
         &mut self,
-        mut left_out: u64,
+        mut left_out: [&[u8]; 2],
         slots: Range<Address>,
         place: usize,
     ) -> Result<(), Stopped> {
         let mut next = 0;
-        while left_out != 0 {
-            let slot = left_out.trailing_zeros() as usize;
+        while let Some(&first) = left_out.iter().filter_map(|list| list.first()).min() {
+            left_out = left_out.map(|list| list.strip_prefix(&[first]).unwrap_or(list));
+            let slot = usize::from(first);
             self.descend(slots.start + next..slots.start + slot, place + next)?;
             self.block[place + slot] = Cell::VARIABLE;
-            (next, left_out) = (slot + 1, left_out & (left_out - 1));
+            next = slot + 1;
         }
         self.descend(slots.start + next..slots.end, place + next)
     }
@@ -212,7 +218,10 @@ impl Walk<'_> {
     fn copy_run_with_stack(&mut self, run: Range<Address>, place: usize) -> Result<(), Stopped> {
         // Only the unfolding of a cycle can be deeper than the heap is long.
         if self.depth > self.cells.len() {
-            return Err(Stopped::TooLarge);
+            return Err(Stopped::TooLargeToUnfold);
+        }
+        if self.depth * BYTES_PER_LEVEL > self.max_bytes {
+            return Err(Stopped::NoMemory);
         }
         with_stack(|| self.copy_run(run, place))
     }
@@ -232,7 +241,7 @@ impl Walk<'_> {
     #[inline(always)]
     fn mark(&mut self, address: Address, head: Cell, place: usize) {
         self.cells[address] = Cell::mark(place);
-        self.overwritten[self.marked] = (address as u32, head);
+        self.overwritten[self.marked] = (address as u32, head.bits());
         self.marked += 1;
     }
 }
@@ -243,7 +252,14 @@ impl Heap {
     }
 
     pub fn freeze_with(&mut self, term: Cell, how: &Copying) -> Result<Frozen, Cyclic> {
-        self.copied(term, how).map(Frozen::new)
+        let length = self.copy_unbounded(term, how)?;
+        Ok(Frozen::new(&self.copier.block[..length]))
+    }
+
+    /// As [`Heap::freeze`], unless making the copy would take more than about `max_bytes`.
+    pub fn freeze_within(&mut self, term: Cell, max_bytes: usize) -> Option<Frozen> {
+        let length = self.copy_to_block(term, &Copying::default(), max_bytes).ok()?;
+        Some(Frozen::new(&self.copier.block[..length]))
     }
 
     /// A copy on the heap, with new variables.
@@ -266,16 +282,51 @@ impl Heap {
 
     /// The cells of a frozen copy, which last until the next is made.
     pub fn copied(&mut self, term: Cell, how: &Copying) -> Result<&[Cell], Cyclic> {
-        let (root, mut how) = (self.push(term).address(), how.clone());
+        let length = self.copy_unbounded(term, how)?;
+        let copy = &self.copier.block[..length];
+        self.holdings.lend(copy);
+        Ok(copy)
+    }
+
+    #[inline]
+    fn copy_unbounded(&mut self, term: Cell, how: &Copying) -> Result<usize, Cyclic> {
+        self.copy_to_block(term, how, usize::MAX).map_err(|stopped| {
+            assert!(matches!(stopped, Stopped::Cyclic), "a term is too large to copy");
+            Cyclic
+        })
+    }
+
+    /// Copies a term to the copier's block, and returns the length of the copy.
+    fn copy_to_block(
+        &mut self,
+        term: Cell,
+        how: &Copying,
+        max_bytes: usize,
+    ) -> Result<usize, Stopped> {
+        let root = self.push(term).address();
+        let mut how = how.clone();
         let length = loop {
-            match self.copier.copy(&mut self.cells, root, &how) {
-                Ok(length) => break Ok(length),
-                Err(Stopped::Cyclic) => break Err(Cyclic),
-                Err(Stopped::TooLarge) => how.canonical = false,
-                Err(Stopped::NoRoom) => self.copier.grow(),
+            match self.copier.copy(&mut self.cells, root, &how, max_bytes) {
+                Err(Stopped::TooLargeToUnfold) => how.canonical = false,
+                Err(Stopped::NoRoom) if self.copier.grow(max_bytes) => {}
+                outcome => break outcome,
             }
         };
         self.cells.truncate(root);
-        Ok(&self.copier.block[..length?])
+        length
+    }
+
+    /// What the heap keeps from its largest copy and comparison, to spare the next ones growing.
+    pub(crate) fn scratch_bytes(&self) -> usize {
+        let copier = BYTES_PER_COPIED_CELL - size_of::<Cell>();
+        self.copier.block.len() * copier + self.images.capacity() * size_of::<Cell>()
+    }
+
+    /// Gives the memory that is not in use back to the system.
+    pub(crate) fn shrink(&mut self) {
+        self.copier = Copier::default();
+        self.images = Vec::new();
+        self.cells.shrink_to_fit();
+        self.trail.shrink_to_fit();
     }
 }

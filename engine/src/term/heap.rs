@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::freeze::Copier;
+use super::holdings::Holdings;
 use super::unify::Unifier;
 use super::{Address, Atom, Cell, Frozen, Functor, Terms};
 use crate::signature::{Signature, Type};
@@ -23,6 +24,7 @@ pub struct Heap {
     pub(super) unifier: Unifier,
     pub(super) copier: Copier,
     pub(super) images: Vec<Cell>,
+    pub(super) holdings: Holdings,
 }
 
 /// A state of the heap to return to.
@@ -52,6 +54,7 @@ impl Heap {
             unifier: Unifier::default(),
             copier: Copier::default(),
             images: Vec::new(),
+            holdings: Holdings::default(),
         }
     }
 
@@ -221,6 +224,7 @@ impl Heap {
     #[inline]
     pub fn thaw_cells(&mut self, block: &[Cell]) -> Cell {
         let base = self.top();
+        self.holdings.add(block);
         self.cells.extend(block.iter().map(|cell| cell.moved(base)));
         self.term_at(base)
     }

@@ -47,8 +47,9 @@ impl Heap {
             if head.is_constant() {
                 continue;
             }
+            assert!(next <= Cell::MARK_LIMIT, "a term is too large to compare");
             self.set(general.address(), Cell::mark(next - 1));
-            let mut left_out = 0;
+            let mut left_out: &[u8] = &[];
             if head.is_filled() {
                 left_out = ignored.of(head);
                 let Some(filled) = self.open(specific, specific_head.to_type()) else {
@@ -56,13 +57,13 @@ impl Heap {
                 };
                 specific = filled;
             }
-            for offset in 1..=head.width() {
-                if left_out & 1 == 0 {
-                    let (general, specific) =
-                        (general.address() + offset, specific.address() + offset);
-                    pairs.extend([Cell::pointer(general), Cell::pointer(specific)]);
+            for slot in 0..head.width() {
+                match left_out.split_first() {
+                    Some((&first, later)) if usize::from(first) == slot => left_out = later,
+                    _ => pairs.extend(
+                        [general, specific].map(|term| Cell::pointer(term.address() + 1 + slot)),
+                    ),
                 }
-                left_out >>= 1;
             }
         }
         true

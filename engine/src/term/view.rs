@@ -101,9 +101,20 @@ pub trait Terms {
         head.is_atom().then(|| head.to_atom())
     }
 
-    fn integer_of(&self, term: Cell) -> Option<i64> {
+    fn number_of(&self, term: Cell) -> Option<Number> {
+        // A view of an atom would keep it from being collected.
+        if self.head(term).is_atom() {
+            return None;
+        }
         match self.view(term) {
-            View::Number(Number::Integer(value)) => Some(value),
+            View::Number(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    fn integer_of(&self, term: Cell) -> Option<i64> {
+        match self.number_of(term)? {
+            Number::Integer(value) => Some(value),
             _ => None,
         }
     }

@@ -150,7 +150,9 @@ impl Solver {
                 value.is_constant()
             })
         };
-        if !is_flat {
+        if is_flat {
+            self.machine.heap.lend(block);
+        } else {
             self.freeze_any_answer(template, block);
         }
     }

@@ -1,7 +1,7 @@
 //! `format/2` and its directives, with column stops as in Quintus Prolog.
 
+use grimoire_engine::arithmetic::to_digits;
 use grimoire_engine::machine::{Machine, Outcome, Raise};
-use grimoire_engine::syntax::format_number;
 use grimoire_engine::term::{Cell, Number, Terms, View};
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
@@ -12,13 +12,13 @@ use super::streams::{self, optional_stream, output, streams};
 use crate::Table;
 use crate::arguments::Arguments;
 use crate::numbers::value;
-use crate::text::{any_text, code};
+use crate::text::{any_text, code, spell};
 
 pub const BUILTINS: Table =
     &[("$format", 2, format), ("$format", 3, format), ("$format_calls", 4, format_calls)];
 
-/// Rust's formatting takes no greater precision.
-const MOST_DIGITS: usize = u16::MAX as usize - 1;
+/// Every later digit of a float is zero. Rust's formatting does not take every precision.
+const EXACT_DIGITS: usize = 1100;
 const DEFAULT_DIGITS: usize = 6;
 const DEFAULT_COLUMN: usize = 8;
 
@@ -137,7 +137,7 @@ impl Page<'_> {
             'n' => self.push(&"\n".repeat(count.unwrap_or(1))),
             'N' => self.push(if self.column > 0 { "\n" } else { "" }),
             't' => {
-                let fill = count.and_then(|code| char::from_u32(code as u32));
+                let fill = count.and_then(|code| char::from_u32(code.try_into().ok()?));
                 self.fills.push((self.text.len(), fill.unwrap_or(' ')));
             }
             '|' => self.column_stop(count.unwrap_or(self.column)),
@@ -173,40 +173,50 @@ impl Page<'_> {
         let options = if letter == 'W' { self.argument()? } else { Cell::NIL };
         let m = &mut *self.m;
         Ok(match letter {
-            'w' | 'p' | '@' => term_text(m, term, false),
-            'q' => term_text(m, term, true),
-            'k' => canonical_text(m, term),
+            'w' | 'p' | '@' => term_text(m, term, false)?,
+            'q' => term_text(m, term, true)?,
+            'k' => canonical_text(m, term)?,
             'W' => text_with_options(m, term, options)?,
-            'a' if m.heap.head(term).is_atom() => term_text(m, term, false),
+            'a' if m.heap.head(term).is_atom() => term_text(m, term, false)?,
             'a' | 's' => any_text(m, term)?.into_owned(),
             'i' => String::new(),
             'c' => code(m, term)?.to_string().repeat(count.unwrap_or(1)),
-            'd' | 'D' => decimal(&integer(m, term)?, count.unwrap_or(0), letter == 'D'),
+            'd' | 'D' => decimal(&digits(m, term, 10)?, count.unwrap_or(0), letter == 'D'),
             'r' | 'R' => {
                 let radix = count.filter(|radix| (2..=36).contains(radix));
                 let radix = radix.ok_or_else(|| mistake(m, "~r needs a radix from 2 to 36"))?;
-                let digits = integer(m, term)?.to_str_radix(radix as u32);
+                let digits = digits(m, term, radix as u32)?;
                 if letter == 'R' { digits.to_uppercase() } else { digits }
             }
-            _ => real(&value(m, term)?, count.unwrap_or(DEFAULT_DIGITS).min(MOST_DIGITS), letter),
+            _ => {
+                let digits = count.unwrap_or(DEFAULT_DIGITS);
+                match value(m, term)? {
+                    Number::Float(value) => real(value, digits, letter),
+                    integer if letter == 'f' => spell(m, &integer)? + &zero_fraction(digits),
+                    Number::Integer(value) => real(value as f64, digits, letter),
+                    Number::Big(value) => real(value.to_f64().unwrap_or(f64::NAN), digits, letter),
+                }
+            }
         })
     }
 }
 
-fn integer(m: &mut Machine, term: Cell) -> Result<BigInt, Raise> {
-    match m.heap.view(term) {
-        View::Number(Number::Integer(value)) => Ok(value.into()),
-        View::Number(Number::Big(value)) => Ok(value),
-        _ => Err(m.expected("integer", term)),
-    }
+/// The sign and the digits of an integer.
+fn digits(m: &mut Machine, term: Cell, radix: u32) -> Result<String, Raise> {
+    let value = match m.heap.view(term) {
+        View::Number(Number::Integer(value)) => BigInt::from(value),
+        View::Number(Number::Big(value)) => value,
+        _ => return Err(m.expected("integer", term)),
+    };
+    m.within_limits(|_, _, limits| to_digits(&value, radix, limits).unwrap_or_default())
 }
 
 /// An integer with a point before its last `places` digits, and perhaps its thousands marked.
-fn decimal(value: &BigInt, places: usize, grouped: bool) -> String {
-    let digits = value.magnitude().to_string();
-    let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
+fn decimal(integer: &str, places: usize, grouped: bool) -> String {
+    let (sign, digits) = integer.split_at(usize::from(integer.starts_with('-')));
+    let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + digits;
     let (whole, fraction) = digits.split_at(digits.len() - places);
-    let mut text = String::from(if value.sign() == num_bigint::Sign::Minus { "-" } else { "" });
+    let mut text = String::from(sign);
     for (index, digit) in whole.char_indices() {
         text.extend((grouped && index > 0 && (whole.len() - index) % 3 == 0).then_some(','));
         text.push(digit);
@@ -214,28 +224,27 @@ fn decimal(value: &BigInt, places: usize, grouped: bool) -> String {
     if places > 0 { format!("{text}.{fraction}") } else { text }
 }
 
-/// As C's `%f`, `%e` and `%g`, except that `~f` writes an integer exactly.
-fn real(number: &Number, digits: usize, letter: char) -> String {
-    let value = match number {
-        Number::Float(value) => *value,
-        _ if letter == 'f' && digits == 0 => return format_number(number),
-        _ if letter == 'f' => return format!("{}.{}", format_number(number), "0".repeat(digits)),
-        Number::Integer(value) => *value as f64,
-        Number::Big(value) => value.to_f64().unwrap_or(f64::NAN),
-    };
-    let places = if letter == 'g' { digits.saturating_sub(1) } else { digits };
+fn zero_fraction(digits: usize) -> String {
+    if digits == 0 { String::new() } else { format!(".{}", "0".repeat(digits)) }
+}
+
+/// As C's `%f`, `%e` and `%g`.
+fn real(value: f64, digits: usize, letter: char) -> String {
+    let wanted = if letter == 'g' { digits.saturating_sub(1) } else { digits };
+    let places = wanted.min(EXACT_DIGITS);
     let scientific = format!("{value:.places$e}");
-    let Some((mantissa, exponent)) = scientific.split_once('e').filter(|_| letter != 'f') else {
-        return format!("{value:.digits$}");
-    };
+    let Some((mantissa, exponent)) = scientific.split_once('e') else { return scientific };
     let exponent: i64 = exponent.parse().unwrap_or(0);
-    let trimmed = |text: &str| match letter {
+    let finished = |text: &str| match letter {
         'g' if text.contains('.') => text.trim_end_matches('0').trim_end_matches('.').to_owned(),
-        _ => text.to_owned(),
+        'g' => text.to_owned(),
+        _ => text.to_owned() + &"0".repeat(wanted - places),
     };
-    if letter == 'g' && (-4..=places as i64).contains(&exponent) {
-        trimmed(&format!("{value:.*}", ((places as i64 - exponent) as usize).min(MOST_DIGITS)))
+    if letter == 'f' {
+        finished(&format!("{value:.places$}"))
+    } else if letter == 'g' && (-4..=places as i64).contains(&exponent) {
+        finished(&format!("{value:.*}", (places as i64 - exponent) as usize))
     } else {
-        format!("{}e{exponent:+03}", trimmed(mantissa))
+        format!("{}e{exponent:+03}", finished(mantissa))
     }
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use grimoire_engine::machine::{Machine, Outcome, Raise};
 use grimoire_engine::source::{Diagnostic, Source};
-use grimoire_engine::syntax::{ReadTerm, Reader, is_complete, read_one};
+use grimoire_engine::syntax::{Purpose, ReadTerm, Reader, is_complete};
 use grimoire_engine::term::{Atom, Cell, Terms, atoms};
 
 use super::streams::{
@@ -133,7 +133,9 @@ fn read_term(m: &mut Machine, a: &[Cell]) -> Outcome {
     let feed = streams(m).feed(id);
     let mut reader = Reader::new(feed.text.clone());
     reader.seek(feed.offset);
-    let read = reader.next_term(&mut m.heap, &m.syntax);
+    let read = m.within_limits(|heap, syntax, limits| {
+        reader.next_term_for(Purpose::Data(limits), heap, syntax)
+    })?;
     streams(m).feed(id).offset = reader.offset();
     if read.is_none() {
         reach_end(m, id, Step::Take)?;
@@ -145,9 +147,14 @@ fn read_term(m: &mut Machine, a: &[Cell]) -> Outcome {
 fn read_from_text(m: &mut Machine, a: &[Cell]) -> Outcome {
     let text = if m.heap.head(a[0]) == Cell::NIL { "[]".into() } else { any_text(m, a[0])? };
     let (source, options) = (Source::inline("<text>", &text), read_options(m, a[2])?);
-    let read = (!text.trim().is_empty()).then(|| read_one(&source, &mut m.heap, &m.syntax));
-    let read = read.transpose().map_err(|error| syntax_error(m, &error))?;
-    deliver(m, read, a[1], &options)
+    if text.trim().is_empty() {
+        return deliver(m, None, a[1], &options);
+    }
+    let read = m.within_limits(|heap, syntax, limits| {
+        Reader::new(source).only_term(Purpose::Data(limits), heap, syntax)
+    })?;
+    let read = read.map_err(|error| syntax_error(m, &error))?;
+    deliver(m, Some(read), a[1], &options)
 }
 
 fn syntax_error(m: &mut Machine, error: &Diagnostic) -> Raise {

@@ -2,7 +2,7 @@
 
 use grimoire_engine::machine::{Machine, Outcome, Raise};
 use grimoire_engine::syntax::{TERM_PRIORITY, WriteOptions, portray_clause, write_term};
-use grimoire_engine::term::{Atom, Cell, Terms, atoms};
+use grimoire_engine::term::{Atom, Cell, Heap, Terms, atoms};
 
 use super::streams::{self, directed, io_error, optional_stream, output, streams};
 use crate::Table;
@@ -40,27 +40,36 @@ pub const BUILTINS: Table = &[
     ("line_position", 2, line_position),
 ];
 
-/// The options of `write/1` under the program's operators, flags and signature.
-fn plain_options(m: &Machine) -> WriteOptions<'_> {
-    let options = WriteOptions::plain(&m.syntax.operators).with_signature(m.heap.signature());
-    WriteOptions { strict_iso: m.syntax.strict_iso, ..options }
+/// Text that is written within the limits. `write` gets the options of `write/1` under the
+/// program's operators, flags and signature.
+fn written(
+    m: &mut Machine,
+    write: impl FnOnce(&Heap, WriteOptions) -> String,
+) -> Result<String, Raise> {
+    let text = m.within_limits(|heap, syntax, limits| {
+        let options = WriteOptions::plain(&syntax.operators).with_signature(heap.signature());
+        write(heap, WriteOptions { strict_iso: syntax.strict_iso, limits, ..options })
+    })?;
+    m.spend(text.len());
+    Ok(text)
 }
 
-pub fn term_text(m: &Machine, term: Cell, quoted: bool) -> String {
-    write_term(&m.heap, term, &WriteOptions { quoted, ..plain_options(m) })
+pub fn term_text(m: &mut Machine, term: Cell, quoted: bool) -> Result<String, Raise> {
+    written(m, |heap, plain| write_term(heap, term, &WriteOptions { quoted, ..plain }))
 }
 
 /// Variables are called `A`, `B` and so on, so that the text is the same in every run.
-pub fn canonical_text(m: &Machine, term: Cell) -> String {
+pub fn canonical_text(m: &mut Machine, term: Cell) -> Result<String, Raise> {
     let name = |(index, variable): (usize, Cell)| {
         let letter = char::from(b'A' + (index % 26) as u8);
         let name = if index < 26 { letter.into() } else { format!("{letter}{}", index / 26) };
         (Atom::new(&name), variable)
     };
     let names: Vec<_> = variables(&m.heap, term).into_iter().enumerate().map(name).collect();
-    let options =
-        WriteOptions { quoted: true, ignore_ops: true, numbervars: false, ..plain_options(m) };
-    write_term(&m.heap, term, &options.with_names(&names))
+    written(m, |heap, plain| {
+        let options = WriteOptions { quoted: true, ignore_ops: true, numbervars: false, ..plain };
+        write_term(heap, term, &options.with_names(&names))
+    })
 }
 
 pub fn text_with_options(m: &mut Machine, term: Cell, options: Cell) -> Result<String, Raise> {
@@ -87,9 +96,10 @@ pub fn text_with_options(m: &mut Machine, term: Cell, options: Cell) -> Result<S
             _ => {}
         }
     }
-    let WriteOptions { operators, signature, strict_iso, .. } = plain_options(m);
-    let options = WriteOptions { operators, signature, strict_iso, ..chosen.with_names(&names) };
-    Ok(write_term(&m.heap, term, &options) + &ending.concat())
+    written(m, |heap, WriteOptions { operators, signature, strict_iso, limits, .. }| {
+        let options = WriteOptions { operators, signature, strict_iso, limits, ..chosen };
+        write_term(heap, term, &options.with_names(&names)) + &ending.concat()
+    })
 }
 
 fn variable_names(m: &mut Machine, list: Cell, option: Cell) -> Result<Vec<(Atom, Cell)>, Raise> {
@@ -122,19 +132,19 @@ fn nl(m: &mut Machine, a: &[Cell]) -> Outcome {
 }
 
 fn write(m: &mut Machine, a: &[Cell]) -> Outcome {
-    emit(m, a, 1, |m, a| Ok(term_text(m, a[0], false)))
+    emit(m, a, 1, |m, a| term_text(m, a[0], false))
 }
 
 fn writeln(m: &mut Machine, a: &[Cell]) -> Outcome {
-    emit(m, a, 1, |m, a| Ok(term_text(m, a[0], false) + "\n"))
+    emit(m, a, 1, |m, a| Ok(term_text(m, a[0], false)? + "\n"))
 }
 
 fn writeq(m: &mut Machine, a: &[Cell]) -> Outcome {
-    emit(m, a, 1, |m, a| Ok(term_text(m, a[0], true)))
+    emit(m, a, 1, |m, a| term_text(m, a[0], true))
 }
 
 fn write_canonical(m: &mut Machine, a: &[Cell]) -> Outcome {
-    emit(m, a, 1, |m, a| Ok(canonical_text(m, a[0])))
+    emit(m, a, 1, |m, a| canonical_text(m, a[0]))
 }
 
 fn write_with_options(m: &mut Machine, a: &[Cell]) -> Outcome {
@@ -142,7 +152,7 @@ fn write_with_options(m: &mut Machine, a: &[Cell]) -> Outcome {
 }
 
 fn portray(m: &mut Machine, a: &[Cell]) -> Outcome {
-    emit(m, a, 1, |m, a| Ok(portray_clause(&m.heap, a[0], &plain_options(m))))
+    emit(m, a, 1, |m, a| written(m, |heap, plain| portray_clause(heap, a[0], &plain)))
 }
 
 fn put(

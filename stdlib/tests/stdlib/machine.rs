@@ -78,7 +78,7 @@ fn what_cannot_fit_is_a_resource_error() {
     for goal in [
         "left(_)",
         "grow(a)",
-        "between(1, inf, N), atom_concat(made, N, _), fail",
+        "between(1, inf, N), atom_concat(made, N, _A), functor(_, _A, 1), fail",
         "length(_, 10000000000)",
         "functor(_, f, 16000000)",
         "tab(10000000000)",
