@@ -62,3 +62,57 @@ fn a_failed_compilation_leaves_the_old_image() {
     grimoire(&["compile", "broken.pl", "-o", image.to_str().unwrap()], "").is(2, "");
     assert_eq!(fs::read(&image).unwrap(), b"old");
 }
+
+#[test]
+fn an_altered_image_with_a_new_checksum_is_what_its_sources_say_or_an_error() {
+    const HEADER: usize = 16;
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("g.grim");
+    grimoire(&["compile", "packed/config.tdl", "-o", path.to_str().unwrap()], "").is(0, "");
+    let image = fs::read(&path).unwrap();
+    let count = || grimoire::Grammar::load(&path)?.parse("one one").map(|parse| parse.count());
+    let expected = count().unwrap();
+    let version = env!("CARGO_PKG_VERSION").as_bytes();
+    let cache = image.windows(version.len()).position(|bytes| bytes == version).unwrap();
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..200 {
+        let (mut altered, position) = (image.clone(), random.usize(HEADER..image.len()));
+        altered[position] ^= 1 << random.u8(..8);
+        let checksum = crc32fast::hash(&altered[HEADER..]);
+        altered[HEADER - 4..HEADER].copy_from_slice(&checksum.to_le_bytes());
+        fs::write(&path, altered).unwrap();
+        match count() {
+            Ok(count) => assert!(position < cache || count == expected, "byte {position}"),
+            Err(error) => assert!(!error.to_string().contains("internal error"), "{error}"),
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn compiling_writes_through_a_link_and_keeps_the_mode() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    let folder = tempfile::tempdir().unwrap();
+    let (link, target) = (folder.path().join("link.grim"), folder.path().join("target"));
+    symlink("target", &link).unwrap();
+    let compile = || grimoire(&["compile", "rules.pl", "-o", link.to_str().unwrap()], "");
+    compile().is(0, "");
+    fs::write(&target, "old").unwrap();
+    fs::set_permissions(&target, fs::Permissions::from_mode(0o640)).unwrap();
+    compile().is(0, "");
+    assert!(link.is_symlink() && grimoire::Grammar::load(&target).is_ok());
+    assert_eq!(target.metadata().unwrap().permissions().mode() & 0o777, 0o640);
+    assert_eq!(folder.path().read_dir().unwrap().count(), 2);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_compilation_that_is_killed_while_it_writes_leaves_no_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let image = folder.path().join("g.grim");
+    let script =
+        format!("ulimit -c 0; ulimit -f 1; $0 compile {GARDEN} -o {} || echo no", image.display());
+    crate::process::shell(&script, "").is(0, "no\n");
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}

@@ -53,6 +53,22 @@ fn arithmetic_and_conversions_of_numbers_obey_the_time_limit() {
 }
 
 #[test]
+fn an_answer_that_takes_too_long_to_write_is_cut_short_with_an_error() {
+    for limit in ["--limit=1", "--limit=2"] {
+        endless(&["--max-time=0.5", limit], "X is 1 << 33000000")
+            .is(3, "X = ...\n\n>=1 answers\n")
+            .reports("time limit");
+    }
+}
+
+#[test]
+fn a_limit_that_is_out_of_range_is_refused() {
+    for flag in ["--max-memory=0", "--max-memory=4097", "--max-time=-1", "--max-time=1e30"] {
+        endless(&[flag], "true").is(2, "").reports("invalid value");
+    }
+}
+
+#[test]
 fn a_built_in_asks_for_the_memory_that_it_works_in() {
     for goal in [
         "repeated(40, a, _)",

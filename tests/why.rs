@@ -213,3 +213,26 @@ fn the_repl_explains_sentences_and_derivations() {
     let ran = grimoire(&["rules.pl"], ":why owls hoot\n:why (clause owls hoot)\n");
     ran.is(0, "owls hoot: 1 reading\nowls hoot: the derivation holds\n");
 }
+
+#[test]
+fn no_budget_is_too_long() {
+    for arguments in [[ENGLISH, "kim sleep"], [GERMAN, "er er"]] {
+        let ran = grimoire(&[&["why", "--budget=1e19"], &arguments[..]].concat(), "");
+        assert!(ran.out.contains("0 readings"), "{ran:?}");
+    }
+    grimoire(&["why", "--max-time=1e19", "rules.pl", "--derivation=(clause owls hoot)"], "")
+        .is(0, "owls hoot: the derivation holds\n");
+}
+
+#[test]
+fn a_goal_may_ask_for_a_daughter_that_its_rule_does_not_have() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("asking.pl");
+    for position in ["-1", "7", "100000000"] {
+        let goal = format!("prolog('$daughter'({position}, _))");
+        let rule = format!("r rule s ===> cat> a, goal> {goal}, cat> a.");
+        std::fs::write(&path, format!("bot sub [s, a, b]. a ---> a. b ---> b. {rule}")).unwrap();
+        let ran = grimoire(&["why", path.to_str().unwrap(), "a b"], "");
+        assert!(ran.out.contains("0 readings") && !ran.errors.contains("panic"), "{ran:?}");
+    }
+}

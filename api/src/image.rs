@@ -3,17 +3,20 @@
 //! Format 1 is eight magic bytes, the format version and the CRC-32 of the rest (each four bytes,
 //! little-endian), and then [`Contents`] in the postcard wire format. Every source is inside, so any
 //! later release can open the image by compiling them again. The cache spares that work, but only
-//! for a build whose data structures are the same.
+//! for a build whose data structures are the same, and only with the sources that it was made from.
+//! Its seal says both. A cache that does not match its seal, or cannot be read, is passed over.
 
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use grimoire_engine::source::{Diagnostic, Files};
 use serde::{Deserialize, Serialize};
 
+use crate::guard::guarded;
 use crate::load::{Loaded, Setup, has_extension};
+use crate::output_file;
 
 pub const EXTENSION: &str = "grim";
 const MAGIC: &[u8; 8] = b"\x89GRIM\r\n\x1a";
@@ -28,9 +31,29 @@ struct Contents<'a> {
     chart_dependencies: bool,
     /// Each path with its decoded text.
     sources: Vec<(&'a str, &'a str)>,
-    /// The layout that wrote it, and a compiled TDL grammar.
+    /// A seal, and a compiled TDL grammar.
     #[serde(borrow)]
     cache: Option<(&'a str, &'a [u8])>,
+}
+
+impl Contents<'_> {
+    /// The layout of this build, and a digest of a cache with all that it was compiled from.
+    fn seal(&self, cache: &[u8]) -> String {
+        let texts = self.sources.iter().flat_map(|&(path, text)| [path, text]).map(str::as_bytes);
+        let mut digest = crc32fast::Hasher::new();
+        digest.update(&[self.chart_dependencies.into()]);
+        for part in texts.chain([self.top.as_bytes(), cache]) {
+            digest.update(&part.len().to_le_bytes());
+            digest.update(part);
+        }
+        format!("{LAYOUT} {:08x}", digest.finalize())
+    }
+
+    /// The cache, if this build made it from these very sources.
+    fn sealed_cache(&self) -> Option<&[u8]> {
+        let (seal, cache) = self.cache?;
+        (seal.starts_with(LAYOUT) && seal == self.seal(cache)).then_some(cache)
+    }
 }
 
 /// Whether a file is named as an image or starts as one. A pipe is not looked into.
@@ -44,29 +67,22 @@ pub fn is_image(path: &Path) -> bool {
 
 /// Replaces the file only once the whole image is on the disk.
 pub fn write(loaded: &Loaded, path: &Path) -> Result<(), Diagnostic> {
-    let bytes = encode(loaded)?;
-    let write = || {
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let mut file = builder.tempfile_in(path.parent().unwrap_or(Path::new("")))?;
-        file.write_all(&bytes)?;
-        file.as_file().sync_all()?;
-        file.persist(path).map(drop).map_err(|failure| failure.error)
-    };
-    write().map_err(|error| Diagnostic::error(format!("cannot write {}: {error}", path.display())))
+    output_file::replace(path, &encode(loaded)?)
+        .map_err(|error| Diagnostic::error(format!("cannot write {}: {error}", path.display())))
 }
 
 pub fn encode(loaded: &Loaded) -> Result<Vec<u8>, Diagnostic> {
     let cache = loaded.grammar.to_cache()?;
     let paths: Vec<_> = loaded.files.sources().map(|file| file.path.to_string_lossy()).collect();
     let texts = loaded.files.sources().map(|file| file.text.as_str());
-    let contents = Contents {
+    let mut contents = Contents {
         top: &loaded.path.to_string_lossy(),
         chart_dependencies: loaded.tdl_options.chart_dependencies,
         sources: paths.iter().map(|path| &**path).zip(texts).collect(),
-        cache: cache.as_deref().map(|cache| (LAYOUT, cache)),
+        cache: None,
     };
+    let seal = cache.as_deref().map(|cache| contents.seal(cache));
+    contents.cache = seal.as_deref().zip(cache.as_deref());
     let body = postcard::to_stdvec(&contents)
         .map_err(|error| Diagnostic::error(format!("cannot store the grammar: {error}")))?;
     Ok([&MAGIC[..], &VERSION.to_le_bytes(), &crc32fast::hash(&body).to_le_bytes(), &body].concat())
@@ -108,15 +124,31 @@ pub fn from_bytes(
     setup.tdl.chart_dependencies |= contents.chart_dependencies;
     let sources = contents.sources.iter().map(|&(path, text)| (path.into(), text.into()));
     let (top, mut files) = (PathBuf::from(contents.top), Files::sealed(sources));
-    let fits = |&(layout, _): &(&str, _)| {
-        layout == LAYOUT && setup.tdl.chart_dependencies == contents.chart_dependencies
+    let cached = match contents.sealed_cache() {
+        Some(cache) if setup.tdl.chart_dependencies == contents.chart_dependencies => {
+            guarded(|| grimoire_formats::from_cache(cache, &mut files)).ok().and_then(Result::ok)
+        }
+        _ => None,
     };
-    let cached = contents.cache.filter(fits);
-    let mut loaded =
-        match cached.and_then(|(_, cache)| grimoire_formats::from_cache(cache, &mut files).ok()) {
-            Some(grammar) => Loaded { path: top, files, tdl_options: setup.tdl, grammar },
-            None => Loaded::read(&top, files, &setup)?,
-        };
+    let mut loaded = match cached {
+        Some(grammar) => Loaded { path: top, files, tdl_options: setup.tdl, grammar },
+        None => Loaded::read(&top, files, &setup)?,
+    };
     loaded.grammar.warnings.clear();
     Ok(loaded)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_cache_of_a_new_image_is_used() {
+        let garden =
+            Path::new(env!("CARGO_MANIFEST_DIR")).join("../grammars/garden/ace/config.tdl");
+        let mut loaded = Loaded::open(&garden, &Setup::default()).unwrap();
+        let bytes = encode(&loaded).unwrap();
+        let contents = decode(&bytes).unwrap();
+        grimoire_formats::from_cache(contents.sealed_cache().unwrap(), &mut loaded.files).unwrap();
+    }
 }

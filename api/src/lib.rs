@@ -3,6 +3,7 @@
 //! The hidden modules serve the command line and the Python package, and may change in any release.
 
 mod library;
+mod output_file;
 
 pub use grimoire_engine::machine::Cancel;
 pub use grimoire_magic::Count;

@@ -16,6 +16,8 @@ pub struct Search {
     query: Query,
     barrier: Barrier,
     is_over: bool,
+    /// The limit that cut the drawing of the last answer short.
+    cut_short: Option<Exception>,
 }
 
 /// An answer: the query's variables, then what its descriptions stand for, which have no names.
@@ -47,11 +49,12 @@ impl Search {
         solver.configure(loaded.strategy(setup));
         solver.reset();
         let barrier = solver.machine.start(query.module, query.goal);
-        Ok(Search { solver, query, barrier, is_over: false })
+        Ok(Search { solver, query, barrier, is_over: false, cut_short: None })
     }
 
     /// Looks for the next answer, and says whether there is one.
     pub fn advance(&mut self) -> Result<bool, Exception> {
+        self.check_last_answer()?;
         if self.is_over {
             return Ok(false);
         }
@@ -63,8 +66,18 @@ impl Search {
         outcome
     }
 
-    /// Whether any choice is left to try.
+    /// An error, which ends the search, if a limit left the last answer only partly drawn.
+    pub fn check_last_answer(&mut self) -> Result<(), Exception> {
+        let Some(exception) = self.cut_short.take() else { return Ok(()) };
+        self.is_over = true;
+        Err(exception)
+    }
+
+    /// Whether any choice is left to try, or an error to report.
     pub fn may_have_more(&self) -> bool {
+        if self.cut_short.is_some() {
+            return true;
+        }
         !self.is_over && !self.solver.machine.is_exhausted(self.barrier)
     }
 
@@ -92,12 +105,18 @@ impl Search {
         Bindings { names, terms }
     }
 
-    pub fn picture(&self, bindings: &Bindings, viewer: &mut Viewer) -> Picture {
-        viewer.program = Arc::clone(self.solver.machine.program());
-        viewer.picture(&bindings.terms, |heap, pair| {
-            let terms = heap.list_prefix(heap.argument(pair, 0)).0;
-            (bindings.names.iter().copied().zip(terms).collect(), heap.argument(pair, 1))
-        })
+    pub fn picture(&mut self, bindings: &Bindings, viewer: &mut Viewer) -> Picture {
+        let machine = &mut self.solver.machine;
+        viewer.program = Arc::clone(machine.program());
+        let mut picture = Picture::default();
+        let drawn = machine.within_limits(|_, _, limits| {
+            picture = viewer.picture_within(limits, &bindings.terms, |heap, pair| {
+                let terms = heap.list_prefix(heap.argument(pair, 0)).0;
+                (bindings.names.iter().copied().zip(terms).collect(), heap.argument(pair, 1))
+            });
+        });
+        self.cut_short = drawn.err().map(|raise| machine.exception(raise));
+        picture
     }
 
     /// What the query's descriptions stand for. Beside variables, only matrices are worth showing.

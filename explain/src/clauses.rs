@@ -17,7 +17,7 @@ use crate::attempt::Attempt;
 use crate::items::{Item, pieces};
 use crate::judge::Tolerance;
 use crate::rank::Candidates;
-use crate::walker::{Outcome, Supply, Walker};
+use crate::walker::{Outcome, Supply, Walker, deadline_after};
 use crate::{Explainer, Explanation};
 
 /// How many edges one forgiven fault may lead to.
@@ -102,7 +102,7 @@ pub(crate) fn explain(
         return Ok(explanation);
     };
 
-    let deadline = Instant::now() + explainer.budget / 2;
+    let deadline = deadline_after(Instant::now(), explainer.budget / 2);
     let mut walker = Walker::new(&mut parser.solver, grammar, signs.clone(), deadline);
     let (mut attempts, mut relations) = (vec![root], Vec::new());
     for (id, relation) in program.predicates().filter(|(id, _)| signs.contains(id)) {
@@ -121,7 +121,7 @@ pub(crate) fn explain(
     walker.items = items;
     let mut search = Search { input, walker, attempts: &attempts, relations };
     let mut candidates = search.candidates();
-    search.walker.deadline = deadline + explainer.budget / 2;
+    search.walker.deadline = deadline_after(deadline, explainer.budget / 2);
     candidates.test(explainer.most_misses, |all, batch| {
         let candidate = &mut all[batch[0]];
         candidate.completes = candidate.mother.clone().and_then(|mother| search.completes(mother));

@@ -17,7 +17,7 @@ use crate::attempt::Attempt;
 use crate::items::{Item, pieces};
 use crate::judge::Tolerance;
 use crate::rank::{Candidate, Candidates};
-use crate::walker::{Supply, Walker};
+use crate::walker::{Supply, Walker, deadline_after};
 use crate::{Explainer, Explanation, Kind};
 
 /// How many readings are searched for the mothers that they use.
@@ -182,7 +182,7 @@ pub(crate) fn explain(
     attempts.extend(
         (0..phrases.rules.len()).map(|rule| Attempt::of_rule(heap, program, phrases, rule)),
     );
-    let deadline = started + explainer.budget / 2;
+    let deadline = deadline_after(started, explainer.budget / 2);
     let mut walker =
         Walker::new(&mut charted.parser.solver, explainer.grammar, Set::default(), deadline);
     walker.items = items;
@@ -194,7 +194,7 @@ pub(crate) fn explain(
         );
     };
     let (items, is_cut_short) = (walker.items, walker.is_cut_short);
-    let deadline = started + explainer.budget;
+    let deadline = deadline_after(started, explainer.budget);
     candidates.test(explainer.most_misses, |all, batch| charted.test(all, batch, deadline));
     let heap = &mut charted.parser.solver.machine.heap;
     Ok(Explanation {

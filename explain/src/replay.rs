@@ -11,7 +11,7 @@ use crate::items::Item;
 use crate::judge::Tolerance;
 use crate::phrases::Charted;
 use crate::rank::Candidates;
-use crate::walker::{Supply, Walker};
+use crate::walker::{Supply, Walker, deadline_after};
 use crate::{Derivation, Explainer, Kind, Miss};
 
 pub enum Replay {
@@ -47,8 +47,8 @@ impl Explainer<'_> {
         let words = derivation.words().into_iter();
         let tokens: Vec<_> = words.flat_map(|words| phrases.lexicon.tokenize(words)).collect();
         let mut charted = Charted::new(self, phrases, &tokens)?;
-        let (solver, deadline) =
-            (&mut charted.parser.solver, Instant::now() + self.options.limits.time);
+        let solver = &mut charted.parser.solver;
+        let deadline = deadline_after(Instant::now(), self.options.limits.time);
         let mut walker = Walker::new(solver, self.grammar, Set::default(), deadline);
         let count = charted.items.len();
         walker.items = charted.items;

@@ -235,8 +235,9 @@ impl<'a> Walk<'_, 'a> {
         position: Option<usize>,
         relation: Option<PredicateId>,
     ) {
-        let shape = self.shape;
-        let stated = shape.zip(position).map(|(shape, at)| self.heap().argument(shape, 1 + at));
+        // A grammar's own goal can ask for a daughter that its rule does not have.
+        let parts = self.shape.map_or_else(Vec::new, |shape| self.heap().arguments(shape));
+        let stated = position.and_then(|at| parts.into_iter().skip(1).nth(at));
         for item in self.candidates(state, relation) {
             let Some(used) = self.used_with(state, item) else { continue };
             let Walker { solver, items, judge, .. } = &mut *self.walker;

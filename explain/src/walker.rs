@@ -1,6 +1,6 @@
 //! Trying rules on the edges of one sentence, within a time limit.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use grimoire_engine::Set;
 use grimoire_engine::program::{PredicateId, Program, goals_of};
@@ -192,4 +192,11 @@ impl<'a> Walker<'a> {
         self.solver.machine.close(barrier);
         outcomes
     }
+}
+
+/// The time after a budget has been spent. An `Instant` cannot hold every sum, and no one waits
+/// for a century.
+pub(crate) fn deadline_after(start: Instant, budget: Duration) -> Instant {
+    const CENTURY: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
+    start + budget.min(CENTURY)
 }

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use grimoire_engine::signature::{Feature, Signature, Type};
 use grimoire_engine::syntax::{WriteOptions, write_term};
 use grimoire_engine::term::{Address, Atom, Cell, Heap, Terms, atoms};
-use grimoire_engine::{Map, Set};
+use grimoire_engine::{LimitCheck, Map, Set};
 
 use super::{Part, Picture, Shape, Value, Viewer};
 
@@ -22,6 +22,7 @@ struct Drawing<'a> {
     viewer: &'a Viewer,
     heap: &'a Heap,
     signature: &'a Signature,
+    limits: LimitCheck<'a>,
     empty_list: Option<Type>,
     shared: Set<Address>,
     /// The heap's cells with a variable for each shared node, to write terms from.
@@ -33,12 +34,18 @@ struct Drawing<'a> {
     wanted: VecDeque<Address>,
 }
 
-pub fn draw(viewer: &Viewer, parts: &[(Option<Atom>, Cell)], goals: &[Cell]) -> Picture {
+pub fn draw(
+    viewer: &Viewer,
+    parts: &[(Option<Atom>, Cell)],
+    goals: &[Cell],
+    limits: LimitCheck,
+) -> Picture {
     let (heap, signature) = (&viewer.heap, &*viewer.program.signature);
     let mut drawing = Drawing {
         viewer,
         heap,
         signature,
+        limits,
         empty_list: empty_list(signature),
         shared: Set::default(),
         masked: heap.cells().to_vec(),
@@ -227,9 +234,9 @@ impl Drawing<'_> {
     }
 
     fn text(&mut self, term: Cell, depth: usize) -> String {
-        match self.heap.atom_of(term) {
+        match self.heap.head(term).text() {
             Some(string) if depth > 0 && self.viewer.style.atoms_are_strings => {
-                format!("\"{}\"", string.name().replace('\\', "\\\\").replace('"', "\\\""))
+                format!("\"{}\"", string.replace('\\', "\\\\").replace('"', "\\\""))
             }
             _ => self.written(term, VALUE_PRIORITY),
         }
@@ -237,7 +244,11 @@ impl Drawing<'_> {
 
     fn written(&mut self, term: Cell, priority: u16) -> String {
         let names = self.names_in(term);
-        let options = WriteOptions { priority, ..self.viewer.write_options().with_names(&names) };
+        let options = WriteOptions {
+            priority,
+            limits: self.limits,
+            ..self.viewer.write_options().with_names(&names)
+        };
         write_term(&self.masked[..], term, &options)
     }
 

@@ -19,6 +19,7 @@ mod tree;
 
 use std::sync::Arc;
 
+use grimoire_engine::LimitCheck;
 use grimoire_engine::program::Program;
 use grimoire_engine::syntax::{Operators, WriteOptions};
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms};
@@ -91,14 +92,25 @@ impl Viewer {
         whole: &Frozen,
         select: impl FnOnce(&Heap, Cell) -> (Vec<(Option<Atom>, Cell)>, Cell),
     ) -> Picture {
+        self.picture_within(LimitCheck::UNLIMITED, whole, select)
+    }
+
+    /// As [`Viewer::picture`], but terms end in `...` once a limit has been passed.
+    pub fn picture_within(
+        &mut self,
+        limits: LimitCheck,
+        whole: &Frozen,
+        select: impl FnOnce(&Heap, Cell) -> (Vec<(Option<Atom>, Cell)>, Cell),
+    ) -> Picture {
         let mark = self.heap.mark();
         let whole = self.heap.thaw(whole);
         let (parts, goals) = select(&self.heap, whole);
         let goals = self.heap.list_prefix(goals).0.into_iter();
         let goals: Vec<_> =
             goals.map(|goal| source_goal(&self.program, &mut self.heap, goal)).collect();
-        let picture = matrix::draw(self, &parts, &goals);
+        let picture = matrix::draw(self, &parts, &goals, limits);
         self.heap.release(mark);
+        self.heap.release_unused_atoms();
         picture
     }
 

@@ -35,7 +35,12 @@ impl Files {
         let bytes = bytes.map_err(|error| {
             Diagnostic::error(format!("cannot read {}: {error}", path.display()))
         })?;
-        let source = Source::new(&tidied, decode(&bytes));
+        let text = decode(&bytes);
+        // A span counts bytes in 32 bits.
+        if u32::try_from(text.len()).is_err() {
+            return Err(Diagnostic::error(format!("{} is longer than 4 GB", path.display())));
+        }
+        let source = Source::new(&tidied, text);
         self.sources.insert(tidied, Arc::clone(&source));
         Ok(source)
     }

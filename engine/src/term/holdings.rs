@@ -117,6 +117,13 @@ impl Heap {
         self.holdings.new_bytes = 0;
     }
 
+    /// For a heap that no machine runs on. The caller must hold no constant that is not on it.
+    pub fn release_unused_atoms(&mut self) {
+        if self.holdings.new_bytes > 0 {
+            self.release_atoms(std::iter::empty());
+        }
+    }
+
     /// How many atoms the next call of `release_atoms` has to look at.
     pub(crate) fn held_atoms(&self) -> usize {
         self.holdings.atoms.len()

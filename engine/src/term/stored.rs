@@ -7,6 +7,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::{Atom, Cell, Frozen, Functor, Terms, atoms};
 use crate::Map;
 
+/// The one head whose bits are the same in every process: a sign and three limbs follow it.
+const FLOAT: Cell = Cell::functor(Functor::known(atoms::FLOAT_BOX, 4));
+
 #[derive(Serialize, Deserialize)]
 enum Name {
     Atom(Atom),
@@ -65,9 +68,26 @@ impl<'de> Deserialize<'de> for Frozen {
         let names: Vec<Cell> = stored.names.iter().map(Name::cell).collect();
         let words = stored.cells.as_chunks().0.iter();
         let mut cells: Vec<Cell> = words.map(|&w| Cell::from_bits(u32::from_le_bytes(w))).collect();
-        for cell in cells.iter_mut().filter(|cell| cell.is_mark()) {
-            *cell = *names.get(cell.to_index()).ok_or_else(|| D::Error::custom("unknown name"))?;
+        for cell in &mut cells {
+            if cell.is_mark() {
+                *cell = *names.get(cell.to_index()).ok_or_else(damaged)?;
+            } else if cell.is_atom() || (cell.is_functor() && *cell != FLOAT) {
+                return Err(damaged());
+            }
         }
-        Ok(Frozen::new(cells))
+        if is_well_formed(&cells) { Ok(Frozen::new(cells)) } else { Err(damaged()) }
     }
+}
+
+fn damaged<E: Error>() -> E {
+    E::custom("a stored term is damaged")
+}
+
+/// Whether every pointer leads straight to a head, and every head has all its parts.
+fn is_well_formed(cells: &[Cell]) -> bool {
+    let is_sound = |(at, cell): (usize, &Cell)| match cells.get(cell.address_or_beyond()) {
+        Some(target) => !target.is_pointer(),
+        None => !cell.is_pointer() && !cell.is_watched() && cell.width() < cells.len() - at,
+    };
+    !cells.is_empty() && cells.iter().enumerate().all(is_sound)
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use grimoire_api::load::{Loaded, Setup};
 use grimoire_engine::machine::{Cancel, Limits};
 use grimoire_formats::tdl::TdlOptions;
@@ -51,8 +51,8 @@ pub struct EngineFlags {
     /// Time for one sentence or query [default: 60]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
     max_time: Option<Duration>,
-    /// Memory for one sentence or query [default: 1024, or less under `ulimit -v`]
-    #[arg(long, value_name = "MB", help_heading = "Limits")]
+    /// Memory for one sentence or query, up to 4096 [default: 1024, or less under `ulimit -v`]
+    #[arg(long, value_name = "MB", value_parser = megabytes(), help_heading = "Limits")]
     max_memory: Option<usize>,
     /// Edges in the table
     #[arg(long, value_name = "N", default_value_t = Limits::default().edges, help_heading = "Limits")]
@@ -97,6 +97,10 @@ fn strategies() -> impl TypedValueParser<Value = Strategy> {
         .try_map(|name| Strategy::named(&name).ok_or("there is no such strategy"))
 }
 
+fn megabytes() -> RangedU64ValueParser<usize> {
+    (1..=(Limits::MAX_MEMORY_BYTES >> 20) as u64).into()
+}
+
 pub fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("expected a number of seconds, such as 2.5")
@@ -106,7 +110,7 @@ impl EngineFlags {
     /// `output` is where the grammar's own printing goes.
     pub fn setup(&self, output: Output) -> Setup {
         let defaults = Limits::default();
-        let asked = self.max_memory.map(|megabytes| megabytes.saturating_mul(1 << 20));
+        let asked = self.max_memory.map(|megabytes| megabytes << 20);
         let limits = Limits {
             time: self.max_time.unwrap_or(defaults.time),
             memory_bytes: asked.unwrap_or_else(memory::default_limit),

@@ -129,7 +129,7 @@ fn answer(arguments: &Arguments, search: &mut Search, viewer: &mut Viewer) -> Re
     let limit = arguments.limit.or(arguments.medium().map(|_| USUAL_LIMIT));
     let outcome = loop {
         if limit == Some(found) {
-            break Ok(found == 0 || search.may_have_more());
+            break search.check_last_answer().map(|()| found == 0 || search.may_have_more());
         }
         match search.advance() {
             Ok(true) => found += 1,
