@@ -32,10 +32,17 @@ fn left_recursion_ends_and_uses_each_component_once() {
 fn a_sentence_says_no_more_and_no_less_than_the_input() {
     with("")
         .generates(ANN_RUNS, &["ann runs"])
-        .generates("pred:run, args:[sem]", &["runs"])
-        .generates("pred:run, args:[pred:ann]", &[])
         .generates("pred:wake, args:[(X, pred:bo, args:[]), X]", &[])
         .generates("pred:(ann ; bo), args:[]", &["ann", "bo"]);
+}
+
+#[test]
+fn a_sentence_fills_in_what_the_input_leaves_open() {
+    with("")
+        .generates("pred:ann", &["ann"])
+        .generates("pred:run, args:[pred:ann]", &["ann runs"])
+        .generates("pred:wake, args:[pred:ann, pred:bo]", &["ann wakes bo up", "ann wakes up bo"])
+        .generates("needs:[], sem:(pred:run, args:[(sem, args:[])])", &["ann runs", "bo runs"]);
 }
 
 #[test]

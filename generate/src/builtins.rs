@@ -130,7 +130,7 @@ fn consume(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
     })
 }
 
-/// `'$is_input'(Meaning)`: it says all that the input says, and no more.
+/// `'$is_input'(Meaning)`: it is the input, or fills in what that leaves open.
 fn is_input(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
-    with_input(machine, |input, heap| input.meaning.equals(heap, arguments[0]))
+    with_input(machine, |input, heap| input.meaning.is_met_by(heap, arguments[0]))
 }

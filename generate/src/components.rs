@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use grimoire_engine::program::Clause;
-use grimoire_engine::signature::Signature;
+use grimoire_engine::signature::{Signature, Type};
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Cell, Frozen, Terms, atoms};
 use grimoire_engine::{Map, Set};
@@ -21,6 +21,7 @@ use grimoire_formats::Grammar;
 use grimoire_magic::Solver;
 
 use crate::entries::{self, Entry};
+use crate::meaning::Meaning;
 use crate::semantics::{Semantics, values, within};
 
 pub(crate) type ClassId = usize;
@@ -179,15 +180,15 @@ impl Vocabulary {
         self.class_of[entry]
     }
 
-    /// The classes that the meaning of a sign allows, in order, each with its number of uses.
+    /// The classes that a meaning allows, in order, each with its number of uses.
     pub fn allowance<'a>(
         &self,
         signature: &Signature,
         semantics: &Semantics,
-        sign: &Frozen,
+        meaning: &Meaning,
         tally: &'a mut Tally,
     ) -> &'a [(ClassId, usize)] {
-        self.count_symbols(signature, semantics, sign, tally);
+        self.count_symbols(signature, semantics, meaning, tally);
         let Tally { counts, met, allowance, .. } = tally;
         let mut components = if self.has_components { 0 } else { counts[0] };
         allowance.clear();
@@ -204,12 +205,33 @@ impl Vocabulary {
         allowance
     }
 
-    /// How often the meaning of a sign has each symbol. A node also counts for its supertypes.
+    /// The symbols that an open node could gain as its atomic type or its atomic values.
+    fn symbols_below(&self, signature: &Signature, head: Cell) -> Vec<usize> {
+        if !head.is_node() || head.is_variable() {
+            return Vec::new();
+        }
+        let (mut open, mut symbols) = (vec![head.to_type()], Vec::new());
+        if head.is_unfilled() {
+            open.extend(signature.info(head.to_type()).features.iter().map(|&(_, value)| value));
+        }
+        for above in open {
+            let is_below = |&of: &Type| of != above && signature.subsumes(above, of);
+            let below: Vec<_> = signature.types().filter(is_below).collect();
+            if below.iter().all(|&of| signature.info(of).features.is_empty()) {
+                symbols
+                    .extend(below.iter().filter_map(|&of| self.numbers.get(&Cell::unfilled(of))));
+            }
+        }
+        symbols
+    }
+
+    /// How often a meaning has each symbol. A node also counts for its supertypes and, if it is an
+    /// atomic value that is left open, for its subtypes.
     fn count_symbols(
         &self,
         signature: &Signature,
         semantics: &Semantics,
-        sign: &Frozen,
+        Meaning { sign, is_open, .. }: &Meaning,
         Tally { counts, met, is_seen, pending, .. }: &mut Tally,
     ) {
         counts.resize(self.by_component.len(), 0);
@@ -228,7 +250,8 @@ impl Vocabulary {
                 pending.extend((0..head.width()).map(|index| sign.argument(term, index)));
                 self.numbers.get(&head).map_or(&[][..], std::slice::from_ref)
             };
-            for &symbol in symbols {
+            let below = if *is_open { self.symbols_below(signature, head) } else { Vec::new() };
+            for &symbol in symbols.iter().chain(&below) {
                 met.extend((counts[symbol] == 0).then_some(symbol));
                 counts[symbol] += 1;
             }

@@ -4,7 +4,7 @@
 //! [`inversion`] makes the rules clauses of one tabled relation. Its magic facts are [`places`] in
 //! the input, and the input's [`components`] choose the entries and bound the edges. The input only
 //! filters: it is never unified into an edge. So an edge means just what its words mean, and a
-//! sentence counts if that and the input subsume each other.
+//! sentence counts if that is the input, or fills in what the input leaves open.
 //!
 //! The [`chart`] runs those clauses as long as each daughter's place lies below its mother's. The
 //! solver runs them in any case.
@@ -122,8 +122,10 @@ impl Generator {
         let (root, calls) = (root.or(grammar.root.as_ref()), solver.machine.calls());
         let left;
         (left, self.stats) = match &mut self.chart {
-            Some(chart) => chart.generate(solver, meanings, root, sentences),
-            None => (meanings, Stats::default()),
+            Some(chart) if meanings.iter().all(|meaning| !meaning.is_open) => {
+                chart.generate(solver, meanings, root, sentences)
+            }
+            _ => (meanings, Stats::default()),
         };
         let mut outcome = Ok(());
         for meaning in left {

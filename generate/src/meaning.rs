@@ -10,7 +10,7 @@ use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 use grimoire_formats::Grammar;
 use grimoire_magic::{Reading, Root, Tree};
 
-use crate::semantics::{open, values, within};
+use crate::semantics::{Semantics, open, values, within};
 use crate::{Generator, Stopped, solve};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -19,20 +19,22 @@ pub struct Meaning {
     pub(crate) semantics: Frozen,
     /// A sign that has this meaning, and says whatever else is asked of the sentence.
     pub(crate) sign: Frozen,
+    /// It was described with parts left open, which a sentence may fill in.
+    pub(crate) is_open: bool,
 }
 
 impl Meaning {
-    /// Whether a term and the meaning subsume each other.
-    pub(crate) fn equals(&self, heap: &mut Heap, term: Cell) -> bool {
+    /// Whether a term says all that the meaning says and, unless that is open, no more.
+    pub(crate) fn is_met_by(&self, heap: &mut Heap, term: Cell) -> bool {
         let mark = heap.mark();
         let own = heap.thaw(&self.semantics);
-        let is_equal = heap.subsumes(own, term)
-            && (heap.subsumes(term, own) || {
+        let is_met = heap.subsumes(own, term)
+            && (self.is_open || heap.subsumes(term, own) || {
                 let term = unshared(heap, term);
                 heap.subsumes(term, own)
             });
         heap.release(mark);
-        is_equal
+        is_met
     }
 
     /// How many levels of nodes the sign has.
@@ -70,6 +72,18 @@ fn unshared(heap: &mut Heap, term: Cell) -> Cell {
         }
     }
     copy
+}
+
+/// Whether some node in a sign's meaning could be more specific than it is.
+fn leaves_open(signature: &Signature, semantics: &Semantics, sign: &Frozen) -> bool {
+    let parts = semantics.parts(signature, sign, Frozen::ROOT).collect();
+    within(signature, sign, parts, &mut Set::default()).into_iter().any(|term| {
+        let head = sign.head(term);
+        head.is_node() && {
+            let info = signature.info(head.to_type());
+            !info.children.is_empty() || head.is_unfilled() && !info.features.is_empty()
+        }
+    })
 }
 
 /// The names in a tree with their numbers of children, from the top down and left to right.
@@ -122,6 +136,10 @@ impl Generator {
                 Diagnostic::error("this describes neither a meaning nor a sign that has one");
             return Err(error.at(&text.span_of(&text.text)).into());
         }
+        let signature = &loaded.compiled.program.signature;
+        for meaning in &mut meanings {
+            meaning.is_open = leaves_open(signature, &self.semantics, &meaning.sign);
+        }
         Ok(distinct(meanings))
     }
 
@@ -172,7 +190,7 @@ impl Generator {
         let mark = heap.mark();
         let is_meant = own.iter().flatten().any(|own| {
             let own = heap.thaw(&own.semantics);
-            meaning.equals(heap, own)
+            meaning.is_met_by(heap, own)
         });
         heap.release(mark);
         Ok(is_meant)
@@ -250,7 +268,8 @@ impl Generator {
         solve(&mut self.parser.solver, goals, |Machine { heap, .. }, goal| {
             let [sign, meaning] = [0, 1].map(|index| heap.argument(goal, index));
             let meaning = unshared(heap, meaning);
-            meanings.push(Meaning { semantics: heap.freeze(meaning), sign: heap.freeze(sign) });
+            let (semantics, sign) = (heap.freeze(meaning), heap.freeze(sign));
+            meanings.push(Meaning { semantics, sign, is_open: false });
             true
         })?;
         Ok(distinct(meanings))

@@ -82,7 +82,7 @@ impl Input {
         vocabulary: &Arc<Vocabulary>,
     ) -> Input {
         let tally = &mut Tally::default();
-        let allowance = vocabulary.allowance(&signature, semantics, &meaning.sign, tally).to_vec();
+        let allowance = vocabulary.allowance(&signature, semantics, meaning, tally).to_vec();
         let (mut components, mut entries, mut spellings) = (Vec::new(), Vec::new(), Vec::new());
         for &(class, uses) in &allowance {
             components.extend(std::iter::repeat_n(Cell::index(class), uses));
@@ -189,7 +189,7 @@ impl Input {
     }
 
     /// Whether a term subsumes a node of the input, as far down as both are filled in, and leaving
-    /// sharing aside. The walk is breadth first, since predicates lie near the top.
+    /// sharing aside. If the input is open, the term need only agree with it. The walk is breadth first, since predicates lie near the top.
     fn subsumes(&self, terms: &impl Terms, term: Cell, node: Cell) -> bool {
         let (signature, input) = (&*self.signature, &self.meaning.sign);
         let (images, visits) = (&mut *self.images.borrow_mut(), &mut *self.visits.borrow_mut());
@@ -198,7 +198,8 @@ impl Input {
         for next in 0..MOST_VISITS * visits.len() {
             let Some(&(term, node)) = images.get(next) else { break };
             let (head, wanted) = (terms.head(term), input.head(node));
-            if !head_subsumes(signature, head, wanted) {
+            let fills_in = self.meaning.is_open && can_fill_in(signature, head, wanted);
+            if !fills_in && !head_subsumes(signature, head, wanted) {
                 return false;
             }
             if head.width() == 0 || wanted.width() == 0 || head.is_node() != wanted.is_node() {
@@ -214,7 +215,9 @@ impl Input {
             };
             if head.is_node() {
                 for &(feature, _) in &signature.info(head.to_type()).features {
-                    descend(signature.feature(feature).slot.into());
+                    if !fills_in || signature.bears(wanted.to_type(), feature) {
+                        descend(signature.feature(feature).slot.into());
+                    }
                 }
             } else {
                 (0..head.width()).for_each(descend);
@@ -229,6 +232,14 @@ impl Input {
         let (_, node) = images.iter().find(|&&(own, node)| own == term && node.is_pointer())?;
         Some(Cell::index(node.address()))
     }
+}
+
+/// Whether a head can be part of what makes an open node of the input more specific.
+fn can_fill_in(signature: &Signature, head: Cell, open: Cell) -> bool {
+    head_subsumes(signature, open, head)
+        || head.is_node()
+            && open.is_node()
+            && signature.join(head.to_type(), open.to_type()).is_some()
 }
 
 pub(crate) fn head_subsumes(signature: &Signature, general: Cell, specific: Cell) -> bool {

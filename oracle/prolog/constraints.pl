@@ -131,22 +131,22 @@ gr_is_sign(Kind, Sign) :-
 
 % ---- Subtype covering ----
 
-gr_maximal_subtypes(Type, Subtypes) :-
-    findall(Subtype, ( gr_maximal(Subtype), gr_subsumes(Type, Subtype) ), Subtypes).
+gr_species_of(Type, Subtypes) :-
+    findall(Subtype, ( gr_species(Subtype), gr_subsumes(Type, Subtype) ), Subtypes).
 
-% Some choice of maximal values fits none of the type's maximal subtypes.
+% Some choice of species for the values fits none of the type's species.
 gr_is_deranged(Type) :-
-    \+ gr_maximal(Type),
+    \+ gr_species(Type),
     findall(Feature-Value, ( gr_appropriate(Type, Feature, Value), atom(Value) ), Features),
     Features \== [],
-    gr_maximal_subtypes(Type, Subtypes),
+    gr_species_of(Type, Subtypes),
     gr_uncovered(Features, Subtypes).
 
 gr_uncovered(_, []) :- !.
 gr_uncovered(Features, Subtypes) :-
     \+ ( gr_member(Subtype, Subtypes), gr_allows_all(Features, Subtype) ),
     Features = [Feature-Restriction|Rest],
-    gr_maximal_subtypes(Restriction, Values),
+    gr_species_of(Restriction, Values),
     findall(Fitting,
         ( gr_member(Value, Values), gr_allowing([Feature-Value], Subtypes, Fitting) ),
         All),
@@ -162,14 +162,15 @@ gr_allows_all(Features, Subtype) :-
          gr_appropriate(Subtype, Feature, Restriction),
          \+ gr_subsumes(Restriction, Value) ).
 
-% A node of a deranged type must be able to fit a maximal subtype. If only one is left, it is that.
+% A node of a deranged type must be able to fit a species. If all that are left lie below one, it is that.
 gr_covered(Type, Term) :-
     gr_resolve(Term, Node),
     (   Node = gr_fs(_, Type, Values, _)
     ->  gr_value_types(Values, Features, Places),
-        gr_maximal_subtypes(Type, Subtypes),
+        gr_species_of(Type, Subtypes),
         findall(Subtype, ( gr_member(Subtype, Subtypes), gr_may_fit(Features, Subtype) ), Possible),
-        (   Possible = [Only] -> gr_describe(Only, Node)
+        (   gr_member(Only, Possible), \+ ( gr_member(Other, Possible), \+ gr_subsumes(Only, Other) )
+        ->  gr_describe(Only, Node)
         ;   gr_allowing(Features, Possible, [_|_]) -> true
         ;   Possible \== [], gr_suspend([Node|Places], gr_covered(Type, Node))
         )

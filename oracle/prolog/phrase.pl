@@ -25,9 +25,10 @@ gr_derive(Depth, Word, Entry, LastWord, LastEntry) :-
     gr_describe(Input, Entry),
     gr_prove(Goal),
     gr_arguments([Output], [NewEntry]),
-    atom_chars(Word, Letters),
+    gr_letters([Word], Letters),
     gr_respell(Changes, Letters, NewLetters),
-    atom_chars(NewWord, NewLetters),
+    gr_characters(NewLetters, Characters),
+    atom_chars(NewWord, Characters),
     gr_derive(Left, NewWord, NewEntry, LastWord, LastEntry).
 
 % The first change that matches applies once. The last applies in each way that it matches.
@@ -38,11 +39,33 @@ gr_respell([change(From, To, Guard)|Changes], Letters, NewLetters) :-
     ).
 
 gr_spell(Pattern, Letters, Rest) :-
-    (   ( var(Pattern) ; Pattern = [] ; Pattern = [_|_] ) -> gr_append(Pattern, Rest, Letters)
+    (   var(Pattern) -> gr_append(Pattern, Rest, Letters)
+    ;   ( Pattern = [] ; Pattern = [_|_] ) -> gr_letters(Pattern, Own), gr_append(Own, Rest, Letters)
     ;   Pattern = (First, Second)
     ->  gr_spell(First, Letters, Middle), gr_spell(Second, Middle, Rest)
-    ;   gr_name(Pattern, Atom), atom_chars(Atom, Own), gr_append(Own, Rest, Letters)
+    ;   gr_spell([Pattern], Letters, Rest)
     ).
+
+% The letters of a list of names. A digit is an integer, and a variable stays as it is.
+gr_letters(Names, Letters) :-
+    (   ( var(Names) ; Names == [] ) -> Letters = Names
+    ;   Names = [Name|Later],
+        ( var(Name) -> Own = [Name] ; gr_characters([Name], Characters), gr_digits(Characters, Own) ),
+        gr_append(Own, Rest, Letters),
+        gr_letters(Later, Rest)
+    ).
+
+gr_characters([], []).
+gr_characters([Name|Names], Characters) :-
+    gr_name(Name, Atom),
+    atom_chars(Atom, Own),
+    gr_append(Own, Rest, Characters),
+    gr_characters(Names, Rest).
+
+gr_digits([], []).
+gr_digits([Character|Characters], [Letter|Letters]) :-
+    ( sub_atom('0123456789', Digit, 1, _, Character) -> Letter = Digit ; Letter = Character ),
+    gr_digits(Characters, Letters).
 
 % Runs the `forall` statements on an entry or on the mother of a rule.
 gr_hooks(Kind, Name, Node) :-

@@ -22,7 +22,8 @@ pub struct Hierarchy {
     numbers: Map<&'static str, usize>,
     joins: BTreeMap<(usize, usize), usize>,
     features: Vec<BTreeMap<&'static str, Restriction>>,
-    maximal: BTreeSet<usize>,
+    /// The types with fewer than two subtypes, which subtype covering does not look below.
+    species: BTreeSet<usize>,
     extensional: BTreeSet<usize>,
 }
 
@@ -35,16 +36,19 @@ impl Hierarchy {
             numbers: names.iter().copied().zip(0..).collect(),
             joins: BTreeMap::new(),
             features: vec![BTreeMap::new(); names.len()],
-            maximal: (0..names.len()).collect(),
+            species: (0..names.len()).collect(),
             extensional: extensional.map(|of| of.index()).collect(),
             names,
         };
         let mut above: Vec<BTreeSet<usize>> = Vec::new();
+        let mut have_subtypes = BTreeSet::new();
         for of in signature.types() {
             let mut own = BTreeSet::from([of.index()]);
             for parent in &signature.info(of).parents {
                 own.extend(&above[parent.index()]);
-                hierarchy.maximal.remove(&parent.index());
+                if !have_subtypes.insert(parent.index()) {
+                    hierarchy.species.remove(&parent.index());
+                }
             }
             // The first type that lies below two others is the most general that does.
             for pair in own.iter().flat_map(|&left| own.iter().map(move |&right| (left, right))) {
@@ -101,7 +105,7 @@ impl Hierarchy {
         let name = |of: usize| atom(self.names[of]);
         let mut facts: Vec<_> =
             (0..self.names.len()).map(|of| term("gr_type", [name(of)])).collect();
-        facts.extend(self.maximal.iter().map(|&of| term("gr_maximal", [name(of)])));
+        facts.extend(self.species.iter().map(|&of| term("gr_species", [name(of)])));
         facts.extend(self.extensional.iter().map(|&of| term("gr_extensional", [name(of)])));
         for (&(left, right), &join) in &self.joins {
             let is_trivial = left == right || left == 0 || right == 0;

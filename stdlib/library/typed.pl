@@ -1,4 +1,4 @@
-% Support for grammars: lexical rules, questions about the signature, and start symbols.
+% Support for grammars: lexical rules and start symbols.
 
 :- meta_predicate '$when'(+, 0).
 :- logical(('$when'/2, '$distinct'/2, '$covered'/2, '$fits'/2, '$lexical_entry'/2)).
@@ -8,9 +8,9 @@
 '$derive'(Depth, Word, Entry, LastWord, LastEntry, [Rule|Rules]) :-
     Depth > 0,
     Left is Depth - 1,
-    atom_chars(Word, Letters),
+    '$letters'(Word, Letters),
     '$typed':'$lexical_rule'(Entry, NewEntry, Letters, NewLetters, Rule),
-    atom_chars(NewWord, NewLetters),
+    atomic_list_concat(NewLetters, NewWord),
     '$derive'(Left, NewWord, NewEntry, LastWord, LastEntry, Rules).
 
 % A pattern of `morphs` spells a difference list. A variable takes the shortest string first.
@@ -20,31 +20,25 @@
     '$spell'(First, Letters, Middle),
     '$spell'(Second, Middle, Rest).
 '$spell'(Pattern, Letters, Rest) :- atomic(Pattern), Pattern \== [], !,
-    atom_chars(Pattern, Own),
+    '$letters'(Pattern, Own),
     append(Own, Rest, Letters).
 '$spell'(Pattern, Letters, Rest) :- append(Pattern, Rest, Letters).
+
+'$spelled'(Pattern, Word) :- '$spell'(Pattern, Letters, []), atomic_list_concat(Letters, Word).
+
+% As in ALE, a digit among a word's letters is an integer.
+'$letters'(Word, Letters) :- atom_chars(Word, Characters), '$with_digits'(Characters, Letters).
+
+'$with_digits'([], []).
+'$with_digits'([Character|Characters], [Letter|Letters]) :-
+    char_code(Character, Code),
+    ( Code >= 0'0, Code =< 0'9 -> Letter is Code - 0'0 ; Letter = Character ),
+    '$with_digits'(Characters, Letters).
 
 '$lexical_entry'(Word, Entry) :- '$entry'(Word, Entry, Goals), '$resume'(Goals).
 
 '$resume'([]).
 '$resume'([Goal|Goals]) :- call(Goal), '$resume'(Goals).
-
-% A typed grammar's Prolog clauses know these without the prefix.
-'$ale_type'(Type) :- '$types'(Types), member(Type, Types).
-'$ale_sub_type'(General, Specific) :- '$ale_unify_type'(General, Specific, Specific).
-'$ale_unify_type'(Left, Right, Join) :-
-    '$ale_type'(Left),
-    '$ale_type'(Right),
-    '$join'(Left, Right, Join).
-'$ale_approp'(Feature, Type, Restriction) :-
-    '$ale_type'(Type),
-    '$appropriate'(Type, Features),
-    member(Feature-Restriction-_, Features).
-'$ale_introduce'(Feature, Type) :-
-    '$ale_type'(Type),
-    '$appropriate'(Type, Features),
-    member(Feature-_-Type, Features).
-'$ale_feature'(Feature) :- '$ale_introduce'(Feature, _).
 
 % A grammar sees no environment but this, by which TRALE says that it reads Unicode.
 environ('TRALE_UNICODE', true).

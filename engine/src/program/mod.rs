@@ -16,6 +16,7 @@ mod path;
 mod predicate;
 mod purity;
 
+use std::any::Any;
 use std::sync::Arc;
 
 pub use crate::compile::is_tree;
@@ -44,6 +45,8 @@ pub struct Program {
     pub parse_types: Vec<Type>,
     pub code: Code,
     pub paths: Paths,
+    /// What the built-ins of the grammar's notation need to know, such as its macros.
+    pub attachment: Option<Arc<dyn Any + Send + Sync>>,
     predicates: Vec<Predicate>,
     numbers: Map<(Atom, Functor), PredicateId>,
     imports: Map<(Atom, Functor), (Atom, Functor)>,
@@ -60,6 +63,7 @@ impl Default for Program {
             parse_types: Vec::new(),
             code: Code::default(),
             paths: Paths::default(),
+            attachment: None,
             predicates: Vec::new(),
             numbers: Map::default(),
             imports: Map::default(),

@@ -7,40 +7,40 @@ use std::sync::Arc;
 use grimoire_engine::program::{Origin, PredicateId};
 use grimoire_engine::source::{Diagnostic, Files, Span};
 use grimoire_engine::syntax::{Operators, WriteOptions, write_term};
-use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
+use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 use grimoire_magic::Solver;
 use grimoire_magic::chart::PhraseGrammar;
+use grimoire_stdlib::typed::CoveringSwitch;
 
 use super::description::Compiler;
 use super::language::{expected, name_of};
 use super::lexicon::PendingEntry;
+use super::predicates::{self, Attachment};
 use super::rules::PendingRule;
 use super::signature::Declarations;
 use super::{Display, Kind, Language, Statement};
 use crate::Grammar;
 use crate::prolog::{each_solution, finite_tree};
 
-/// What Prolog clauses can ask about the signature.
-const SIGNATURE_HOOKS: [(&str, usize); 6] = [
-    ("type", 1),
-    ("sub_type", 2),
-    ("unify_type", 3),
-    ("feature", 1),
-    ("approp", 3),
-    ("introduce", 2),
-];
-
 /// What directives have set.
 pub struct Flags {
     pub(super) lexical_rule_depth: u16,
     /// TRALE has it on, and ALE off.
     subtype_covering: Option<bool>,
-    hidden: Vec<Atom>,
+    pub(super) hidden: Vec<Atom>,
+    pub(super) hidden_types: Vec<Atom>,
+    pub(super) tree_extensions: bool,
 }
 
 impl Default for Flags {
     fn default() -> Flags {
-        Flags { lexical_rule_depth: 2, subtype_covering: None, hidden: Vec::new() }
+        Flags {
+            lexical_rule_depth: 2,
+            subtype_covering: None,
+            hidden: Vec::new(),
+            hidden_types: Vec::new(),
+            tree_extensions: false,
+        }
     }
 }
 
@@ -59,7 +59,9 @@ impl Flags {
                 self.lexical_rule_depth = depth.ok_or_else(|| expected("a depth", heap, value))?;
             }
             "subtypecover" => self.subtype_covering = Some(is_on),
+            "tree_extensions" => self.tree_extensions = is_on,
             "no_write_feat" => self.hidden.extend(heap.atom_of(value)),
+            "no_write_type" => self.hidden_types.extend(heap.atom_of(value)),
             "subtest" if is_on => {
                 return Err(Diagnostic::warning(
                     "`subtest` has no effect: every derivation is a reading",
@@ -108,6 +110,8 @@ impl<'a> Builder<'a> {
         let statements = self.computed(statements, |kind| kind == Kind::Signature);
         let (mut language, is_trale) = self.signature(&statements, files, loaded)?;
         let statements = self.computed(statements, |kind| kind != Kind::Signature);
+        let mut statements = self.without_tree_extensions(statements);
+        statements.retain(|statement| !statement.defines_equality());
         self.names(&statements, &mut language)?;
         let covering = self.flags.subtype_covering.unwrap_or(is_trale);
         let declared = &mut loaded.declared;
@@ -122,9 +126,11 @@ impl<'a> Builder<'a> {
             parse_goal.and_then(|goal| self.parse_goal(&goal, &statements, &language));
         self.check_clauses();
         loaded.display =
-            Display::new(self.solver.machine.heap.signature(), &statements, &self.flags.hidden);
+            Display::new(self.solver.machine.heap.signature(), &statements, self.flags);
         loaded.semantics = of_kind(&statements, Kind::Semantics).find_map(Statement::name);
         let language = Arc::new(language);
+        let attachment = Attachment { language: Arc::clone(&language), grammar: None };
+        attachment.attach(self.solver.machine.program_mut());
         (loaded.language, loaded.statements) = (Some(Arc::clone(&language)), statements.into());
         Some(Compiled { language, entries, rules })
     }
@@ -140,6 +146,8 @@ impl<'a> Builder<'a> {
         } else if has_phrases && (loaded.compiled.parse_goal.is_none() || !rules.is_empty()) {
             loaded.compiled.phrases = Some(Arc::new(PhraseGrammar::new(rules, Arc::new(lexicon))));
         }
+        let (language, grammar) = (Arc::clone(&compiled.language), Some(loaded.compiled.clone()));
+        Attachment { language, grammar }.attach(self.solver.machine.program_mut());
         loaded.tests = self.test_items(&compiled.language, loaded);
     }
 
@@ -205,10 +213,7 @@ impl<'a> Builder<'a> {
         self.solver.machine.heap.set_signature(Arc::clone(&signature));
         let program = self.solver.machine.program_mut();
         program.signature = signature;
-        for (name, arity) in SIGNATURE_HOOKS {
-            let own = Functor::named(&format!("$ale_{name}"), arity);
-            program.import(atoms::USER, Functor::named(name, arity), atoms::LIBRARY, own);
-        }
+        predicates::define(program);
         Some((language, is_trale))
     }
 
@@ -302,6 +307,24 @@ impl<'a> Builder<'a> {
         if !self.report.iter().any(is_same) {
             self.report.push(fault);
         }
+    }
+
+    /// Why a search has just failed although its sure part has no clash. `succeeds` runs it again.
+    pub(super) fn failure_at_run_time(
+        &mut self,
+        succeeds: impl FnOnce(&mut Self) -> bool,
+    ) -> String {
+        let unknown = "a disjunction, a goal or a constraint fails";
+        let switch = self.solver.machine.extension::<CoveringSwitch>();
+        let Some(of) = switch.last_applied.take() else { return unknown.into() };
+        switch.is_off = true;
+        let is_to_blame = succeeds(self);
+        *self.solver.machine.extension() = CoveringSwitch::default();
+        if !is_to_blame {
+            return unknown.into();
+        }
+        let name = self.solver.machine.heap.signature().info(of).name;
+        format!("under subtype covering, no subtype of `{name}` allows its values")
     }
 
     pub(super) fn add(&mut self, clause: Frozen, origin: Origin) -> Option<PredicateId> {

@@ -78,7 +78,8 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn form(&mut self, term: Cell) -> Result<Form, Diagnostic> {
-        if self.heap.head(term).is_variable() {
+        // At run time, a variable of the description may be a feature structure already.
+        if self.heap.head(term).is_node() {
             return Ok(Form::Variable(term));
         }
         if let Some(text) = self.string(term) {

@@ -1,21 +1,23 @@
 //! Which features a grammar hides, and the order in which it shows the others.
 
-use grimoire_engine::signature::{Feature, Signature};
-use grimoire_engine::term::{Atom, Terms};
+use grimoire_engine::signature::{Feature, Signature, Type};
+use grimoire_engine::term::Terms;
 
-use super::builder::of_kind;
+use super::builder::{Flags, of_kind};
 use super::{Kind, Statement};
 
 #[derive(Clone, Debug, Default)]
 pub struct Display {
     pub hidden: Vec<Feature>,
+    /// The types whose names are left out above their features.
+    pub hidden_types: Vec<Type>,
     /// All features in the order to show them in, or none if the grammar states no order.
     pub order: Vec<Feature>,
 }
 
 impl Display {
     /// Grammars share their settings, so a name that is no feature is passed over.
-    pub(super) fn new(signature: &Signature, statements: &[Statement], hidden: &[Atom]) -> Display {
+    pub(super) fn new(signature: &Signature, statements: &[Statement], flags: &Flags) -> Display {
         let stated = |name: &str, arity: usize| -> Vec<Vec<Feature>> {
             let features = |statement: &Statement| {
                 let terms = &*statement.source;
@@ -26,7 +28,7 @@ impl Display {
             of_kind(statements, Kind::Display).filter_map(features).collect()
         };
         let mut all_hidden = stated("hidden_feat", 1).concat();
-        all_hidden.extend(hidden.iter().filter_map(|&name| signature.feature_named(name)));
+        all_hidden.extend(flags.hidden.iter().filter_map(|&name| signature.feature_named(name)));
         let (first, last, pairs) =
             (stated(">>>", 1).concat(), stated("<<<", 1).concat(), stated("<<<", 2));
         let mut waiting: Vec<_> = signature.features().collect();
@@ -48,6 +50,7 @@ impl Display {
             };
             order.push(waiting.remove(waiting.iter().position(is_free).unwrap_or(0)));
         }
-        Display { hidden: all_hidden, order }
+        let hidden_types = flags.hidden_types.iter().filter_map(|&name| signature.type_named(name));
+        Display { hidden: all_hidden, hidden_types: hidden_types.collect(), order }
     }
 }

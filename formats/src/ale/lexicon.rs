@@ -3,17 +3,20 @@
 use std::sync::Arc;
 
 use grimoire_engine::machine::Machine;
-use grimoire_engine::program::Origin;
+use grimoire_engine::program::{Clause, Origin, Program};
 use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 use grimoire_magic::chart::{Entry, WordList};
 
 use super::builder::{Builder, label, of_kind};
 use super::description::{Compiler, library_goal};
-use super::goals::{clause, prolog_goal};
+use super::goals::clause;
 use super::language::{expected, name_of};
-use super::{Kind, Language, Statement, clash};
+use super::morphs::spelling;
+use super::{Kind, Language, Statement, apply, clash};
 use crate::prolog::each_solution;
+
+const LEXICAL_RULE: &str = "$lexical_rule";
 
 /// `'$tuple'(Word, Structure, Rules, Description, Closure)`: the two goals, run in turn, give a
 /// word, its structure and the lexical rules that made it.
@@ -31,15 +34,44 @@ fn calls_lexicon(statements: &[Statement]) -> bool {
     clauses.any(mentions) && of_kind(statements, Kind::Clause).all(|it| it.subject() != Some(lex))
 }
 
-impl Compiler<'_> {
-    /// `In **> Out if Goal morphs Alternatives`, which run in the order input, goal, output, spelling.
-    fn lexical_rule(&mut self, name: Cell, rule: Cell) -> Result<Frozen, Diagnostic> {
-        let split = |term, name| self.heap.split::<2>(term, Atom::new(name));
+/// `In **> Out if Goal morphs Alternatives`.
+pub(super) struct LexicalRule {
+    pub input: Cell,
+    pub output: Cell,
+    pub goal: Cell,
+    pub morphs: Cell,
+}
+
+impl LexicalRule {
+    pub fn read(heap: &Heap, rule: Cell) -> Result<LexicalRule, Diagnostic> {
+        let split = |term, name| heap.split::<2>(term, Atom::new(name));
         let [rule, morphs] = split(rule, "morphs")
             .ok_or_else(|| Diagnostic::error("a lexical rule needs `morphs`"))?;
         let [mapping, goal] = split(rule, "if").unwrap_or([rule, Cell::atom(atoms::TRUE)]);
-        let [input, output] = split(mapping, "**>")
-            .ok_or_else(|| expected("`Input **> Output`", self.heap, mapping))?;
+        let [input, output] =
+            split(mapping, "**>").ok_or_else(|| expected("`Input **> Output`", heap, mapping))?;
+        Ok(LexicalRule { input, output, goal, morphs })
+    }
+}
+
+/// `'$tuple'(Input, Output)`, as far as a lexical rule is sure to describe them.
+pub fn lexical_rule_shape(program: &Program, rule: &Statement) -> Option<Frozen> {
+    let compiled = program.predicate(program.find(atoms::TYPED, Functor::named(LEXICAL_RULE, 5))?);
+    let is_its = |clause: &&Arc<Clause>| {
+        clause.origin.source.as_ref().is_some_and(|source| Arc::ptr_eq(source, &rule.source))
+    };
+    let mut heap = Heap::new(Arc::clone(&program.signature));
+    let clause = heap.thaw(&compiled.clauses.iter().find(is_its)?.term);
+    let [head, body] = heap.split(clause, atoms::NECK)?;
+    apply(program, &mut heap, body).ok()?;
+    let pair = heap.compound(atoms::TUPLE, &[0, 1].map(|index| heap.argument(head, index)));
+    Some(heap.freeze(pair))
+}
+
+impl Compiler<'_> {
+    /// The parts run in the order input, goal, output, spelling.
+    fn lexical_rule(&mut self, name: Cell, rule: Cell) -> Result<Frozen, Diagnostic> {
+        let LexicalRule { input, output, goal, morphs } = LexicalRule::read(self.heap, rule)?;
         let mut goals = Vec::new();
         let input = self.argument(input, &mut goals)?;
         self.goals(goal, &mut goals)?;
@@ -47,7 +79,7 @@ impl Compiler<'_> {
         let (letters, new_letters) = (self.heap.variable(), self.heap.variable());
         goals.push(spelling(self.heap, morphs, letters, new_letters)?);
         let name = Cell::atom(label(self.heap, name));
-        let head = self.heap.term("$lexical_rule", &[input, output, letters, new_letters, name]);
+        let head = self.heap.term(LEXICAL_RULE, &[input, output, letters, new_letters, name]);
         let body = self.sequence(&goals);
         Ok(clause(self.heap, head, body))
     }
@@ -96,52 +128,6 @@ impl Compiler<'_> {
             self.heap.compound(atoms::TUPLE, &[last_word, last_node, rules, description, closure]);
         Ok(PendingEntry { word, goals: self.heap.freeze(goals), span: self.span.clone() })
     }
-}
-
-/// The first alternative that matches wins, once. But the last counts for each way it matches.
-fn spelling(
-    heap: &mut Heap,
-    morphs: Cell,
-    letters: Cell,
-    new_letters: Cell,
-) -> Result<Cell, Diagnostic> {
-    let alternatives = heap.operands(morphs, atoms::COMMA);
-    let mut branches = Vec::new();
-    for (number, &alternative) in (1..).zip(&alternatives) {
-        let [change, guard] = heap
-            .split(alternative, Atom::new("when"))
-            .unwrap_or([alternative, Cell::atom(atoms::TRUE)]);
-        let patterns = heap.split(change, Atom::new("becomes"));
-        let [from, to] =
-            patterns.ok_or_else(|| expected("`Pattern becomes Pattern`", heap, change))?;
-        let test = [spelled(heap, from, letters), prolog_goal(heap, guard)];
-        let steps = [heap.compound(atoms::COMMA, &test), spelled(heap, to, new_letters)];
-        branches.push(heap.compound(
-            if number == alternatives.len() { atoms::COMMA } else { atoms::ARROW },
-            &steps,
-        ));
-    }
-    Ok(heap.chain(atoms::SEMICOLON, &branches, atoms::FAIL))
-}
-
-/// The goal that a pattern spells these letters. Its atoms and lists are spelled out beforehand.
-fn spelled(heap: &mut Heap, pattern: Cell, letters: Cell) -> Cell {
-    let (mut rest, mut goals) = (Cell::NIL, Vec::new());
-    for part in heap.operands(pattern, atoms::COMMA).into_iter().rev() {
-        let characters =
-            |atom: Atom| atom.name().chars().map(|c| Cell::atom(Atom::of_character(c))).collect();
-        rest = match heap.list_of(part).or_else(|| heap.atom_of(part).map(characters)) {
-            Some(known) => heap.list_onto(&known, rest),
-            None => {
-                let longer = heap.variable();
-                goals.push(library_goal(heap, "$spell", &[part, longer, rest]));
-                longer
-            }
-        };
-    }
-    goals.push(heap.compound(atoms::EQUALS, &[letters, rest]));
-    goals.reverse();
-    heap.chain(atoms::COMMA, &goals, atoms::TRUE)
 }
 
 impl Builder<'_> {
@@ -265,7 +251,15 @@ impl Builder<'_> {
         }
         let program = Arc::clone(self.solver.machine.program());
         let clash = clash(&program, &mut self.solver.machine.heap, description);
-        let reason = clash.unwrap_or_else(|| "a disjunction, a goal or a constraint fails".into());
+        let succeeds = |builder: &mut Self| {
+            let mut is_solved = false;
+            let outcome = each_solution(builder.solver, (atoms::TYPED, goal), &entry.span, |_| {
+                is_solved = true;
+                false
+            });
+            outcome.is_ok() && is_solved
+        };
+        let reason = clash.unwrap_or_else(|| self.failure_at_run_time(succeeds));
         let message = format!("this entry for `{}` is unsatisfiable: {reason}", entry.word);
         Err(Diagnostic::warning(message).at(&entry.span))
     }

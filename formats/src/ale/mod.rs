@@ -15,6 +15,9 @@ mod language;
 mod lexicon;
 mod lint;
 mod macros;
+mod morphs;
+mod predicates;
+mod recognise;
 mod residue;
 mod rules;
 mod shapes;
@@ -24,6 +27,7 @@ mod statement;
 mod test_items;
 #[cfg(test)]
 mod tests;
+mod tree_extensions;
 
 pub(crate) use builder::{Builder, Flags};
 pub use definite::apply;
@@ -34,6 +38,7 @@ pub use display::Display;
 pub use goals::clause;
 pub(crate) use goals::root;
 pub(crate) use language::{Language, feature_named, feature_path, no_lists, type_named};
+pub use lexicon::lexical_rule_shape;
 pub(crate) use lint::lint;
 pub use residue::source_goal;
 pub use statement::{Kind, Statement};

@@ -52,8 +52,14 @@ impl Items {
     }
 }
 
+/// The mother and the items.
+pub(super) fn sides(heap: &Heap, rule: Cell) -> Result<[Cell; 2], Diagnostic> {
+    let sides = heap.split(rule, Atom::new("===>"));
+    sides.ok_or_else(|| expected("`Mother ===> Daughters`", heap, rule))
+}
+
 /// `cat> D` as its mark and its description. ALE 3's operators make `(cat>f):v` of `cat> f:v`.
-fn marked(heap: &mut Heap, item: Cell) -> Option<(&'static str, Cell)> {
+pub(super) fn marked(heap: &mut Heap, item: Cell) -> Option<(&'static str, Cell)> {
     let path = heap.split(item, atoms::COLON);
     let [mark, first] = heap.split(path.map_or(item, |[left, _]| left), atoms::GREATER)?;
     let content = path.map_or(first, |[_, value]| heap.compound(atoms::COLON, &[first, value]));
@@ -112,9 +118,7 @@ impl Compiler<'_> {
         let mut items = Items { filter, ..Items::default() };
         let (name, description) = match *parts {
             [name, rule] => {
-                let sides = self.heap.split(rule, Atom::new("===>"));
-                let [mother, body] =
-                    sides.ok_or_else(|| expected("`Mother ===> Daughters`", self.heap, rule))?;
+                let [mother, body] = sides(self.heap, rule)?;
                 for item in self.heap.operands(body, atoms::COMMA) {
                     self.item(item, &mut items)?;
                 }

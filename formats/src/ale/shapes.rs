@@ -77,7 +77,10 @@ impl Builder<'_> {
             add_shape(&mut self.solver.machine, rule.relation.name(), shape);
         }
         if shapes.is_empty() {
-            let message = "this can never be satisfied: the type constraints rule it out";
+            let reason = self.failure_at_run_time(|builder| {
+                builder.constrained_shapes(rule).is_none_or(|shapes| !shapes.is_empty())
+            });
+            let message = format!("this can never be satisfied: {reason}");
             self.note(Diagnostic::warning(message).at(&rule.span));
         }
         if shapes.len() > 1 { Some(sure) } else { shapes.pop() }

@@ -7,6 +7,8 @@ use grimoire_engine::program::Origin;
 use grimoire_engine::source::{Files, Span};
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Terms, atoms};
 
+use super::language::name_of;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     /// `sub`, `intro`, `ext` and `signature`.
@@ -21,9 +23,10 @@ pub enum Kind {
     Constraint,
     /// `if`.
     Clause,
-    /// `--->`.
+    /// `--->` and `~~>`.
     Entry,
     LexicalRule,
+    /// `rule`, and `##` until it is known which kind of rule that is.
     Rule,
     Empty,
     ForAll,
@@ -43,9 +46,9 @@ impl Kind {
             ("+++>", 2) => Kind::Function,
             ("cons" | "*>", 2) => Kind::Constraint,
             ("if", 2) => Kind::Clause,
-            ("--->", 2) => Kind::Entry,
+            ("--->" | "~~>", 2) => Kind::Entry,
             ("lex_rule", 2) => Kind::LexicalRule,
-            ("rule", 2) => Kind::Rule,
+            ("rule" | "##", 2) => Kind::Rule,
             ("empty", 1) => Kind::Empty,
             ("forall", 2) => Kind::ForAll,
             ("semantics", 1) => Kind::Semantics,
@@ -92,8 +95,25 @@ impl Statement {
         Some(self.subject()?.name())
     }
 
+    /// Whether a constraint's antecedent is this type, or has it among its conjuncts.
+    pub fn constrains(&self, of: Atom) -> bool {
+        let terms = &*self.source;
+        let conjuncts = terms.operands(terms.argument(self.term(), 0), atoms::COMMA);
+        conjuncts.into_iter().any(|conjunct| name_of(terms, conjunct) == Some(of))
+    }
+
     pub(super) fn subject(&self) -> Option<Functor> {
         self.source.functor_of(self.source.argument(self.term(), 0))
+    }
+
+    /// ALE 3 has no `=`, so its grammars state `X = X if true`. That is what is built in here.
+    pub(super) fn defines_equality(&self) -> bool {
+        let terms = &*self.source;
+        let Some([head, body]) = self.split("if") else { return false };
+        let Some([left, right]) = terms.split(head, atoms::EQUALS) else { return false };
+        terms.head(left).is_variable()
+            && terms.resolve(left) == terms.resolve(right)
+            && terms.atom_of(body) == Some(atoms::TRUE)
     }
 
     pub(super) fn origin(&self) -> Origin {

@@ -8,7 +8,7 @@ use grimoire_engine::term::{Atom, Cell, Functor, Terms, atoms};
 use grimoire_magic::Strategy;
 
 use super::consult::Loader;
-use super::{control, finite_tree};
+use super::{ale_files, control, finite_tree};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Action {
@@ -24,6 +24,10 @@ enum Action {
     MetaPredicate,
     Control,
     Flag,
+    /// One of ALE's compilers, with a file.
+    Compile,
+    /// It steers ALE's compiler, and here needs to do nothing.
+    Stage,
     /// It steers a compiler, a display or an environment that Grimoire does not have.
     Nothing,
     /// It asks for a version of TRALE.
@@ -46,15 +50,18 @@ const ACTIONS: &[(Action, &str)] = &[
     (Action::Control, "phonology/1 parse_goal/2 withdraw/1 strategy/1 disable/1 key_daughter/2"),
     (Action::Control, "parse_root/1 quick_check/1 quick_check_paths/1 restriction_depth/1"),
     (Action::Flag, "ale_flag/3 lex_rule_depth/1 subtest/0 no_write_feat/1"),
+    (Action::Flag, "tree_extensions/0 no_write_type/1"),
+    (Action::Compile, ale_files::COMPILERS),
+    (Action::Stage, ale_files::STAGES),
     (Action::Nothing, "mode/1 public/1 require/1 encoding/1"),
     (Action::Nothing, "volatile/1 module_transparent/1 license/1 license/2 set_module/1 index/1"),
-    (Action::Nothing, "parse/0 generate/0 parse_and_gen/0 chain_length/1 nosubtest/0 interp/0"),
-    (Action::Nothing, "nointerp/0 adderrs/0 noadderrs/0 secret_noadderrs/0 no_write_type/1"),
+    (Action::Stage, "parse/0 generate/0 parse_and_gen/0 chain_length/1 nosubtest/0 interp/0"),
+    (Action::Stage, "nointerp/0 adderrs/0 noadderrs/0 secret_noadderrs/0"),
     (Action::Nothing, "write_type/1 write_feat/1 write_types/0 write_feats/0 lex_compile/0"),
     (Action::Nothing, "lex_consult/0 chart_display/0 nochart_display/0 chart_debug/0 german/0"),
     (Action::Nothing, "nochart_debug/0 english/0 tcl_warnings/0 notcl_warnings/0 mrs/0 nomrs/0"),
     (Action::Nothing, "display_mrs/0 nodisplay_mrs/0 scope_mrs/0 noscope_mrs/0 grisu/0 nogrisu/0"),
-    (Action::Nothing, "tree_extensions/0 notree_extensions/0 unfill/0 nounfill/0 fs/0 nofs/0"),
+    (Action::Nothing, "notree_extensions/0 unfill/0 nounfill/0 fs/0 nofs/0"),
     (Action::Nothing, "hrp/0 nohrp/0 grale/0 gralej/0 nograle/0 output_mrs/0 utool/0"),
     (Action::Fail, "trale_milca_version/1"),
 ];
@@ -70,6 +77,14 @@ fn action_of(functor: Functor) -> Option<Action> {
     actions().find(|&(_, name, arity)| (name, arity) == functor.parts()).map(|(action, ..)| action)
 }
 
+pub(super) fn is_compiler(functor: Functor) -> bool {
+    action_of(functor) == Some(Action::Compile)
+}
+
+pub(super) fn steers_ale(functor: Functor) -> bool {
+    matches!(action_of(functor), Some(Action::Compile | Action::Flag))
+}
+
 pub(super) fn define_hosts(program: &mut Program) {
     for (_, name, arity) in actions() {
         if program.resolve(atoms::LIBRARY, Functor::named(name, arity)).is_none() {
@@ -79,13 +94,17 @@ pub(super) fn define_hosts(program: &mut Program) {
 }
 
 /// Once a grammar is loaded, there is no loader to call.
-pub(super) fn retire_hosts(program: &mut Program) {
+pub(super) fn retire_hosts(program: &mut Program, is_typed: bool) {
     for (action, name, arity) in actions() {
         let id = program.intern(atoms::LIBRARY, Functor::named(name, arity));
         let definition = &mut program.predicate_mut(id).definition;
         if matches!(definition, Definition::Host) {
-            let loads = matches!(action, Action::Consult | Action::EnsureLoaded);
-            *definition = if loads { Definition::Builtin(load_late) } else { Definition::None };
+            *definition = match action {
+                Action::Consult | Action::EnsureLoaded => Definition::Builtin(load_late),
+                Action::Compile => Definition::Builtin(ale_files::compile_late),
+                Action::Flag | Action::Stage if is_typed => Definition::Builtin(|_, _| Ok(true)),
+                _ => Definition::None,
+            };
         }
     }
 }
@@ -187,7 +206,8 @@ impl Loader<'_> {
             }
             Action::Control => self.declare_control(module, call, span),
             Action::Flag => self.flags.set(&self.solver.machine.heap, call),
-            Action::Nothing => Ok(()),
+            Action::Compile => self.compile_file(arguments[0], span),
+            Action::Stage | Action::Nothing => Ok(()),
             Action::Fail => return false,
         };
         self.report.extend(outcome.err().map(|error| error.or_at(span)));

@@ -17,6 +17,7 @@ use crate::ale::{self, Builder, Kind};
 
 impl Loader<'_> {
     pub fn finish(mut self, module: Atom) -> Result<Grammar, Vec<Diagnostic>> {
+        self.run_compiling_clause();
         self.settle_predicates();
         let mut loaded =
             Grammar::new(CompiledGrammar::new(Arc::default()), Arc::new(PrologNotation));
@@ -69,7 +70,7 @@ impl Loader<'_> {
     /// A predicate that is declared and has no clauses fails, and is no error to call.
     fn settle_predicates(&mut self) {
         let machine = &mut self.solver.machine;
-        directives::retire_hosts(machine.program_mut());
+        directives::retire_hosts(machine.program_mut(), self.dialect.is_typed);
         for &(module, functor) in self.multifile.iter().chain(&self.discontiguous) {
             if machine.program().resolve(module, functor).is_none() {
                 machine.declare_dynamic(module, functor);

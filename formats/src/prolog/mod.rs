@@ -1,5 +1,6 @@
 //! Grammars in Prolog text: plain programs and DCGs, and the typed language of [`crate::ale`].
 
+mod ale_files;
 mod consult;
 mod control;
 mod dcg;

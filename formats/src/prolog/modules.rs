@@ -52,6 +52,9 @@ impl Loader<'_> {
         let extended = |extension: &str| PathBuf::from(format!("{}.{extension}", path.display()));
         let candidates = [extended("pl"), path.clone(), extended(&own_extension)];
         let found = candidates.into_iter().find(|path| self.files.exists(path));
+        if let Some(warning) = self.ale_itself(&spelled, found.as_deref()) {
+            return Err(warning);
+        }
         let missing = || Diagnostic::error(format!("cannot find the file `{}`", spelled.display()));
         found.map(Some).ok_or_else(missing)
     }

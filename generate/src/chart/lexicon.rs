@@ -8,6 +8,7 @@ use grimoire_engine::term::{Cell, Frozen, Heap, Terms};
 
 use super::trees::{Key, Trees};
 use crate::components::{ClassId, Tally, Vocabulary};
+use crate::meaning::Meaning;
 use crate::semantics::Semantics;
 
 pub(super) struct Word {
@@ -67,9 +68,14 @@ impl Lexicon {
         }
     }
 
-    /// Allows the words for the meaning of a sign. Returns whether nothing has changed by that.
-    pub fn allow(&mut self, signature: &Signature, semantics: &Semantics, sign: &Frozen) -> bool {
-        let allowance = self.vocabulary.allowance(signature, semantics, sign, &mut self.tally);
+    /// Allows the words for a meaning. Returns whether nothing has changed by that.
+    pub fn allow(
+        &mut self,
+        signature: &Signature,
+        semantics: &Semantics,
+        meaning: &Meaning,
+    ) -> bool {
+        let allowance = self.vocabulary.allowance(signature, semantics, meaning, &mut self.tally);
         if allowance == self.allowance {
             return true;
         }

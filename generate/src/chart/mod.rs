@@ -153,7 +153,7 @@ impl Chart {
     fn fill(&mut self, solver: &mut Solver, meaning: &Meaning, empty: Mark) -> Outcome<Place> {
         let machine = &mut solver.machine;
         machine.restart_clock();
-        let is_same = self.lexicon.allow(machine.heap.signature(), &self.semantics, &meaning.sign);
+        let is_same = self.lexicon.allow(machine.heap.signature(), &self.semantics, meaning);
         let is_full = self.edges.len() > MOST_EDGES || self.bytes() > MOST_BYTES / 8;
         if is_full || !is_same && !self.columns.is_empty() {
             self.clear(&mut machine.heap, empty);

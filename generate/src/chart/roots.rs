@@ -77,7 +77,7 @@ impl Chart {
                     self.lexicon.spell(self.parts(id).1, &mut text);
                     sentences.wants(&text)
                 };
-                if is_new && meaning.equals(heap, heap.argument(pair, 1)) {
+                if is_new && meaning.is_met_by(heap, heap.argument(pair, 1)) {
                     let wanted = heap.thaw(&meaning.sign);
                     self.stats.unifications += 1;
                     if heap.unify(sign, wanted) {

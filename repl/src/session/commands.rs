@@ -92,13 +92,13 @@ fn help(_: &mut Session, _: &str) -> Result<()> {
     print_line("Tab completes names. Ctrl-C stops a query.")
 }
 
-fn load(session: &mut Session, name: &str) -> Result<()> {
+pub fn load(session: &mut Session, name: &str) -> Result<()> {
     let path = Path::new(name.trim_matches(['"', '\'']));
     session.load(path)?;
     print_line(format_args!("loaded {}", path.display()))
 }
 
-fn reload(session: &mut Session, _: &str) -> Result<()> {
+pub fn reload(session: &mut Session, _: &str) -> Result<()> {
     let path = session.path.clone().ok_or_else(|| Failure::new("no grammar has been loaded"))?;
     session.load(&path)?;
     print_line(format_args!("loaded {}", path.display()))

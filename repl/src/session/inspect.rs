@@ -18,11 +18,11 @@ fn scratch_heap(session: &Session) -> Heap {
     Heap::new(Arc::clone(&session.loaded.program().signature))
 }
 
-fn print_source(span: &Span) -> Result<()> {
+pub fn print_source(span: &Span) -> Result<()> {
     print_line(format_args!("{span}:\n{}", span.text().trim_end()))
 }
 
-fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Failure {
+pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Failure {
     Diagnostic::error(format!("there is no {what} `{name}`")).suggesting(name, known).into()
 }
 
@@ -38,9 +38,7 @@ pub fn of_type(session: &mut Session, name: &str) -> Result<()> {
         print_line(format_args!("{heading}: {names}"))?;
     }
     let constraints = grammar.statements(Kind::Constraint);
-    constraints
-        .filter(|it| it.name() == Some(info.name))
-        .try_for_each(|it| print_source(&it.span))?;
+    constraints.filter(|it| it.constrains(info.name)).try_for_each(|it| print_source(&it.span))?;
     let mut heap = scratch_heap(session);
     let node = heap.node(of);
     heap.open(node, of);
@@ -107,7 +105,7 @@ pub fn rule(session: &mut Session, name: &str) -> Result<()> {
     named.try_for_each(|rule| print_rule(&mut session.viewer, rule))
 }
 
-fn print_rule(viewer: &mut Viewer, rule: &Rule) -> Result<()> {
+pub fn print_rule(viewer: &mut Viewer, rule: &Rule) -> Result<()> {
     rule.span.iter().try_for_each(print_source)?;
     if rule.body != Body::Shape {
         print_line("at least:")?;
@@ -159,7 +157,7 @@ fn magic_facts(solver: &Solver) -> Vec<String> {
     solver.magic_facts().map(line).collect()
 }
 
-fn edge_line(viewer: &mut Viewer, edge: &EdgeView, phonology: Option<&Phonology>) -> String {
+pub fn edge_line(viewer: &mut Viewer, edge: &EdgeView, phonology: Option<&Phonology>) -> String {
     let span = edge.span.map_or(String::new(), |(from, to)| format!("{from}-{to} "));
     let label = viewer.label(&edge.structure).filter(|label| label != edge.name.name());
     let label = label.map_or(edge.name.to_string(), |label| format!("{label} ({})", edge.name));

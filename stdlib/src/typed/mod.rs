@@ -14,7 +14,7 @@ use grimoire_engine::term::{Atom, Cell, Terms, atoms};
 use crate::Table;
 use crate::arguments::Arguments;
 pub use condition::{BIND, COMPOUND, SAME, WHEN};
-pub use covering::{COVERED, is_deranged};
+pub use covering::{COVERED, Covering, CoveringSwitch, covering, is_deranged};
 pub use identity::{DISTINCT, IDENTICAL};
 pub use shape::{FITS, add_shape};
 

@@ -1,3 +1,6 @@
+mod entry_points;
+mod trale;
+
 use grimoire_magic::Strategy;
 
 use super::Kind;
