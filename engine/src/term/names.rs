@@ -86,8 +86,11 @@ struct Table {
 
 static TABLE: LazyLock<Table> = LazyLock::new(|| {
     let permanent = KNOWN.iter().copied().zip((0..).step_by(2)).skip(UNNAMED).collect();
-    let numbers = RwLock::new(Numbers { permanent, ..Numbers::default() });
-    Table { even: KNOWN.iter().copied().collect(), odd: boxcar::Vec::new(), numbers }
+    // A functor is known to be boxed by its low number, so the odd numbers there are never used.
+    let entries = (0..UNNAMED).map(|_| None).collect();
+    let odd = (0..UNNAMED).map(|_| OnceLock::new()).collect();
+    let numbers = RwLock::new(Numbers { permanent, entries, ..Numbers::default() });
+    Table { even: KNOWN.iter().copied().collect(), odd, numbers }
 });
 
 /// Until the first collectable atom is made, no block of cells needs to be searched for one.
@@ -234,7 +237,7 @@ impl Numbers {
     }
 
     fn add_collectable(&mut self, text: &str, maker: &Arc<Account>) -> u32 {
-        if self.entries.is_empty() {
+        if self.entries.len() == UNNAMED {
             HAS_COLLECTABLE.store(true, Relaxed);
         }
         let number = self.unused.pop().unwrap_or_else(|| {
