@@ -25,8 +25,6 @@ pub const COMPOUND: &str = "$compound";
 
 static WHEN_ATOM: LazyLock<Atom> = LazyLock::new(|| Atom::new(WHEN));
 
-/// Patterns are compiled from text, so a deeper one is cyclic.
-const DEEPEST_PATTERN: usize = 100_000;
 const LEVELS_PER_STACK_CHECK: usize = 16;
 
 /// `'$when'(Condition, Goal)` calls the goal once the condition holds, and is dropped once it cannot.
@@ -58,7 +56,8 @@ impl Test<'_> {
         if head.is_integer() {
             return self.has_type(node, head);
         }
-        if head.width() == 0 || !head.is_functor() || self.depth == DEEPEST_PATTERN {
+        // Only a cyclic pattern is deeper than the heap is long.
+        if head.width() == 0 || !head.is_functor() || self.depth > self.heap.top() {
             return Never;
         }
         self.depth += 1;
