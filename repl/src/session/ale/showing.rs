@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use grimoire_api::search::Search;
+use grimoire_api::view::Viewer;
 use grimoire_engine::term::{Atom, Cell, Frozen, Terms};
 use grimoire_formats::Grammar;
-use grimoire_formats::ale::{Kind, Statement, lexical_rule_shape};
+use grimoire_formats::ale::{Display, Kind, Statement, lexical_rule_shape};
 use grimoire_magic::chart::{Body, Rule};
 
 use super::bare;
@@ -108,11 +109,7 @@ pub fn set_feature(session: &mut Session, name: &str, is_shown: bool) -> Result<
     if meant.is_empty() && !is_variable(name) {
         return Err(unknown("feature", name, signature.features().map(name_of)));
     }
-    session.change(|loaded| {
-        set_hidden(&mut loaded.grammar.display.hidden, &meant, is_shown);
-        Ok(())
-    })?;
-    print_line("yes")
+    change_display(session, |display| set_hidden(&mut display.hidden, &meant, is_shown))
 }
 
 pub fn set_type(session: &mut Session, name: &str, is_shown: bool) -> Result<()> {
@@ -120,10 +117,13 @@ pub fn set_type(session: &mut Session, name: &str, is_shown: bool) -> Result<()>
         Err(_) if is_variable(bare(name)) => session.loaded.program().signature.types().collect(),
         found => vec![found?],
     };
-    session.change(|loaded| {
-        set_hidden(&mut loaded.grammar.display.hidden_types, &meant, is_shown);
-        Ok(())
-    })?;
+    change_display(session, |display| set_hidden(&mut display.hidden_types, &meant, is_shown))
+}
+
+/// The last parse stays, so that its readings and edges can be looked at again.
+fn change_display(session: &mut Session, change: impl FnOnce(&mut Display)) -> Result<()> {
+    change(&mut Arc::make_mut(&mut session.loaded).grammar.display);
+    session.viewer = Viewer::new(&session.loaded);
     print_line("yes")
 }
 
