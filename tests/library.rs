@@ -92,6 +92,7 @@ fn a_path_reaches_through_nodes_that_say_only_their_type() {
     assert_eq!(at("other:num").to_string(), "num");
     assert!(at("left:num").is_shared_with(&at("RIGHT.NUM")));
     assert!(!at("left:num").is_shared_with(&at("other:num")));
+    assert_eq!(at("other").to_string(), "agr");
     assert!(pair.get("num").is_none() && pair.get("left:colour").is_none());
 }
 

@@ -6,6 +6,7 @@
 //! | `sh` | Is a script that succeeds |
 //! | `file=NAME`, `append=NAME` after any language | Is written to that file, or added to it |
 //! | `needs=cargo`, `needs=outside`, `needs=terminal` | Is skipped |
+//! | `needs=python` | Is left to `python/tests/test_manual.py` |
 //! | `needs=oracle` | Is skipped without that feature |
 //!
 //! `...` stands for any text in its line, or alone for any lines, and a time for any time. With
@@ -68,7 +69,7 @@ impl Reader {
         let words: Vec<_> = fence.split_whitespace().collect();
         let attribute = words.get(1).and_then(|word| word.split_once('='));
         match (words.first().copied(), attribute) {
-            (_, Some(("needs", "cargo" | "outside" | "terminal"))) => {}
+            (_, Some(("needs", "cargo" | "python" | "outside" | "terminal"))) => {}
             (_, Some(("needs", "oracle"))) if !cfg!(feature = "oracle") => {}
             (_, Some((mode @ ("file" | "append"), name))) => self.write(name, mode, &body),
             (Some("console"), None | Some(("needs", "oracle"))) => return self.session(&body),

@@ -11,6 +11,7 @@ pub use grimoire_engine::source::counted;
 #[derive(Debug)]
 pub enum Failure {
     Diagnostics(Vec<Diagnostic>),
+    Library(grimoire_api::Error),
     /// Results could not be written.
     Output(io::Error),
     /// The user or the grammar asked to end with this status.
@@ -30,6 +31,10 @@ impl Failure {
             Failure::Diagnostics(diagnostics) => {
                 report_first(diagnostics);
                 Status::Error as u8
+            }
+            Failure::Library(error) => {
+                report(error);
+                (if error.is_limit() { Status::Limit } else { Status::Error }) as u8
             }
             // Whoever reads the results has all that they want.
             Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => {
@@ -53,6 +58,12 @@ impl From<Diagnostic> for Failure {
 impl From<Vec<Diagnostic>> for Failure {
     fn from(diagnostics: Vec<Diagnostic>) -> Failure {
         Failure::Diagnostics(diagnostics)
+    }
+}
+
+impl From<grimoire_api::Error> for Failure {
+    fn from(error: grimoire_api::Error) -> Failure {
+        Failure::Library(error)
     }
 }
 

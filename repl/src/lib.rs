@@ -24,6 +24,7 @@
 
 #![warn(missing_docs, missing_debug_implementations)]
 
+mod ace;
 mod batch;
 mod cli;
 mod columns;
@@ -41,4 +42,8 @@ pub use grimoire_api::{
 };
 
 #[doc(hidden)]
-pub use {cli::main as run_command_line, memory::Allocator};
+pub use {
+    ace::run as run_ace,
+    cli::{main as run_command_line, run_with as run_grimoire},
+    memory::Allocator,
+};

@@ -1,11 +1,10 @@
 //! The answers to a query.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use grimoire_engine::term::{Atom, Frozen};
+use grimoire_engine::term::{Atom, Frozen, Terms};
 
-use super::structure::Step;
 use super::{Error, Structure};
 use crate::guard::guarded;
 use crate::load::Loaded;
@@ -36,7 +35,8 @@ impl Answers {
                     loaded: Arc::clone(&self.loaded),
                     picture: search.picture(&bindings, &mut self.viewer),
                     names: bindings.names.into_iter().flatten().collect(),
-                    terms: Arc::new(bindings.terms),
+                    terms: bindings.terms,
+                    values: OnceLock::new(),
                 }))
             }
             Ok(false) => None,
@@ -71,7 +71,8 @@ pub struct Answer {
     picture: Picture,
     names: Vec<Atom>,
     /// See [`crate::search::Bindings`].
-    terms: Arc<Frozen>,
+    terms: Frozen,
+    values: OnceLock<Vec<Structure>>,
 }
 
 impl Answer {
@@ -90,8 +91,12 @@ impl Answer {
     /// The value of one of the query's variables, as data.
     pub fn value(&self, variable: &str) -> Option<Structure> {
         let position = self.variables().position(|name| name == variable)?;
-        let route = vec![Step::Argument(0), Step::Item(position)];
-        Some(Structure::new(&self.loaded, &self.terms, route))
+        let values = self.values.get_or_init(|| {
+            Structure::parts(&self.loaded, &self.terms, |heap, pair| {
+                heap.list_prefix(heap.argument(pair, 0)).0
+            })
+        });
+        values.get(position).cloned()
     }
 
     /// The goals that are still delayed, in source syntax.

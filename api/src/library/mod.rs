@@ -14,6 +14,7 @@ use std::time::Duration;
 
 use grimoire_engine::machine::Cancel;
 use grimoire_engine::source::{Diagnostic, Files, normalize};
+use grimoire_engine::term::{Atom, Frozen, Heap};
 use grimoire_magic::Root;
 
 use crate::guard::guarded;
@@ -110,6 +111,11 @@ impl Grammar {
         image::encode(&self.loaded).map_err(Error::new)
     }
 
+    #[doc(hidden)]
+    pub fn loaded(&self) -> &Loaded {
+        &self.loaded
+    }
+
     /// What loading warned of.
     pub fn warnings(&self) -> Vec<String> {
         self.loaded.grammar.warnings.iter().map(Diagnostic::to_string).collect()
@@ -148,6 +154,22 @@ impl Grammar {
     pub fn with_root(self, root: &str) -> Result<Grammar, Error> {
         let root = guarded(|| self.loaded.root(root)).map_err(Error::new)?.map_err(Error::new)?;
         Ok(Grammar { root: Some(root), ..self })
+    }
+
+    /// Puts these instances of a TDL grammar in place of the roots that its settings name.
+    pub fn with_named_roots(mut self, names: &[&str]) -> Result<Grammar, Error> {
+        let grammar = &mut Arc::make_mut(&mut self.loaded).grammar;
+        let mut heap = Heap::new(Arc::clone(&grammar.compiled.program.signature));
+        let mut roots = Vec::new();
+        for name in names {
+            let unknown = || Error::new(Diagnostic::error(format!("there is no root `{name}`")));
+            let (structure, _) = grammar.notation.instance(name, &mut heap).ok_or_else(unknown)?;
+            roots.push((Atom::new(name), Frozen::clone(&structure)));
+        }
+        if let Some(phrases) = &mut grammar.compiled.phrases {
+            Arc::make_mut(phrases).roots = roots;
+        }
+        Ok(self)
     }
 
     /// A worker, which keeps its indexes from one sentence to the next.

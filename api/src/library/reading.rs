@@ -1,13 +1,13 @@
 //! One reading of a sentence.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use grimoire_engine::term::Frozen;
+use grimoire_engine::term::{Atom, Frozen, Terms, View};
 use grimoire_formats::tdl::Derivations;
 use grimoire_formats::tdl::mrs::Mrs;
+use grimoire_magic::TreeKind;
 
-use super::structure::Step;
 use super::{Structure, Tree};
 use crate::load::Loaded;
 use crate::readings::as_text;
@@ -20,8 +20,7 @@ pub struct Reading(Arc<Parts>);
 struct Parts {
     loaded: Arc<Loaded>,
     reading: grimoire_magic::Reading,
-    /// All the structures that are taken from the reading share this copy of its result.
-    result: Arc<Frozen>,
+    structure: OnceLock<Structure>,
     derivation: String,
     /// With its SimpleMRS.
     mrs: Option<(Mrs, String)>,
@@ -38,7 +37,7 @@ impl Reading {
         let text = mrs.as_ref().map(Mrs::to_string);
         Reading(Arc::new(Parts {
             loaded: Arc::clone(loaded),
-            result: Arc::new(reading.result.clone()),
+            structure: OnceLock::new(),
             derivation: derivations.write(&reading.tree),
             mrs: mrs.zip(text),
             reading,
@@ -52,17 +51,45 @@ impl Reading {
 
     /// What was proved of the whole sentence: its sign, category or nonterminal.
     pub fn structure(&self) -> Structure {
-        Structure::new(&self.0.loaded, &self.0.result, vec![Step::Argument(0)])
+        let Parts { loaded, reading, structure, .. } = &*self.0;
+        let thaw = || {
+            Structure::parts(loaded, &reading.result, |heap, pair| vec![heap.argument(pair, 0)])
+                .remove(0)
+        };
+        structure.get_or_init(thaw).clone()
     }
 
     /// The goals that are still delayed, in source syntax.
     pub fn delayed(&self) -> Vec<String> {
-        Viewer::new(&self.0.loaded).result(&self.0.result).delayed
+        Viewer::new(&self.0.loaded).result(&self.0.reading.result).delayed
     }
 
     /// Its rules and entries, in the notation of \[incr tsdb()\].
     pub fn derivation(&self) -> &str {
         &self.0.derivation
+    }
+
+    /// The derivation in the extended notation UDX: each entry's name is followed by `@` and its
+    /// type, and so is each rule's if `of_rules` is set.
+    pub fn derivation_with_types(&self, of_rules: bool) -> String {
+        let signature = &self.0.loaded.program().signature;
+        let mut top = self.0.reading.tree.clone();
+        let mut pending = vec![&mut top];
+        while let Some(tree) = pending.pop() {
+            if let Some(sign) = &tree.structure
+                && let View::Node(of, _) = sign.view(Frozen::ROOT)
+                && (of_rules || tree.kind == TreeKind::Entry)
+            {
+                tree.name = Atom::new(&format!("{}@{}", tree.name, signature.info(of).name));
+            }
+            pending.extend(&mut tree.children);
+        }
+        Derivations::default().write(&top)
+    }
+
+    /// The name of the root that it satisfies, if the grammar has named roots.
+    pub fn root(&self) -> Option<&str> {
+        self.0.reading.root.map(Atom::name)
     }
 
     /// Its semantics in SimpleMRS, if the grammar is in TDL and gives it any.

@@ -1,11 +1,11 @@
 //! Terms and feature structures as data.
 //!
-//! A [`Structure`] is a stored term and a route into it. The engine leaves a node unfilled while it
-//! says no more than its type, so each look at one follows the route on a scratch heap, which fills
-//! the nodes on the way. The stored term never changes.
+//! A [`Structure`] is a term on a heap that it shares with its parts. The engine leaves a node
+//! unfilled while it says no more than its type, so looking inside one fills it. That adds no
+//! information, and a structure is unfilled again to be displayed, so it does not show.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use grimoire_engine::signature::Feature;
 use grimoire_engine::term::{Cell, Frozen, Heap, Number, Terms, View, atoms};
@@ -14,14 +14,6 @@ use num_bigint::BigInt;
 use crate::load::Loaded;
 use crate::view::document::Entry;
 use crate::view::{Picture, Viewer, svg, typed_list_items};
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Step {
-    Feature(Feature),
-    Argument(usize),
-    /// An element of a Prolog list or a typed list.
-    Item(usize),
-}
 
 /// A feature structure or a Prolog term, or a part of one. It displays as a matrix or as source text.
 ///
@@ -34,9 +26,15 @@ pub(super) enum Step {
 /// ```
 #[derive(Clone)]
 pub struct Structure {
+    whole: Arc<Whole>,
+    term: Cell,
+}
+
+struct Whole {
     loaded: Arc<Loaded>,
-    whole: Arc<Frozen>,
-    route: Vec<Step>,
+    heap: Mutex<Heap>,
+    /// Keeps the atoms on the heap from being collected.
+    _source: Frozen,
 }
 
 /// What is at the top of a [`Structure`].
@@ -58,30 +56,32 @@ pub enum Content {
 }
 
 impl Structure {
-    pub(super) fn new(loaded: &Arc<Loaded>, whole: &Arc<Frozen>, route: Vec<Step>) -> Structure {
-        Structure { loaded: Arc::clone(loaded), whole: Arc::clone(whole), route }
+    /// The parts of a stored term that `select` chooses. They can share nodes with one another.
+    pub(super) fn parts(
+        loaded: &Arc<Loaded>,
+        source: &Frozen,
+        select: impl FnOnce(&Heap, Cell) -> Vec<Cell>,
+    ) -> Vec<Structure> {
+        let mut heap = Heap::new(Arc::clone(&loaded.program().signature));
+        let top = heap.thaw(source);
+        let terms = select(&heap, top);
+        let heap = Mutex::new(heap);
+        let whole = Arc::new(Whole { loaded: Arc::clone(loaded), heap, _source: source.clone() });
+        terms.into_iter().map(|term| Structure { whole: Arc::clone(&whole), term }).collect()
     }
 
-    fn after(&self, steps: &[Step]) -> Structure {
-        Structure::new(&self.loaded, &self.whole, [&self.route, steps].concat())
+    fn part(&self, term: Cell) -> Structure {
+        Structure { whole: Arc::clone(&self.whole), term }
     }
 
-    fn thaw(&self) -> (Heap, Cell) {
-        let mut heap = Heap::new(Arc::clone(&self.loaded.program().signature));
-        let top = heap.thaw(&self.whole);
-        (heap, top)
-    }
-
-    fn locate(&self) -> (Heap, Cell) {
-        let (mut heap, top) = self.thaw();
-        let term = follow(&mut heap, top, &self.route);
-        (heap, term)
+    fn heap(&self) -> MutexGuard<'_, Heap> {
+        self.whole.heap.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// What is at its top.
     pub fn content(&self) -> Content {
-        let (heap, term) = self.locate();
-        let [term] = heap.split(term, atoms::ATOMIC_TYPE).unwrap_or([term]);
+        let mut heap = self.heap();
+        let [term] = heap.split(self.term, atoms::ATOMIC_TYPE).unwrap_or([self.term]);
         match heap.view(term) {
             View::Variable(_) => Content::Variable,
             View::Atom(atom) => Content::Text(atom.to_string()),
@@ -89,18 +89,20 @@ impl Structure {
             View::Number(Number::Integer(integer)) => Content::Integer(integer.into()),
             View::Number(Number::Big(integer)) => Content::Integer(integer),
             View::Compound(functor, _) => {
-                let argument = |index| self.after(&[Step::Argument(index)]);
-                let arguments = (0..functor.arity()).map(argument).collect();
-                Content::Compound(functor.name().to_string(), arguments)
+                let arguments = heap.arguments(term).into_iter().map(|it| self.part(it));
+                Content::Compound(functor.name().to_string(), arguments.collect())
             }
             View::Node(of, _) => {
-                let signature = heap.signature();
+                let signature = Arc::clone(heap.signature());
                 let value = |&(feature, _): &(Feature, _)| {
                     let name = signature.feature(feature).name.to_string();
-                    (name, self.after(&[Step::Feature(feature)]))
+                    Some((name, self.part(heap.value(term, feature)?)))
                 };
                 let info = signature.info(of);
-                Content::Node(info.name.to_string(), info.features.iter().map(value).collect())
+                Content::Node(
+                    info.name.to_string(),
+                    info.features.iter().filter_map(value).collect(),
+                )
             }
         }
     }
@@ -108,32 +110,27 @@ impl Structure {
     /// The value at a path of features, such as `synsem:loc:cat` or `SYNSEM.LOCAL.CAT`. Case matters
     /// only between two features of one type. `None` if a type on the way lacks the next feature.
     pub fn get(&self, path: &str) -> Option<Structure> {
-        let (mut heap, mut term) = self.locate();
-        let mut steps = Vec::new();
+        let mut heap = self.heap();
+        let mut term = self.term;
         for name in path.split([':', '.', '|', ' ']).filter(|name| !name.is_empty()) {
             let feature = feature_named(&heap, term, name)?;
             term = heap.value(term, feature)?;
-            steps.push(Step::Feature(feature));
         }
-        Some(self.after(&steps))
+        Some(self.part(term))
     }
 
     /// The elements of a Prolog list or a typed list. `None` unless it is a list that is known to end.
     pub fn items(&self) -> Option<Vec<Structure>> {
-        let (heap, term) = self.locate();
-        let length = items(&heap, term)?.len();
-        Some((0..length).map(|index| self.after(&[Step::Item(index)])).collect())
+        let heap = self.heap();
+        let items = heap.list_of(self.term).or_else(|| typed_list_items(&heap, self.term))?;
+        Some(items.into_iter().map(|item| self.part(item)).collect())
     }
 
-    /// Whether two parts of one structure are the same node, as a tag shows in a matrix.
+    /// Whether two parts of one reading, node or answer are the same node, as a tag shows in a matrix.
     pub fn is_shared_with(&self, other: &Structure) -> bool {
-        if !Arc::ptr_eq(&self.whole, &other.whole) {
-            return false;
-        }
-        let (mut heap, top) = self.thaw();
-        let own = follow(&mut heap, top, &self.route);
-        let others = follow(&mut heap, top, &other.route);
-        heap.resolve(own) == heap.resolve(others)
+        let heap = self.heap();
+        Arc::ptr_eq(&self.whole, &other.whole)
+            && heap.resolve(self.term) == heap.resolve(other.term)
     }
 
     /// A drawing of its matrix, as an `svg` element.
@@ -142,27 +139,10 @@ impl Structure {
     }
 
     fn picture(&self) -> Picture {
-        let (mut heap, term) = self.locate();
-        Viewer::new(&self.loaded).structure(&heap.freeze(term))
+        let mut heap = self.heap();
+        let filled = heap.freeze(self.term);
+        Viewer::new(&self.whole.loaded).structure(&heap.unfill(&filled, false))
     }
-}
-
-fn items(heap: &Heap, list: Cell) -> Option<Vec<Cell>> {
-    heap.list_of(list).or_else(|| typed_list_items(heap, list))
-}
-
-fn follow(heap: &mut Heap, top: Cell, route: &[Step]) -> Cell {
-    route.iter().fold(top, |term, &step| {
-        let next = match step {
-            Step::Feature(feature) => heap.value(term, feature),
-            Step::Argument(index) => {
-                let [term] = heap.split(term, atoms::ATOMIC_TYPE).unwrap_or([term]);
-                Some(heap.argument(term, index))
-            }
-            Step::Item(index) => items(heap, term).map(|items| items[index]),
-        };
-        next.expect("a route is made only of steps that exist")
-    })
 }
 
 fn feature_named(heap: &Heap, node: Cell, name: &str) -> Option<Feature> {

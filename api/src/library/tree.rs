@@ -21,7 +21,7 @@ pub struct Tree {
 struct Nodes {
     loaded: Arc<Loaded>,
     view: TreeView,
-    sources: Vec<(Atom, Option<Arc<Frozen>>)>,
+    sources: Vec<(Atom, Option<Frozen>)>,
 }
 
 impl Tree {
@@ -30,7 +30,7 @@ impl Tree {
         let mut sources = Vec::new();
         let mut pending = vec![tree];
         while let Some(tree) = pending.pop() {
-            sources.push((tree.name, tree.structure.clone().map(Arc::new)));
+            sources.push((tree.name, tree.structure.clone()));
             pending.extend(tree.children.iter().rev());
         }
         debug_assert_eq!(sources.len(), view.nodes.len());
@@ -70,7 +70,7 @@ impl Tree {
     /// Its sign or category. A word has none.
     pub fn structure(&self) -> Option<Structure> {
         let structure = self.nodes.sources[self.position].1.as_ref()?;
-        Some(Structure::new(&self.nodes.loaded, structure, Vec::new()))
+        Structure::parts(&self.nodes.loaded, structure, |_, top| vec![top]).pop()
     }
 
     /// A drawing, as an `svg` element.

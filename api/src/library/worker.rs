@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use grimoire_engine::machine::Limit;
 use grimoire_engine::source::Diagnostic;
 use grimoire_formats::tdl::Derivations;
 use grimoire_generate::Generator;
@@ -10,6 +11,7 @@ use grimoire_magic::{Count, Parser};
 use super::{Error, Grammar, Reading};
 use crate::generation::{Generated, Request};
 use crate::guard::guarded;
+use crate::readings::{Format, Showing};
 use crate::sentence::Parsed;
 use crate::view::{Viewer, json};
 use crate::why::{Inquiry, USUAL_BUDGET, USUAL_MISSES};
@@ -56,6 +58,8 @@ pub struct Summary {
     pub unknown_words: Vec<String>,
     /// What else parsing warned of.
     pub warnings: Vec<String>,
+    /// The counters of `--stats`, each with its name.
+    pub counters: Vec<(&'static str, u64)>,
 }
 
 impl Worker {
@@ -86,6 +90,7 @@ impl Worker {
             Ok(Summary {
                 unknown_words: parsed.unknown_words().into_iter().map(String::from).collect(),
                 warnings: parsed.parse.warnings.iter().map(Diagnostic::to_string).collect(),
+                counters: parsed.parse.stats.counters().into(),
                 count: parsed.parse.count,
                 tokens: parsed.tokens,
             })
@@ -108,6 +113,41 @@ impl Worker {
             let reading = parser.reading(number).ok_or_else(|| fault("cannot be built"))?;
             let viewer = tools.viewer.get_or_insert_with(|| Viewer::new(&grammar.loaded));
             Ok(Reading::new(&grammar.loaded, reading, viewer, &mut tools.derivations))
+        })
+    }
+
+    /// The line that `grimoire parse --format json` prints, with at most so many readings. In it a
+    /// search that was cut short is a result, unless it was cancelled.
+    pub fn parse_to_json(&mut self, sentence: &str, readings: u64) -> Result<String, Error> {
+        let showing = Showing {
+            count: readings == 0,
+            limit: Some(readings),
+            format: Format::Json,
+            ..Showing::default()
+        };
+        let show = |grammar: &Grammar, tools: &mut Tools, parsed: &Parsed| {
+            let mut viewer = tools.viewer.take().unwrap_or_else(|| Viewer::new(&grammar.loaded));
+            let shown = showing.show(parsed, tools.parser(grammar)?, &mut viewer);
+            tools.viewer = Some(viewer);
+            Ok(shown.text)
+        };
+        let Worker { grammar, tools } = self;
+        tools.readings = 0;
+        let attempt = guarded(|| {
+            let parsed = Parsed::new(tools.parser(grammar)?, sentence, grammar.root.as_ref());
+            match (parsed.parse.limit, &parsed.parse.stopped) {
+                (limit @ Some(Limit::Interrupt), Some(stopped)) => {
+                    Err(Error::stopped(stopped.clone(), limit))
+                }
+                _ => show(grammar, tools, &parsed),
+            }
+        });
+        attempt.unwrap_or_else(|panic| {
+            self.tools = Tools::default();
+            self.run(|grammar, tools| {
+                let parsed = Parsed::lost(tools.parser(grammar)?, sentence, panic);
+                show(grammar, tools, &parsed)
+            })
         })
     }
 

@@ -18,6 +18,7 @@ mod test;
 mod tune;
 mod why;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -107,11 +108,16 @@ fn run(command: Command) -> Result {
 
 /// Runs the `grimoire` command on the arguments of the process.
 pub fn main() -> ExitCode {
+    ExitCode::from(run_with(std::env::args_os().collect()))
+}
+
+/// The first argument is the command's name. Returns the exit status.
+pub fn run_with(arguments: Vec<OsString>) -> u8 {
     crate::memory::report_lack_of_stack();
-    let CommandLine { command, grammar, engine } = CommandLine::parse();
+    let CommandLine { command, grammar, engine } = CommandLine::parse_from(arguments);
     let outcome = match command {
         Some(command) => run(command),
         None => crate::session::run(grammar, engine.setup(Output::Stdout)),
     };
-    ExitCode::from(outcome.map_or_else(|failure| failure.report(), |status| status as u8))
+    outcome.map_or_else(|failure| failure.report(), |status| status as u8)
 }
