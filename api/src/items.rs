@@ -162,8 +162,11 @@ fn split(line: &str, has_star: bool) -> Option<(Expected, &str)> {
         None => (Expected::AtLeastOne, line),
     };
     let sentence = sentence.trim();
-    let unstarred = sentence.strip_prefix('*').filter(|_| expected == none && !is_word);
-    Some((expected, unstarred.unwrap_or(sentence).trim_start()))
+    let star_is_mark = expected == none && !is_word;
+    match sentence.strip_prefix('*') {
+        Some(unstarred) if star_is_mark => Some((expected, unstarred.trim_start())),
+        _ => Some((expected, sentence)),
+    }
 }
 
 #[cfg(test)]

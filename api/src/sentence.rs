@@ -10,7 +10,7 @@ use crate::status::Status;
 use crate::work::Work;
 
 /// Only so many unknown words of a sentence are warned of, one by one.
-const MOST_UNKNOWN_WORDS: usize = 10;
+const MAX_UNKNOWN_WORDS: usize = 10;
 
 pub struct Parsed {
     pub sentence: String,
@@ -73,9 +73,9 @@ impl Parsed {
         let warn = |word: &&str| {
             Diagnostic::warning(format!("unknown word `{word}`")).suggesting(word, loaded.words())
         };
-        let mut all: Vec<_> = unknown.iter().take(MOST_UNKNOWN_WORDS).map(warn).collect();
-        if unknown.len() > MOST_UNKNOWN_WORDS {
-            let others = unknown[MOST_UNKNOWN_WORDS..].join(" ");
+        let mut all: Vec<_> = unknown.iter().take(MAX_UNKNOWN_WORDS).map(warn).collect();
+        if unknown.len() > MAX_UNKNOWN_WORDS {
+            let others = unknown[MAX_UNKNOWN_WORDS..].join(" ");
             all.push(Diagnostic::warning(format!("more unknown words: {others}")));
         }
         all.extend(self.parse.warnings.iter().chain(&self.parse.stopped).cloned());

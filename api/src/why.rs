@@ -100,7 +100,8 @@ impl Inquiry<'_> {
                 Status::No
             }
             Replay::CutShort => {
-                (report.complete, report.derivation_holds) = (false, None);
+                report.complete = false;
+                report.derivation_holds = None;
                 Status::Limit
             }
         };

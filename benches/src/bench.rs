@@ -17,9 +17,9 @@ pub const GERMAN_ITEMS: &str = "grammars/german.tsv";
 
 const PAGES: [&str; 2] = ["docs/performance.md", "README.md"];
 
-/// A job is repeated until it has used this many seconds of CPU, or has run `MOST_RUNS` times.
+/// A job is repeated until it has used this many seconds of CPU, or has run `MAX_RUNS` times.
 const ENOUGH_SECONDS: f64 = 0.5;
-const MOST_RUNS: usize = 9;
+const MAX_RUNS: usize = 9;
 /// The first round pays for fresh memory, whatever the size of the items.
 const LEAST_ROUNDS: usize = 3;
 
@@ -127,7 +127,7 @@ impl Bench {
     /// The run with the median CPU time. A slow job runs only once.
     pub fn median(&self, job: &Job) -> Measured {
         let mut runs = vec![self.once(job)?];
-        while runs.len() < MOST_RUNS && runs.iter().map(|run| run.cpu).sum::<f64>() < ENOUGH_SECONDS
+        while runs.len() < MAX_RUNS && runs.iter().map(|run| run.cpu).sum::<f64>() < ENOUGH_SECONDS
         {
             runs.extend([self.once(job)?, self.once(job)?]);
         }
@@ -145,7 +145,7 @@ impl Bench {
         }
         let mut items = run.work.clone();
         let seconds: f64 = items.iter().map(|work| work.seconds).sum();
-        let rounds = ((ENOUGH_SECONDS / seconds) as usize).clamp(LEAST_ROUNDS, MOST_RUNS);
+        let rounds = ((ENOUGH_SECONDS / seconds) as usize).clamp(LEAST_ROUNDS, MAX_RUNS);
         if seconds < 2.0 * ENOUGH_SECONDS {
             let again = self.once(&Job { lines: job.lines * rounds, ..job })?;
             for round in again.work.chunks(items.len()) {

@@ -7,8 +7,8 @@ use grimoire_engine::term::{Atom, Frozen, Heap, Terms};
 use grimoire_engine::{Map, with_stack};
 use grimoire_magic::{Count, Parser, Reading, Tree, TreeKind};
 
-const MOST_READINGS: u64 = 200;
-const MOST_VARIATIONS: usize = 5;
+const MAX_READINGS: u64 = 200;
+const MAX_VARIATIONS: usize = 5;
 
 #[derive(Clone, Debug, Default)]
 pub struct Ambiguity {
@@ -94,9 +94,9 @@ fn variation(heap: &mut Heap, pair: [&(u64, Reading); 2]) -> Variation {
 pub fn ambiguity(parser: &mut Parser, count: &Count, budget: Duration) -> Ambiguity {
     let has_own_trees = parser.grammar().phrases.is_none();
     // Trees that a grammar builds itself come only in order.
-    let range = if has_own_trees || *count == Count::Infinite { MOST_READINGS } else { u64::MAX };
+    let range = if has_own_trees || *count == Count::Infinite { MAX_READINGS } else { u64::MAX };
     let (range, started) = (range.min(count.saturated()), Instant::now());
-    let size = range.min(MOST_READINGS);
+    let size = range.min(MAX_READINGS);
     let numbers =
         (0..size).map(|at| (u128::from(at) * u128::from(range) / u128::from(size)) as u64);
     let in_time = numbers.enumerate().take_while(|&(at, _)| at < 2 || started.elapsed() < budget);
@@ -124,7 +124,7 @@ pub fn ambiguity(parser: &mut Parser, count: &Count, budget: Duration) -> Ambigu
             outline.push(at);
         }
         let first = *trees.entry(outline).or_insert(numbered);
-        if first.0 != *number && ambiguity.variations.len() < MOST_VARIATIONS {
+        if first.0 != *number && ambiguity.variations.len() < MAX_VARIATIONS {
             let new = variation(&mut parser.solver.machine.heap, [first, numbered]);
             let repeats = |old: &Variation| (&old.words, &old.clash) == (&new.words, &new.clash);
             let is_new = !ambiguity.variations.iter().any(repeats);

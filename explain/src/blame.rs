@@ -10,19 +10,19 @@ use grimoire_engine::term::{Atom, Cell, Clash, Heap, Terms, atoms};
 
 use crate::attempt::thaw_clause;
 use crate::judge::{self, Tolerance, differs_in_shape};
-use crate::walk::{Place, State, Step, Walk};
+use crate::walk::{Context, PendingGoal, State, Walk};
 use crate::{Conflict, Fault, Kind, Reason};
 
-const MOST_UNFOLDINGS: usize = 24;
+const MAX_UNFOLDINGS: usize = 24;
 /// A relation with more clauses is a table, and no one of them is to blame.
-const MOST_CLAUSES: usize = 40;
+const MAX_CLAUSES: usize = 40;
 /// The goals that wait for a condition and then call their last argument.
 const WAITERS: [&str; 3] = ["$when", "when", "freeze"];
 
 /// A daughter, or else the mother, and a path from there.
 type Location = (Option<usize>, Vec<Atom>);
 
-/// Keeps what `change` does if it succeeds.
+/// Runs `change`, and undoes its work on the heap if it fails.
 fn attempt<T>(heap: &mut Heap, change: impl FnOnce(&mut Heap) -> Option<T>) -> Option<T> {
     let mark = heap.mark();
     let outcome = change(heap);
@@ -93,7 +93,7 @@ fn narrowed(clause: Option<&Span>, name: &str) -> Option<Span> {
 
 impl<'a> Walk<'_, 'a> {
     /// Carries out `=`, `'$type'` or `'$feature'`.
-    pub(crate) fn unify(&mut self, state: &mut State<'a>, step: Step<'a>) -> bool {
+    pub(crate) fn unify(&mut self, state: &mut State<'a>, step: PendingGoal<'a>) -> bool {
         let (signature, heap) = (&self.walker.program.signature, self.walker.heap());
         let arguments = heap.arguments(step.goal);
         let (node, is_equation) =
@@ -126,7 +126,7 @@ impl<'a> Walk<'_, 'a> {
     pub(crate) fn unify_terms(
         &mut self,
         state: &mut State<'a>,
-        step: Step<'a>,
+        step: PendingGoal<'a>,
         wanted: Cell,
         found: Cell,
     ) -> bool {
@@ -156,7 +156,7 @@ impl<'a> Walk<'_, 'a> {
         true
     }
 
-    /// Puts second the side that belongs to a daughter, and finds the path to it from a sign.
+    /// Orders two terms so that the daughter's is second, and finds the path to it from a sign.
     fn orient(&mut self, state: &State, left: Cell, right: Cell) -> ([Cell; 2], Option<Location>) {
         let daughters: Vec<_> = state.daughters.iter().map(|&(_, structure)| structure).collect();
         let (mother, heap) = (self.mother, self.heap());
@@ -171,7 +171,7 @@ impl<'a> Walk<'_, 'a> {
     /// The fault, if it can be forgiven, and whether it lies between values that daughters bring.
     fn fault(
         &mut self,
-        step: Step,
+        step: PendingGoal,
         mut clashes: Vec<Clash>,
         place: Option<Location>,
     ) -> Option<(Fault, bool)> {
@@ -182,7 +182,7 @@ impl<'a> Walk<'_, 'a> {
         }
         let has_shapes = clashes.iter().any(|clash| differs_in_shape(signature, clash));
         // The clauses of a relation tell lists and the like apart, so that is no fault of theirs.
-        if has_shapes && step.place == Place::Choice {
+        if has_shapes && step.context == Context::Choice {
             return None;
         }
         let cost = self.walker.judge.weigh(signature, &mut clashes, from_sign, self.tolerance)?;
@@ -212,8 +212,12 @@ impl<'a> Walk<'_, 'a> {
     }
 
     /// Looks inside a goal that has no solution, and failing that forgives it as a whole.
-    pub(crate) fn blame(&mut self, mut state: State<'a>, step: Step<'a>) {
-        state.steps.push(Step { goal: Cell::atom(atoms::TRUE), place: Place::End, ..step });
+    pub(crate) fn blame(&mut self, mut state: State<'a>, step: PendingGoal<'a>) {
+        state.steps.push(PendingGoal {
+            goal: Cell::atom(atoms::TRUE),
+            context: Context::End,
+            ..step
+        });
         let heap = self.heap();
         let implication = || {
             heap.split::<2>(step.goal, atoms::ARROW).map(|_| [step.goal, Cell::atom(atoms::FAIL)])
@@ -225,15 +229,16 @@ impl<'a> Walk<'_, 'a> {
         let relation = self.walker.program.predicate(id);
         let (name, before) = (relation.functor.name(), self.outcomes.len());
         if let (true, &[_, goal]) = (WAITERS.contains(&name.name()), &arguments[..]) {
-            state.steps.push(Step { goal, ..step });
+            state.steps.push(PendingGoal { goal, ..step });
             return self.branch(state);
         }
         let is_library = relation.module == atoms::LIBRARY;
-        if !is_library && relation.clauses.len() <= MOST_CLAUSES {
+        if !is_library && relation.clauses.len() <= MAX_CLAUSES {
             self.unfold(&state, step, id, &arguments);
         }
         let is_generated = !is_library && name.name().starts_with('$');
-        let is_outermost = step.place == Place::Rule || is_library && step.place == Place::Relation;
+        let is_outermost =
+            step.context == Context::Rule || is_library && step.context == Context::Relation;
         if self.outcomes.len() == before && is_outermost && !is_generated && name != atoms::FAIL {
             let (signature, heap) = (&self.walker.program.signature, &*self.heap());
             let outline = |&argument: &Cell| match heap.head(argument) {
@@ -252,7 +257,7 @@ impl<'a> Walk<'_, 'a> {
     pub(crate) fn try_sides(
         &mut self,
         state: &State<'a>,
-        step: Step<'a>,
+        step: PendingGoal<'a>,
         [left, right]: [Cell; 2],
     ) {
         let heap = self.heap();
@@ -265,8 +270,12 @@ impl<'a> Walk<'_, 'a> {
         };
         for (test, goal) in sides {
             let mut state = state.clone();
-            state.steps.push(Step { goal, ..step });
-            state.steps.extend(test.map(|goal| Step { goal, place: Place::Test, ..step }));
+            state.steps.push(PendingGoal { goal, ..step });
+            state.steps.extend(test.map(|goal| PendingGoal {
+                goal,
+                context: Context::Test,
+                ..step
+            }));
             self.branch(state);
         }
     }
@@ -275,21 +284,22 @@ impl<'a> Walk<'_, 'a> {
     pub(crate) fn unfold(
         &mut self,
         state: &State<'a>,
-        step: Step<'a>,
+        step: PendingGoal<'a>,
         id: PredicateId,
         arguments: &[Cell],
     ) {
         let relation = self.walker.program.predicate(id);
-        let place = step.place.max(match relation.clauses.len() {
-            1 if relation.functor.name().name().starts_with('$') => Place::Rule,
-            1 => Place::Relation,
-            _ => Place::Choice,
+        let context = step.context.max(match relation.clauses.len() {
+            1 if relation.functor.name().name().starts_with('$') => Context::Rule,
+            1 => Context::Relation,
+            _ => Context::Choice,
         });
-        for clause in relation.clauses.iter().filter(|_| state.unfolded < MOST_UNFOLDINGS) {
+        let clauses = if state.unfolded < MAX_UNFOLDINGS { &relation.clauses[..] } else { &[] };
+        for clause in clauses {
             let heap = self.heap();
             let (mark, [head, body]) = (heap.mark(), thaw_clause(heap, clause));
             let source = clause.origin.span.as_ref().or(step.source);
-            let inner = |goal| Step { goal, module: relation.module, source, place };
+            let inner = |goal| PendingGoal { goal, module: relation.module, source, context };
             let mut state = State { unfolded: state.unfolded + 1, ..state.clone() };
             state.steps.push(inner(body));
             for (&given, own) in arguments.iter().zip(heap.arguments(head)).rev() {

@@ -21,8 +21,8 @@ use crate::walker::{Outcome, Supply, Walker, deadline_after};
 use crate::{Explainer, Explanation};
 
 /// How many edges one forgiven fault may lead to.
-const MOST_CONSEQUENCES: usize = 300;
-const MOST_ORDERS: usize = 3;
+const MAX_CONSEQUENCES: usize = 300;
+const MAX_ORDERS: usize = 3;
 
 struct Input<'a> {
     words: Vec<Cell>,
@@ -80,8 +80,13 @@ pub(crate) fn explain(
     let words: Vec<_> = tokens.iter().map(|token| token_term(token, is_word)).collect();
     let input = Input { bound: Bound::new(&words), words, phonology };
 
-    let relations = parser.solver.plan().relations().filter(|(_, it)| it.is_parse_relation);
-    let signs: Set<_> = relations.map(|(id, _)| id).filter(|_| phonology.is_some()).collect();
+    let signs: Set<_> = match phonology {
+        Some(_) => {
+            let relations = parser.solver.plan().relations();
+            relations.filter(|(_, it)| it.is_parse_relation).map(|(id, _)| id).collect()
+        }
+        None => Set::default(),
+    };
     let (edges, heap) = (parser.edges(), &mut parser.solver.machine.heap);
     let (mut items, mut seen) = (Vec::new(), Set::default());
     for edge in edges {
@@ -97,8 +102,9 @@ pub(crate) fn explain(
         items.into_iter().partition(|it| it.positions.is_sorted());
     let explanation =
         Explanation { pieces: pieces(&items, heap, tokens), is_cut_short, ..Default::default() };
-    let Some(root) = parse_goal(explainer, goal, heap, &input.words).filter(|_| unknown.is_empty())
-    else {
+    let root =
+        if unknown.is_empty() { parse_goal(explainer, goal, heap, &input.words) } else { None };
+    let Some(root) = root else {
         return Ok(explanation);
     };
 
@@ -154,7 +160,7 @@ fn other_orders(
     let mut orders = Vec::new();
     walker.supply = Supply::Given(vec![vec![0]]);
     for item in items {
-        if orders.len() < MOST_ORDERS && !orders.contains(&item.positions) {
+        if orders.len() < MAX_ORDERS && !orders.contains(&item.positions) {
             let words: Vec<_> = item.positions.iter().map(|&at| input.words[at]).collect();
             let (root, order) =
                 (parse_goal(explainer, goal, walker.heap(), &words), item.positions.clone());
@@ -196,7 +202,7 @@ impl Search<'_> {
         let (known, mut seen) = (self.walker.items.len(), Set::default());
         let (mut agenda, mut is_proved) = (vec![mother], false);
         while !is_proved
-            && seen.len() < MOST_CONSEQUENCES
+            && seen.len() < MAX_CONSEQUENCES
             && let Some(item) = agenda.pop()
         {
             self.walker.items.push(item);

@@ -36,8 +36,10 @@ impl Derivation {
         let (mut rest, mut open) = (source.text.trim(), Vec::<(&str, Vec<Derivation>)>::new());
         loop {
             let Ok((after, token)) = token(rest) else {
-                let at =
-                    open.last().filter(|_| rest.is_empty()).map_or(rest, |&(bracket, _)| bracket);
+                let at = match open.last() {
+                    Some(&(bracket, _)) if rest.is_empty() => bracket,
+                    _ => rest,
+                };
                 return Err(error(
                     at,
                     if at.is_empty() { "expected `(`" } else { "this is never closed" },

@@ -56,7 +56,9 @@ fn read_input(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
         let (left, rule) = (input.len() - matched, heap.head(arguments[2]).to_index());
         let next = next.or(ends_early.then_some(Cell::NIL));
         let furthest = machine.extension::<Furthest>();
-        if let Some(next) = next.filter(|_| furthest.left.is_none_or(|fewest| left <= fewest)) {
+        if let Some(next) = next
+            && furthest.left.is_none_or(|fewest| left <= fewest)
+        {
             if furthest.left.replace(left) != Some(left) {
                 furthest.wanted.clear();
             }
@@ -71,7 +73,7 @@ fn is_grammar_rule(clause: &Clause) -> bool {
     source.is_some_and(|it| it.split::<2>(it.argument(Frozen::ROOT, 0), Atom::new("-->")).is_some())
 }
 
-/// A body that notes its reading. `inputs` are the variables known to hold what is left of the input.
+/// A copy of a body that records each look at the input. `inputs` are the variables known to hold what is left of the input.
 fn instrument(heap: &mut Heap, body: Cell, rule: usize, inputs: &mut Vec<Cell>) -> Cell {
     let split = |name| Some((name, heap.split::<2>(body, name)?));
     if let Some((name, sides)) = CONNECTIVES.into_iter().find_map(split) {

@@ -84,7 +84,7 @@ impl Item {
 
     pub fn span(&self) -> Option<(usize, usize)> {
         let is_unbroken = self.positions.windows(2).all(|pair| pair[0] + 1 == pair[1]);
-        Some((*self.positions.first()?, self.positions.last()? + 1)).filter(|_| is_unbroken)
+        is_unbroken.then_some((*self.positions.first()?, self.positions.last()? + 1))
     }
 
     /// Its structure and its list of goals.

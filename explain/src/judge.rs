@@ -11,10 +11,11 @@ use grimoire_engine::term::{Atom, Cell, Clash, Heap, Terms};
 /// The features that say what a sign is. Signs that differ there are not a near miss.
 const CATEGORY_FEATURES: [&str; 5] = ["head", "cat", "category", "pos", "*type*"];
 const SWITCH_VALUES: [&str; 6] = ["+", "-", "plus", "minus", "true", "false"];
-const MOST_CLASHES: usize = 3;
+const MAX_CLASHES: usize = 3;
 /// How many pairs of nodes are compared before unifying.
-const MOST_PAIRS: usize = 300;
+const MAX_PAIRS: usize = 300;
 
+// The cost of each kind of fault. The cheapest miss is shown first.
 const VALUES: u32 = 2;
 const SWITCHES: u32 = 3;
 const STRUCTURES: u32 = 3;
@@ -22,7 +23,7 @@ const STRUCTURES: u32 = 3;
 const SHAPES: u32 = 4;
 /// Nothing below a clash is compared, so it costs one more for each so many nodes there, up to a point.
 const NODES_PER_POINT: usize = 6;
-const MOST_HIDDEN_NODES: usize = 30;
+const MAX_HIDDEN_NODES: usize = 30;
 pub(crate) const CATEGORIES: u32 = 30;
 pub(crate) const STATED_BY_RULE: u32 = 2;
 pub(crate) const CYCLE: u32 = 4;
@@ -57,7 +58,7 @@ fn key(feature: Option<Atom>, left: Cell, right: Cell) -> (Option<Atom>, [Cell; 
 }
 
 fn has_parts(signature: &Signature, head: Cell) -> bool {
-    head.is_functor() || head.is_node() && !signature.info(head.to_type()).features.is_empty()
+    head.is_functor() || (head.is_node() && !signature.info(head.to_type()).features.is_empty())
 }
 
 pub(crate) fn differs_in_shape(signature: &Signature, clash: &Clash) -> bool {
@@ -78,13 +79,15 @@ impl Judge {
         let mut clashes = Vec::new();
         self.pairs.clear();
         self.pairs.push((wanted, found, None));
-        for next in 0..MOST_PAIRS {
+        for next in 0..MAX_PAIRS {
             let Some(&(left, right, feature)) = self.pairs.get(next) else { break };
             let (left_head, right_head) = (heap.head(left), heap.head(right));
             if !heap.compatible(left_head, right_head) {
                 let clash = key(feature, left_head, right_head);
-                clashes.extend(Some(clash).filter(|clash| !clashes.contains(clash)));
-                if clashes.len() > MOST_CLASHES || self.names_category(feature) {
+                if !clashes.contains(&clash) {
+                    clashes.push(clash);
+                }
+                if clashes.len() > MAX_CLASHES || self.names_category(feature) {
                     return true;
                 }
             } else if left_head.is_filled() && right_head.is_filled() {
@@ -131,8 +134,11 @@ impl Judge {
                 Some(cost_of_values(signature, clash))
             }
         };
-        let is_few = !clashes.is_empty() && (is_lenient || clashes.len() <= MOST_CLASHES);
-        let costs: Vec<u32> = clashes.iter().map(cost).collect::<Option<_>>().filter(|_| is_few)?;
+        let is_few = !clashes.is_empty() && (is_lenient || clashes.len() <= MAX_CLASHES);
+        if !is_few {
+            return None;
+        }
+        let costs: Vec<u32> = clashes.iter().map(cost).collect::<Option<_>>()?;
         // One wrong word form often shows in several values, such as person and number.
         Some(costs.iter().map(|cost| cost - 1).sum::<u32>() + 1)
     }
@@ -141,11 +147,11 @@ impl Judge {
 /// How many nodes a structure with this head has at least below it.
 fn hidden_nodes(signature: &Signature, head: Cell) -> usize {
     let mut types: Vec<_> = head.is_node().then(|| head.to_type()).into_iter().collect();
-    for next in 0..MOST_HIDDEN_NODES {
+    for next in 0..MAX_HIDDEN_NODES {
         let Some(&of) = types.get(next) else { break };
         types.extend(signature.info(of).features.iter().map(|&(_, value)| value));
     }
-    types.len().saturating_sub(1).min(MOST_HIDDEN_NODES)
+    types.len().saturating_sub(1).min(MAX_HIDDEN_NODES)
 }
 
 fn cost_of_values(signature: &Signature, clash: &Clash) -> u32 {

@@ -25,7 +25,7 @@ const SAMPLED_READINGS: u64 = 6;
 /// A test may make this many edges, and a few times as many as the sentence did.
 const SPARE_EDGES: usize = 500;
 
-/// A lexicon that gives the entries it was told to.
+/// A lexicon with a fixed list of entries, by which a forgiven mother is put into a parse.
 #[derive(Default)]
 struct Staged(Mutex<Vec<Entry>>);
 
@@ -88,8 +88,8 @@ impl<'a> Charted<'a> {
             is_cut_short: false,
         };
         let Parse { stopped, stats, .. } = charted.parse(all);
-        (charted.is_cut_short, charted.edges) =
-            (stopped.is_some(), (stats.edges + stats.packed) as usize);
+        charted.is_cut_short = stopped.is_some();
+        charted.edges = (stats.edges + stats.packed) as usize;
         let items = charted.parser.edges().into_iter().map(|it| Item::of_edge(it, Some(phrases)));
         let is_known = |item: &Item| !item.positions.iter().any(|at| unknown.contains(at));
         charted.items = items.filter(is_known).collect();
@@ -153,7 +153,7 @@ fn by_start(items: &[Item], tokens: usize) -> Vec<Vec<usize>> {
     (0..=tokens).map(starting).collect()
 }
 
-/// The items over words that no analysis into affixes was carried through for.
+/// The items of those words for which no sequence of affix rules succeeded.
 fn stranded(items: &[Item]) -> Vec<usize> {
     let finished = items.iter().filter(|item| item.owed.is_empty());
     let finished: Set<_> = finished.flat_map(|item| &item.positions).collect();
@@ -225,13 +225,13 @@ fn search(
             is_hidden |= outcomes.iter().any(|outcome| outcome.fault.is_none());
             return outcomes;
         };
-        let tolerance;
-        (walker.supply, tolerance) = match attempt.kind {
+        let (supply, tolerance) = match attempt.kind {
             Kind::AffixRule if !stranded.is_empty() => {
                 (Supply::Given(vec![stranded.clone()]), Tolerance::Any)
             }
             _ => (Supply::Adjacent(adjacent.clone()), Tolerance::Near),
         };
+        walker.supply = supply;
         let mut outcomes = walker.apply(attempt, tolerance);
         outcomes.retain(|outcome| {
             let words = outcome.daughters.iter().map(|&item| walker.items[item].positions.len());

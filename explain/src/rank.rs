@@ -1,7 +1,8 @@
 //! Choosing the misses to show.
 //!
-//! Misses tell the same *story* if they have the same fault over some of the same words, or
-//! differ only in the values that clash. The cheapest are tested first, and each story needs only one that lets the sentence parse.
+//! Misses give the same *diagnosis* if they have the same fault over some of the same words, or
+//! differ only in the values that clash. The cheapest are tested first,
+//! and each diagnosis needs only one that lets the sentence parse.
 
 use std::cmp::Reverse;
 
@@ -15,7 +16,7 @@ use crate::walker::Outcome;
 use crate::{Fault, Kind, Miss, Reason};
 
 /// How many different mothers are kept of one rule with one fault over the same words.
-const MOST_VARIANTS: usize = 16;
+const MAX_VARIANTS: usize = 16;
 /// A miss that costs this much more than one that completes the sentence is not worth a look.
 const MARGIN: u32 = 5;
 
@@ -25,24 +26,24 @@ pub(crate) struct Candidate {
     attempt: usize,
     daughters: Vec<usize>,
     fault: Fault,
-    story: usize,
+    diagnosis: usize,
     is_root: bool,
     pub positions: Vec<usize>,
     pub mother: Option<Item>,
     pub completes: Option<bool>,
-    /// It is not to be tested. A test may not end, as when a forgiven list lets a unary rule apply for ever.
+    /// Testing it was abandoned. A test may never end, as when a forgiven list lets a unary rule repeat.
     pub is_given_up: bool,
 }
 
-type Story = Vec<(Option<Atom>, [String; 2])>;
+type Diagnosis = Vec<(Option<Atom>, [String; 2])>;
 
 #[derive(Default)]
 pub(crate) struct Candidates {
     pub all: Vec<Candidate>,
-    stories: Map<Story, usize>,
+    diagnoses: Map<Diagnosis, usize>,
 }
 
-fn story(reason: &Reason) -> Story {
+fn diagnosis(reason: &Reason) -> Diagnosis {
     match reason {
         Reason::Clashes(conflicts) => {
             let told = conflicts.iter().map(|conflict| {
@@ -70,7 +71,8 @@ impl Candidate {
     fn retells(&self, other: &Candidate) -> bool {
         let overlaps = || self.positions.iter().any(|position| other.positions.contains(position));
         let is_same_step = self.attempt == other.attempt && self.positions == other.positions;
-        self.story == other.story && overlaps() || is_same_step && self.paths().eq(other.paths())
+        (self.diagnosis == other.diagnosis && overlaps())
+            || (is_same_step && self.paths().eq(other.paths()))
     }
 
     /// A miss that does not explain everything is the better the more it covers.
@@ -102,11 +104,11 @@ impl Candidates {
                 Some(mother) if kind != Kind::Root => mother.positions.clone(),
                 _ => of_daughters().flatten().copied().collect(),
             };
-            let next = self.stories.len();
-            let story = *self.stories.entry(story(&fault.reason)).or_insert(next);
-            let known = variants.entry((story, positions.clone())).or_default();
+            let next = self.diagnoses.len();
+            let diagnosis = *self.diagnoses.entry(diagnosis(&fault.reason)).or_insert(next);
+            let known = variants.entry((diagnosis, positions.clone())).or_default();
             let stored = mother.as_ref().map(|mother| mother.stored.clone());
-            if known.len() >= MOST_VARIANTS || !known.insert(stored) {
+            if known.len() >= MAX_VARIANTS || !known.insert(stored) {
                 continue;
             }
             let completes = match kind {
@@ -125,7 +127,7 @@ impl Candidates {
                 attempt,
                 daughters,
                 fault,
-                story,
+                diagnosis,
                 positions,
                 mother,
                 completes,
@@ -136,7 +138,7 @@ impl Candidates {
     }
 
     /// Calls `test` on the numbers of untested candidates over the same words, the likeliest first,
-    /// until enough stories complete the sentence. It settles at least one, or returns false to stop.
+    /// until enough diagnoses complete the sentence. It settles at least one, or returns false to stop.
     pub fn test(
         &mut self,
         enough: usize,
@@ -171,7 +173,7 @@ impl Candidates {
         }
     }
 
-    /// The best of each story. Those that leave the sentence unparsed give way to any that does not.
+    /// The best of each diagnosis. Those that leave the sentence unparsed give way to any that does not.
     pub fn best(
         mut self,
         most: usize,

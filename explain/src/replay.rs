@@ -33,7 +33,7 @@ struct Replayer<'a> {
     phrases: &'a PhraseGrammar,
     tokens: &'a [String],
     walker: Walker<'a>,
-    /// How many items are the chart's.
+    /// How many of the items came from the chart. The replay added the rest.
     charted: usize,
     position: usize,
 }
@@ -85,7 +85,7 @@ impl Replayer<'_> {
             node = only;
         }
         let items = self.node(node)?;
-        if let Some(error) = self.owing(node, &items) {
+        if let Some(error) = self.missing_affix(node, &items) {
             return Err(error);
         }
         if roots.is_empty() { Ok(()) } else { self.apply(node, &roots, vec![items]).map(drop) }
@@ -131,8 +131,8 @@ impl Replayer<'_> {
         let mut daughters = Vec::new();
         for child in &node.children {
             let items = with_stack(|| self.node(child))?;
-            if let Some(error) =
-                self.owing(child, &items).filter(|_| attempts[0].kind == Kind::Rule)
+            if attempts[0].kind == Kind::Rule
+                && let Some(error) = self.missing_affix(child, &items)
             {
                 return Err(error);
             }
@@ -149,7 +149,7 @@ impl Replayer<'_> {
     }
 
     /// The fault of a node that is used as a word before all its affix rules have applied.
-    fn owing(&self, node: &Derivation, items: &[usize]) -> Option<Stop> {
+    fn missing_affix(&self, node: &Derivation, items: &[usize]) -> Option<Stop> {
         let owed = items.iter().map(|&item| self.walker.items[item].owed.first());
         let rule = self.phrases.rules[**owed.collect::<Option<Vec<_>>>()?.first()?].name;
         Some(misfit(node, format!("the spelling of this word calls for the affix rule `{rule}`")))

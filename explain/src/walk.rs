@@ -20,23 +20,23 @@ use crate::judge::{self, Tolerance};
 use crate::walker::{Outcome, Supply, Walker};
 use crate::{Fault, Kind, Reason};
 
-const MOST_SOLUTIONS: usize = 64;
-const MOST_EMPTY_DAUGHTERS: usize = 2;
+const MAX_SOLUTIONS: usize = 64;
+const MAX_EMPTY_DAUGHTERS: usize = 2;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Step<'a> {
+pub(crate) struct PendingGoal<'a> {
     pub goal: Cell,
     pub module: Atom,
     /// The clause that it stands in.
     pub source: Option<&'a Span>,
-    pub place: Place,
+    pub context: Context,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Place {
+pub(crate) enum Context {
     /// In the rule, or in a constraint.
     Rule,
-    /// In a relation that they call.
+    /// In a relation that the rule or a constraint calls.
     Relation,
     /// In one of several clauses of such a relation.
     Choice,
@@ -48,8 +48,8 @@ pub(crate) enum Place {
 
 #[derive(Clone, Default)]
 pub(crate) struct State<'a> {
-    /// The last is next.
-    pub steps: Vec<Step<'a>>,
+    /// The goals still to run, as a stack.
+    pub steps: Vec<PendingGoal<'a>>,
     pub woken: Vec<Cell>,
     /// Each daughter's item and structure.
     pub daughters: Vec<(usize, Cell)>,
@@ -75,12 +75,12 @@ impl<'a> Walk<'_, 'a> {
         self.walker.heap()
     }
 
-    pub fn may_forgive(&self, state: &State, step: Step) -> bool {
-        state.fault.is_none() && self.tolerance != Tolerance::None && step.place < Place::Test
+    pub fn may_forgive(&self, state: &State, step: PendingGoal) -> bool {
+        state.fault.is_none() && self.tolerance != Tolerance::None && step.context < Context::Test
     }
 
-    pub fn passes_over(&self, state: &State, step: Step) -> bool {
-        state.fault.is_some() && self.tolerance == Tolerance::All && step.place == Place::Rule
+    pub fn passes_over(&self, state: &State, step: PendingGoal) -> bool {
+        state.fault.is_some() && self.tolerance == Tolerance::All && step.context == Context::Rule
     }
 
     /// Follows a state to all its ends, and leaves the heap as it was.
@@ -104,13 +104,14 @@ impl<'a> Walk<'_, 'a> {
             while let Some([module, goal]) = heap.split(step.goal, atoms::COLON)
                 && let Some(module) = heap.atom_of(module)
             {
-                (step.module, step.goal) = (module, goal);
+                step.module = module;
+                step.goal = goal;
             }
             let Some(functor) = heap.functor_of(step.goal) else { return };
             match (functor.name(), functor.arity()) {
                 (atoms::COMMA, 2) => {
                     let goals = [1, 0].map(|index| heap.argument(step.goal, index));
-                    state.steps.extend(goals.map(|goal| Step { goal, ..step }));
+                    state.steps.extend(goals.map(|goal| PendingGoal { goal, ..step }));
                 }
                 (atoms::EQUALS | atoms::HAS_TYPE, 2) | (atoms::HAS_FEATURE, 3) => {
                     if !self.unify(&mut state, step) {
@@ -118,12 +119,12 @@ impl<'a> Walk<'_, 'a> {
                     }
                 }
                 (name, _) if name == filter => {}
-                (atoms::TRUE | atoms::CUT, 0) if step.place != Place::End => {}
+                (atoms::TRUE | atoms::CUT, 0) if step.context != Context::End => {}
                 _ if !state.woken.is_empty() => {
                     state.steps.push(step);
                     wake(&mut state);
                 }
-                _ if step.place == Place::End && state.fault.is_none() => return,
+                _ if step.context == Context::End && state.fault.is_none() => return,
                 (atoms::TRUE | atoms::WAKE_POINT, 0) => {}
                 _ => return self.call(state, step),
             }
@@ -131,7 +132,7 @@ impl<'a> Walk<'_, 'a> {
     }
 
     /// The relation that a goal calls, and its arguments.
-    pub fn callee(&mut self, step: Step) -> Option<(PredicateId, Vec<Cell>)> {
+    pub fn callee(&mut self, step: PendingGoal) -> Option<(PredicateId, Vec<Cell>)> {
         let (program, heap) = (self.walker.program, &*self.heap());
         Machine::goal_parts(program, heap, step.goal).or_else(|| {
             let id = program.resolve(step.module, heap.functor_of(step.goal)?)?;
@@ -139,7 +140,7 @@ impl<'a> Walk<'_, 'a> {
         })
     }
 
-    fn call(&mut self, state: State<'a>, step: Step<'a>) {
+    fn call(&mut self, state: State<'a>, step: PendingGoal<'a>) {
         let (callee, walker) = (self.callee(step), &mut *self.walker);
         if walker.is_late() {
             return;
@@ -153,7 +154,7 @@ impl<'a> Walk<'_, 'a> {
             (Some((id, arguments)), _) if walker.signs.contains(&id) => {
                 self.take_daughters(&state, step, arguments[0], None, Some(id))
             }
-            (Some((id, arguments)), _) if walker.askers.contains(&id) => {
+            (Some((id, arguments)), _) if walker.daughter_callers.contains(&id) => {
                 self.unfold(&state, step, id, &arguments)
             }
             (_, Some(sides)) if walker.asks(heap, step.goal) => self.try_sides(&state, step, sides),
@@ -165,13 +166,13 @@ impl<'a> Walk<'_, 'a> {
     }
 
     /// Goes on from each solution of a goal. Returns false if it is sure that there is none.
-    fn solve(&mut self, state: &State<'a>, step: Step) -> bool {
+    fn solve(&mut self, state: &State<'a>, step: PendingGoal) -> bool {
         let machine = &mut self.walker.solver.machine;
         let barrier = machine.barrier();
         machine.push_call(step.module, step.goal);
         machine.proceed();
         let mut may_hold = false;
-        for _ in 0..MOST_SOLUTIONS {
+        for _ in 0..MAX_SOLUTIONS {
             match self.walker.solver.run() {
                 Ok(Stop::Solved) => self.branch(state.clone()),
                 Ok(Stop::Exhausted) => break,
@@ -209,7 +210,7 @@ impl<'a> Walk<'_, 'a> {
                 Kind::AffixRule => item.owed.first().copied() == self.attempt.rule,
                 _ => item.owed.is_empty() && item.answer.map(|(id, _)| id) == relation,
             };
-            suits && (empties < MOST_EMPTY_DAUGHTERS || !item.positions.is_empty())
+            suits && (empties < MAX_EMPTY_DAUGHTERS || !item.positions.is_empty())
         });
         // If time runs out, the likelier misses have been found.
         candidates.sort_by_key(|&item| items[item].positions.is_empty());
@@ -230,7 +231,7 @@ impl<'a> Walk<'_, 'a> {
     fn take_daughters(
         &mut self,
         state: &State<'a>,
-        step: Step<'a>,
+        step: PendingGoal<'a>,
         daughter: Cell,
         position: Option<usize>,
         relation: Option<PredicateId>,
@@ -244,7 +245,10 @@ impl<'a> Walk<'_, 'a> {
             let heap = &mut solver.machine.heap;
             let (mark, (structure, goals)) = (heap.mark(), items[item].thaw(heap));
             // A relation describes its daughter only after asking for it.
-            let wanted = stated.filter(|_| heap.head(daughter).is_variable()).unwrap_or(daughter);
+            let wanted = match stated {
+                Some(stated) if heap.head(daughter).is_variable() => stated,
+                _ => daughter,
+            };
             if self.tolerance >= Tolerance::Any || !judge.is_hopeless(heap, wanted, structure) {
                 let mut state = State { used, ..state.clone() };
                 state.daughters.push((item, structure));
@@ -298,8 +302,8 @@ impl<'a> Walk<'_, 'a> {
     }
 }
 
-fn woken_step<'a>(goal: Cell) -> Step<'a> {
-    Step { goal, module: atoms::USER, source: None, place: Place::Rule }
+fn woken_step<'a>(goal: Cell) -> PendingGoal<'a> {
+    PendingGoal { goal, module: atoms::USER, source: None, context: Context::Rule }
 }
 
 fn wake(state: &mut State) {

@@ -13,9 +13,10 @@ use crate::attempt::{Attempt, DAUGHTER};
 use crate::items::Item;
 use crate::judge::{self, Judge, Tolerance};
 use crate::rank::Candidates;
-use crate::walk::{Place, State, Step, Walk};
+use crate::walk::{Context, PendingGoal, State, Walk};
 
-/// The goal by which a rule rejects early what its constraints would. They say better why.
+/// The goal by which a rule rejects early what its constraints would reject later. It is skipped,
+/// since the constraints give a better reason.
 const FILTER: &str = "$fits";
 
 /// Where daughters come from.
@@ -28,7 +29,7 @@ pub(crate) enum Supply {
     Words { bound: Bound, known: usize, required: Option<usize> },
 }
 
-/// A way through a rule.
+/// One complete match of a rule, with or without a fault.
 pub(crate) struct Outcome {
     pub daughters: Vec<usize>,
     pub fault: Option<Fault>,
@@ -46,7 +47,7 @@ pub(crate) struct Walker<'a> {
     pub judge: Judge,
     /// The relations whose goals are daughters, and those that lead to a daughter.
     pub signs: Set<PredicateId>,
-    pub askers: Set<PredicateId>,
+    pub daughter_callers: Set<PredicateId>,
     pub request: Atom,
     pub filter: Atom,
     pub acyclic: bool,
@@ -54,19 +55,21 @@ pub(crate) struct Walker<'a> {
 }
 
 /// The relations with a clause that asks for a daughter, itself or through others.
-fn askers(program: &Program, signs: &Set<PredicateId>) -> Set<PredicateId> {
-    let mut askers = Set::default();
+fn daughter_callers(program: &Program, signs: &Set<PredicateId>) -> Set<PredicateId> {
+    let mut daughter_callers = Set::default();
     loop {
-        let before = askers.len();
+        let before = daughter_callers.len();
         for (id, relation) in program.predicates().filter(|(_, it)| it.module == atoms::TYPED) {
             let asks = relation.clauses.iter().any(|clause| {
                 let body = clause.head_and_body().1;
-                asks(program, &clause.term, body, |id| signs.contains(&id) || askers.contains(&id))
+                asks(program, &clause.term, body, |id| {
+                    signs.contains(&id) || daughter_callers.contains(&id)
+                })
             });
-            askers.extend(asks.then_some(id));
+            daughter_callers.extend(asks.then_some(id));
         }
-        if askers.len() == before {
-            return askers;
+        if daughter_callers.len() == before {
+            return daughter_callers;
         }
     }
 }
@@ -103,8 +106,8 @@ impl<'a> Walker<'a> {
             supply: Supply::Given(Vec::new()),
             deadline,
             is_cut_short: false,
-            judge: Judge::new(&program.signature, words.filter(|_| phrases.is_none())),
-            askers: askers(program, &signs),
+            judge: Judge::new(&program.signature, if phrases.is_none() { words } else { None }),
+            daughter_callers: daughter_callers(program, &signs),
             signs,
             request: Atom::new(DAUGHTER),
             filter: Atom::new(FILTER),
@@ -119,7 +122,9 @@ impl<'a> Walker<'a> {
 
     /// Whether a body asks for a daughter.
     pub fn asks(&self, terms: &impl Terms, body: Cell) -> bool {
-        asks(self.program, terms, body, |id| self.signs.contains(&id) || self.askers.contains(&id))
+        asks(self.program, terms, body, |id| {
+            self.signs.contains(&id) || self.daughter_callers.contains(&id)
+        })
     }
 
     pub fn is_late(&mut self) -> bool {
@@ -186,7 +191,12 @@ impl<'a> Walker<'a> {
         };
         let mut walk =
             Walk { walker: self, attempt, tolerance, mother, shape, outcomes: Vec::new() };
-        let steps = vec![Step { goal, module: attempt.module, source: None, place: Place::Rule }];
+        let steps = vec![PendingGoal {
+            goal,
+            module: attempt.module,
+            source: None,
+            context: Context::Rule,
+        }];
         walk.branch(State { steps, used: used.map_or(0, |(_, words)| words), ..State::default() });
         let outcomes = walk.outcomes;
         self.solver.machine.close(barrier);

@@ -40,16 +40,16 @@ pub(crate) struct Vocabulary {
     class_of: Vec<ClassId>,
     /// The symbols that an allowance depends on are numbered. The first is the most general type.
     numbers: Map<Cell, usize>,
-    /// For each of them, the classes that have it as a component.
+    /// For each numbered symbol, the classes that have it as a component.
     by_component: Vec<Vec<ClassId>>,
-    /// For each type, the numbers among it and its supertypes.
+    /// For each type, the numbers of those of its supertypes that have one, itself included.
     by_type: Vec<Vec<usize>>,
     has_components: bool,
     /// A class for each empty word.
     empty: Vec<ClassId>,
 }
 
-/// Room to count symbols in, which can be used again.
+/// Scratch space for counting the symbols of a meaning, kept to spare allocations.
 #[derive(Default)]
 pub(crate) struct Tally {
     counts: Vec<usize>,
@@ -161,7 +161,8 @@ impl Vocabulary {
 
     fn add_class(&mut self, symbols: &[Cell], components: &[Cell]) -> ClassId {
         let (class, is_empty) = (self.classes.len(), components.is_empty());
-        let symbols = symbols.iter().filter(|_| is_empty).map(|&it| self.number(it)).collect();
+        let symbols =
+            if is_empty { symbols.iter().map(|&it| self.number(it)).collect() } else { Vec::new() };
         self.classes.push(Class { symbols, entries: Vec::new() });
         for &component in components {
             let number = self.number(component);

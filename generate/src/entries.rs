@@ -9,10 +9,10 @@ use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 use grimoire_formats::ale::library_goal;
 use grimoire_magic::chart::Lexicon;
-use grimoire_magic::{Grammar, Phonology, Solver};
+use grimoire_magic::{Grammar, ParseGoal, Phonology, Solver};
 
 /// How deep the tables that a lexical clause consults may nest.
-const MOST_LEVELS: usize = 8;
+const MAX_LEVELS: usize = 8;
 
 pub(crate) struct Entry {
     pub word: Cell,
@@ -31,6 +31,11 @@ impl Entry {
     }
 }
 
+/// The goal that parsing proves. Phrase structure rules take its place.
+pub(crate) fn proved_goal(grammar: &Grammar) -> Option<&ParseGoal> {
+    if grammar.phrases.is_some() { None } else { grammar.parse_goal.as_ref() }
+}
+
 /// A word as it is written.
 pub(crate) fn token(word: Cell) -> String {
     if word.is_atom() { word.to_atom().name().into() } else { word.to_integer().to_string() }
@@ -46,7 +51,7 @@ pub(crate) fn collect(
         None => published(solver)?,
     };
     let (mut others, mut lexical) = (Vec::new(), Set::default());
-    let phonology = grammar.phonology.as_ref().filter(|_| grammar.phrases.is_none());
+    let phonology = if grammar.phrases.is_none() { grammar.phonology.as_ref() } else { None };
     let relations = grammar.program.predicates().filter(|(_, relation)| {
         relation.module == atoms::TYPED && relation.functor.name().name() != "$lexical_rule"
     });
@@ -69,9 +74,9 @@ pub(crate) fn collect(
     }
     let others = others.into_iter().filter(|(id, _)| !lexical.contains(id)).map(|(_, it)| it);
     let heap = &mut solver.machine.heap;
-    // A word that only a clause with daughters spells, or that is spelled apart from its sign.
+    // Some words have no entry: a clause with daughters spells them, or they stand apart from their sign.
     let known: Set<_> = entries.iter().map(|entry| entry.word).collect();
-    let goal = grammar.parse_goal.iter().filter(|_| grammar.phrases.is_none());
+    let goal = proved_goal(grammar).into_iter();
     let words = goal.flat_map(|goal| &goal.vocabulary).flat_map(|words| words.iter());
     for word in words.map(|&word| Cell::atom(word)).filter(|word| !known.contains(word)) {
         entries.push(Entry::new(heap, word, Cell::VARIABLE, Cell::NIL));
@@ -116,7 +121,7 @@ fn finite_callees(program: &Program, clause: &Clause) -> Option<Set<PredicateId>
     let calls =
         |clause: &Clause| program.pure_calls(&clause.term, clause.head_and_body().1, atoms::TYPED);
     let (mut all, mut level) = (Set::default(), Set::from_iter(calls(clause)?));
-    for _ in 0..MOST_LEVELS {
+    for _ in 0..MAX_LEVELS {
         all.extend(&level);
         let relations = level.iter().map(|&id| program.predicate(id));
         let clauses = relations.filter(|it| it.module == atoms::TYPED).flat_map(|it| &it.clauses);

@@ -167,9 +167,9 @@ struct Inverter<'a> {
     items: Vec<Item>,
     mother: Cell,
     place: Cell,
-    /// The sign that the daughters' places are found from.
+    /// The sign whose meaning is searched for the daughters' meanings.
     whole: Cell,
-    /// Daughters with no goal between them, as `Sign-Words`. They may be found in any order.
+    /// The daughters since the last goal, as `Sign-Words`. They become one call, which orders them.
     waiting: Vec<Cell>,
     body: Vec<Cell>,
 }
@@ -281,11 +281,12 @@ impl<'a> Inverter<'a> {
             || self.items[..=daughter].iter().all(|it| it.is_daughter() && only_unifies(it))
     }
 
-    /// Runs first what always ends and never branches, since it may say where a meaning comes from.
+    /// Moves the goals that only unify to the front, since they may link a daughter's meaning to the
+    /// mother's.
     fn hoist(&mut self) {
         let (program, heap) = (self.program, &*self.heap);
         for item in &mut self.items {
-            let is_simple = |goal: &mut Cell| is_simple(program, heap, *goal, MOST_UNFOLDINGS);
+            let is_simple = |goal: &mut Cell| is_simple(program, heap, *goal, MAX_UNFOLDINGS);
             self.body.extend(item.goals.extract_if(.., is_simple));
         }
     }
@@ -329,7 +330,7 @@ impl<'a> Inverter<'a> {
 }
 
 /// How deep the relations that a simple goal calls may nest.
-const MOST_UNFOLDINGS: usize = 4;
+const MAX_UNFOLDINGS: usize = 4;
 
 /// Whether a goal does nothing but unify, perhaps through relations of one clause.
 fn is_simple(program: &Program, terms: &impl Terms, goal: Cell, depth: usize) -> bool {

@@ -62,7 +62,7 @@ impl From<Diagnostic> for Stopped {
     }
 }
 
-/// One worker's way to generate, with its own inverted copy of the program.
+/// A worker for generation. It has its own inverted copy of the program.
 pub struct Generator {
     /// For the sentences that meanings are taken from.
     pub parser: Parser,
@@ -91,7 +91,7 @@ impl Generator {
         let (inverted, warnings) = inversion::invert(loaded, &semantics, &mut machine)?;
         // Its rules must lie below all that the parser takes off the heap between sentences.
         let chart = Chart::new(&inverted, &semantics, &vocabulary, &mut machine, options);
-        // Nothing ends without the table.
+        // The inverted clauses are left-recursive, so they need a strategy that tables.
         let strategy = options.strategy.filter(|&strategy| strategy != Strategy::TopDown);
         let options = Options { strategy, ..options.clone() };
         let parser = Parser::on(machine, Arc::new(loaded.compiled.clone()), &options)?;
@@ -120,19 +120,19 @@ impl Generator {
         let sentences = &mut Sentences::new(&mut visit);
         let (grammar, solver) = (Arc::clone(self.parser.grammar()), &mut self.parser.solver);
         let (root, calls) = (root.or(grammar.root.as_ref()), solver.machine.calls());
-        let left;
-        (left, self.stats) = match &mut self.chart {
+        let (left, stats) = match &mut self.chart {
             Some(chart) if meanings.iter().all(|meaning| !meaning.is_open) => {
                 chart.generate(solver, meanings, root, sentences)
             }
             _ => (meanings, Stats::default()),
         };
+        self.stats = stats;
         let mut outcome = Ok(());
         for meaning in left {
             if outcome.is_err() || !sentences.wants_more() {
                 break;
             }
-            outcome = match grammar.parse_goal.as_ref().filter(|_| grammar.phrases.is_none()) {
+            outcome = match entries::proved_goal(&grammar) {
                 Some(goal) => self.by_parse_goal(goal, meaning, root, target, sentences),
                 None => self.by_clauses(meaning, root, sentences),
             };

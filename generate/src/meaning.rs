@@ -48,14 +48,14 @@ impl Meaning {
         std::iter::successors(Some(vec![Frozen::ROOT]), below).count()
     }
 
-    /// The goal that a sign is as was asked for.
+    /// A goal that unifies a sign with all that was asked of the sentence.
     pub(crate) fn fitting(&self, heap: &mut Heap, sign: Cell) -> Cell {
         let wanted = heap.thaw(&self.sign);
         heap.compound(atoms::EQUALS, &[sign, wanted])
     }
 }
 
-/// A copy in which no extensional atom is shared, since it says nothing that two of them are one.
+/// A copy in which no extensional atom is shared. Any two of one type are identical anyway.
 fn unshared(heap: &mut Heap, term: Cell) -> Cell {
     let (copy, signature) = (heap.copy(term), heap.signature().clone());
     if signature.types().all(|of| !signature.info(of).extensional) {

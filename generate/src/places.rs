@@ -18,13 +18,13 @@ use crate::meaning::Meaning;
 use crate::semantics::{Semantics, values};
 
 /// How often one walk may come to each cell of the input, on average.
-pub(crate) const MOST_VISITS: usize = 16;
+pub(crate) const MAX_VISITS: usize = 16;
 
 /// What is asked of a sign whose meaning is not known to be in the input.
 #[derive(Clone, PartialEq)]
 struct Sketch {
     category: Type,
-    /// The outlines of its meaning and of the values in that.
+    /// The [`outline`] of its meaning; the next field has those of the meaning's values.
     meaning: Cell,
     values: Vec<(Feature, Cell)>,
 }
@@ -65,7 +65,7 @@ pub(crate) struct Input {
     bound: Bound,
     /// The entries that the input allows, each with the number of its spelling.
     entries: Vec<(usize, usize)>,
-    /// The words of an edge are a list of numbers in this.
+    /// Each allowed word with its class. An edge lists its words as positions in this vector.
     spellings: Vec<(Cell, ClassId)>,
     sketches: RefCell<Vec<Sketch>>,
     /// Pairs of a term and its node in the input, from the last walk.
@@ -169,7 +169,7 @@ impl Input {
         Cell::integer(!(position_in(&mut self.sketches.borrow_mut(), sketch) as i32))
     }
 
-    /// Whether a sign can still become what a place wants. At a node, this leaves the `images`.
+    /// Whether a sign can still become what a place wants. If the place is a node, this also fills `images`.
     pub fn fits(&self, terms: &impl Terms, sign: Cell, place: i32) -> bool {
         let signature = &*self.signature;
         let meaning = self.semantics.peek(signature, terms, sign);
@@ -195,7 +195,7 @@ impl Input {
         let (images, visits) = (&mut *self.images.borrow_mut(), &mut *self.visits.borrow_mut());
         images.push((terms.resolve(term), node));
         // Two cycles of different lengths would otherwise go round for ever.
-        for next in 0..MOST_VISITS * visits.len() {
+        for next in 0..MAX_VISITS * visits.len() {
             let Some(&(term, node)) = images.get(next) else { break };
             let (head, wanted) = (terms.head(term), input.head(node));
             let fills_in = self.meaning.is_open && can_fill_in(signature, head, wanted);

@@ -12,14 +12,15 @@ use grimoire_formats::ale::Kind;
 use grimoire_magic::Solver;
 
 /// A relation with more solutions than this for an unknown sign is taken to be recursive.
-pub(crate) const MOST_SOLUTIONS: usize = 64;
+pub(crate) const MAX_SOLUTIONS: usize = 64;
 const EXAMPLE: &str = "for example, `semantics meaning.` and `meaning(sem:S, S) if true.`";
 
 pub(crate) struct Semantics {
     relation: Atom,
     /// The paths to the parts of a sign that can be in its meaning.
     pub paths: Vec<Vec<Feature>>,
-    /// One of them that is in the meaning of every sign, if there is one.
+    /// One of those paths that is in the meaning of every sign, if there is one. Generation follows it
+    /// to match a sign with a part of the input.
     pub guide: Option<Vec<Feature>>,
 }
 
@@ -41,17 +42,18 @@ impl Semantics {
         };
         let outcome = super::solve(solver, goals, |Machine { heap, .. }, pair| {
             solutions.push(shared_paths(heap, heap.argument(pair, 0), heap.argument(pair, 1)));
-            solutions.len() <= MOST_SOLUTIONS
+            solutions.len() <= MAX_SOLUTIONS
         });
         outcome.map_err(|stopped| stopped.diagnostic)?;
         let mut paths = solutions.concat();
-        if paths.is_empty() || solutions.len() > MOST_SOLUTIONS {
+        if paths.is_empty() || solutions.len() > MAX_SOLUTIONS {
             return Err(at_declaration(format!(
                 "`{relation}/2` cannot be inverted: it must pick a sign's meaning out of its features"
             )));
         }
         let is_in_all = |path: &&Vec<_>| solutions.iter().all(|own| own.contains(path));
-        let guide = paths.iter().find(is_in_all).filter(|_| program.purity()[id.index()]).cloned();
+        let is_pure = program.purity()[id.index()];
+        let guide = if is_pure { paths.iter().find(is_in_all).cloned() } else { None };
         let mut seen = Set::default();
         paths.retain(|path| seen.insert(path.clone()));
         Ok(Semantics { relation, paths, guide })
@@ -124,7 +126,7 @@ pub(crate) fn values<'a>(
     })
 }
 
-/// Each term within these, once, in its shortest form. What is in `seen` is not entered.
+/// Every term that can be reached from the given ones, once each. Those in `seen` are skipped.
 pub(crate) fn within(
     signature: &Signature,
     terms: &impl Terms,

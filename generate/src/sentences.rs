@@ -4,7 +4,7 @@ use grimoire_engine::Set;
 
 pub(crate) struct Sentences<'a> {
     given: Set<String>,
-    /// Returns whether to go on.
+    /// Is given each new sentence, and returns whether the search should go on.
     visit: &'a mut dyn FnMut(&str) -> bool,
     wants_more: bool,
 }

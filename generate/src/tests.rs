@@ -154,7 +154,8 @@ fn the_chart_and_the_solver_agree_on_random_grammars() {
             let expected = sentences(&mut solver, &meanings, root);
             assert_eq!(sentences(&mut both, &meanings, root), expected, "{words:?} in\n{text}");
             let charted = charted(&mut both, &meanings, root);
-            (by_chart, by_solver) = (by_chart + charted, by_solver + meanings.len() - charted);
+            by_chart += charted;
+            by_solver += meanings.len() - charted;
         }
     }
     assert!(by_chart > 500 && by_solver > 100, "{by_chart} and {by_solver}");

@@ -99,7 +99,9 @@ impl Figure {
 
     fn column(figures: impl IntoIterator<Item = Figure>) -> Figure {
         let mut column = Figure::default();
-        figures.into_iter().for_each(|figure| column.put((0.0, column.height), figure));
+        for figure in figures {
+            column.put((0.0, column.height), figure);
+        }
         column
     }
 
@@ -172,7 +174,9 @@ impl Figure {
         let lines = wrapped(&node.label, WIDEST_LABEL);
         let mut parts: Vec<_> = lines.iter().map(|it| Figure::text(style, it.trim_end())).collect();
         parts.extend(node.rule.as_deref().map(|rule| Figure::text(Style::Remark, rule)));
-        parts.extend(node.matrix().filter(|_| with_structure).map(Figure::picture));
+        if with_structure {
+            parts.extend(node.matrix().map(Figure::picture));
+        }
         let width = parts.iter().map(|part| part.width).fold(0.0, f64::max);
         let mut whole = Figure::default();
         for part in parts {

@@ -35,7 +35,9 @@ pub fn count(count: &Count) -> serde_json::Value {
 impl Serialize for Value {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         let mut object = out.serialize_map(None)?;
-        self.tag.iter().try_for_each(|tag| object.serialize_entry("tag", tag))?;
+        if let Some(tag) = &self.tag {
+            object.serialize_entry("tag", tag)?;
+        }
         match &self.shape {
             Shape::Reference => {}
             Shape::Term(text) => object.serialize_entry("term", text)?,
@@ -48,7 +50,9 @@ impl Serialize for Value {
             }
             Shape::List { items, rest } => {
                 object.serialize_entry("items", items)?;
-                rest.iter().try_for_each(|rest| object.serialize_entry("rest", rest))?;
+                if let Some(rest) = rest {
+                    object.serialize_entry("rest", rest)?;
+                }
             }
         }
         object.end()
@@ -81,9 +85,15 @@ impl Serialize for Subtree<'_> {
         let node = &self.0.nodes[self.1];
         let mut object = out.serialize_map(None)?;
         object.serialize_entry(if node.is_word { "word" } else { "label" }, &node.label)?;
-        node.rule.iter().try_for_each(|rule| object.serialize_entry("rule", rule))?;
-        node.span.iter().try_for_each(|span| object.serialize_entry("span", span))?;
-        node.structure.iter().try_for_each(|sign| object.serialize_entry("structure", sign))?;
+        if let Some(rule) = &node.rule {
+            object.serialize_entry("rule", rule)?;
+        }
+        if let Some(span) = &node.span {
+            object.serialize_entry("span", span)?;
+        }
+        if let Some(sign) = &node.structure {
+            object.serialize_entry("structure", sign)?;
+        }
         if !node.is_word {
             let children: Vec<_> = node.children.iter().map(|&at| Subtree(self.0, at)).collect();
             with_stack(|| object.serialize_entry("children", &children))?;

@@ -132,9 +132,10 @@ impl Drawing<'_> {
     /// Makes a part's name the tag of its node, unless an earlier part has that node.
     fn claim(&mut self, name: Option<Atom>, term: Cell) -> bool {
         let (pointer, head) = self.heap.follow(term);
-        let Some(name) = name.filter(|_| head.is_node() && !self.has_no_identity(head)) else {
+        let Some(name) = name else { return false };
+        if !head.is_node() || self.has_no_identity(head) {
             return false;
-        };
+        }
         let is_first = self.placed.insert(pointer.address());
         self.tags.entry(pointer.address()).or_insert_with(|| name.to_string());
         is_first
@@ -217,7 +218,7 @@ impl Drawing<'_> {
             features.iter().find(|&&(feature, _)| is_it(feature)).map(|&(_, value)| value)
         };
         let cell = |[first, rest]: [&str; 2]| Some([value(first)?, value(rest)?]);
-        LIST_FEATURES.into_iter().find_map(cell).filter(|_| features.len() == 2)
+        if features.len() == 2 { LIST_FEATURES.into_iter().find_map(cell) } else { None }
     }
 
     fn list(&mut self, mut node: Cell, depth: usize) -> Shape {

@@ -118,6 +118,12 @@ impl TreeView {
         let depth = self.nodes[top].depth;
         let below = self.nodes[top + 1..].iter().take_while(|node| node.depth > depth).count();
         let mut nodes = self.nodes[top..=top + below].to_vec();
+        debug_assert!(
+            nodes
+                .iter()
+                .flat_map(|node| &node.children)
+                .all(|&child| child > top && child <= top + below)
+        );
         for node in &mut nodes {
             node.depth -= depth;
             node.children.iter_mut().for_each(|child| *child -= top);

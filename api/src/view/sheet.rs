@@ -12,7 +12,7 @@ use grimoire_magic::{EdgeView, Parser, Phonology, Reading, TreeKind};
 use super::document::{Chart, ChartCell, ChartEdge, Coverage, Entry};
 use super::{Picture, Viewer};
 
-const MOST_EDGES: usize = 500;
+const MAX_EDGES: usize = 500;
 /// A matrix counts as at least so many values, which bounds the number of small ones.
 const LEAST_COST: usize = 50;
 
@@ -41,7 +41,9 @@ impl Viewer {
         let mut pending = VecDeque::from([(0, &reading.tree)]);
         while let Some((position, source)) = pending.pop_front() {
             let node = &mut tree.nodes[position];
-            if let Some(sign) = source.structure.as_ref().filter(|_| position > 0) {
+            if position > 0
+                && let Some(sign) = &source.structure
+            {
                 node.structure = allowance.draw(|| self.structure(sign));
             }
             pending.extend(node.children.iter().copied().zip(&source.children));
@@ -65,7 +67,7 @@ impl Viewer {
         }
         turns.sort_by_key(|&(rank, ..)| rank);
         let mut allowance = Allowance::CHART;
-        for &(_, cell, edge) in turns.iter().take(MOST_EDGES) {
+        for &(_, cell, edge) in turns.iter().take(MAX_EDGES) {
             cells[cell].edges.push(self.edge(edge, &mut allowance));
             cells[cell].unlisted -= 1;
         }

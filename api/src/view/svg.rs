@@ -53,7 +53,8 @@ impl Canvas {
         let top = self.height + gap;
         self.body +=
             &format!("<g transform=\"translate({MARGIN} {top})\">\n{}</g>\n", elements(&figure));
-        (self.width, self.height) = (self.width.max(figure.width), top + figure.height);
+        self.width = self.width.max(figure.width);
+        self.height = top + figure.height;
     }
 }
 

@@ -31,7 +31,9 @@ fn after(start: &str, mut block: Block) -> Block {
 }
 
 fn followed_by(mut block: Block, end: &str) -> Block {
-    block.last_mut().into_iter().for_each(|line| line.push_str(end));
+    if let Some(line) = block.last_mut() {
+        line.push_str(end);
+    }
     block
 }
 
@@ -115,7 +117,9 @@ impl fmt::Display for TreeView {
             let children = node.children.iter().map(|&child| &self.nodes[child]);
             write!(out, "{node}")?;
             if children.clone().all(|child| child.is_word) {
-                children.into_iter().try_for_each(|word| write!(out, " {word}"))?;
+                for word in children {
+                    write!(out, " {word}")?;
+                }
             } else {
                 pending.extend(children.rev().enumerate().map(|(later, child)| (child, later > 0)));
             }

@@ -8,9 +8,9 @@ use super::{
     Ambiguity, Clash, Constituent, DeadEnd, Line, Miss, Piece, Report, UnknownWord, Variation,
 };
 
-const MOST_CONSTITUENTS: usize = 30;
-const MOST_WORDS: usize = 12;
-const MOST_READING_NUMBERS: usize = 8;
+const MAX_CONSTITUENTS: usize = 30;
+const MAX_WORDS: usize = 12;
+const MAX_READING_NUMBERS: usize = 8;
 const LONGEST_EXCERPT: usize = 160;
 
 impl Display for Report {
@@ -37,9 +37,15 @@ impl Display for Report {
         for (number, miss) in (1..).zip(&self.misses) {
             write!(out, "\n{number}. {miss}")?;
         }
-        self.dead_end.iter().try_for_each(|end| dead_end(out, end, &self.tokens))?;
-        self.ambiguity.iter().try_for_each(|ambiguity| ambiguity.fmt(out))?;
-        self.misfit.iter().try_for_each(|misfit| writeln!(out, "\n{misfit}"))?;
+        if let Some(end) = &self.dead_end {
+            dead_end(out, end, &self.tokens)?;
+        }
+        if let Some(ambiguity) = &self.ambiguity {
+            ambiguity.fmt(out)?;
+        }
+        if let Some(misfit) = &self.misfit {
+            writeln!(out, "\n{misfit}")?;
+        }
         if !self.complete && self.shown_count == "0" {
             writeln!(
                 out,
@@ -67,7 +73,10 @@ fn some_of(all: &[impl Display], most: usize) -> String {
 impl Display for UnknownWord {
     fn fmt(&self, out: &mut Formatter) -> Result {
         write!(out, "`{}`", self.word)?;
-        self.suggestion.iter().try_for_each(|known| write!(out, ": did you mean `{known}`?"))
+        match &self.suggestion {
+            Some(known) => write!(out, ": did you mean `{known}`?"),
+            None => Ok(()),
+        }
     }
 }
 
@@ -107,7 +116,9 @@ impl Display for Miss {
         let on = if daughters.is_empty() { "" } else { " on " };
         writeln!(out, "{} `{}`{on}{}", self.kind, self.name, daughters.join(" + "))?;
         self.clashes.iter().try_for_each(|clash| self.clash(out, clash))?;
-        self.goal.iter().try_for_each(|goal| writeln!(out, "   the goal `{goal}` fails"))?;
+        if let Some(goal) = &self.goal {
+            writeln!(out, "   the goal `{goal}` fails")?;
+        }
         if self.cyclic {
             writeln!(out, "   the result would contain itself")?;
         }
@@ -134,8 +145,10 @@ fn dead_end(out: &mut Formatter, end: &DeadEnd, tokens: &[String]) -> Result {
         let mut options: Vec<_> = expected.words.iter().map(|word| format!("`{word}`")).collect();
         options.splice(..0, expected.tests_word.then(|| "a word that its goals accept".into()));
         options.splice(..0, expected.ends.then(|| "the end of the sentence".into()));
-        writeln!(out, "  in `{}`: {}", expected.nonterminal, some_of(&options, MOST_WORDS))?;
-        expected.source.iter().try_for_each(|line| writeln!(out, "    {line}"))?;
+        writeln!(out, "  in `{}`: {}", expected.nonterminal, some_of(&options, MAX_WORDS))?;
+        if let Some(line) = &expected.source {
+            writeln!(out, "    {line}")?;
+        }
     }
     Ok(())
 }
@@ -149,7 +162,7 @@ impl Display for Ambiguity {
             } else {
                 format!(" ({})", it.name)
             };
-            let (count, numbers) = (it.readings.len(), some_of(&it.readings, MOST_READING_NUMBERS));
+            let (count, numbers) = (it.readings.len(), some_of(&it.readings, MAX_READING_NUMBERS));
             format!(
                 "{count} of {}: {}{rule} {}  in {numbers}",
                 self.compared,
@@ -157,7 +170,7 @@ impl Display for Ambiguity {
                 parts.join(" ")
             )
         };
-        let mut rows: Vec<_> = self.constituents.iter().take(MOST_CONSTITUENTS).map(row).collect();
+        let mut rows: Vec<_> = self.constituents.iter().take(MAX_CONSTITUENTS).map(row).collect();
         let hidden = self.constituents.len() - rows.len();
         rows.extend((hidden > 0).then(|| format!("and {hidden} more (see --format json)")));
         section(out, &format!("Only in some of the {} readings compared", self.compared), &rows)?;

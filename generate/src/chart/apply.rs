@@ -6,7 +6,7 @@ use grimoire_engine::term::{Cell, Copying, Heap, Terms};
 use grimoire_magic::{EdgeId, Solver};
 
 use super::rules::{Rule, Step};
-use super::trees::{Place, Walk};
+use super::trees::{Fit, Place};
 use super::{Chart, Outcome, Unsuited};
 
 /// How many tasks are done between two looks at the limits.
@@ -108,9 +108,9 @@ impl Chart {
             };
             let meaning = heap.resolve(meaning);
             let column = match self.trees.find(heap.cells(), rule.mother, matching.place, meaning) {
-                Walk::Fits => continue,
-                Walk::Clashes => return Ok(()),
-                Walk::Found(own) => self.columns.get(own.index()),
+                Fit::Fits => continue,
+                Fit::Clashes => return Ok(()),
+                Fit::Found(own) => self.columns.get(own.index()),
             };
             // The mother's own column is not finished.
             let column = column.ok_or(Unsuited)?.clone();

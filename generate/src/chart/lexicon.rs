@@ -16,7 +16,7 @@ pub(super) struct Word {
     pub has_goals: bool,
     /// Its number in [`Lexicon::spellings`].
     pub spelling: Cell,
-    /// Where its filter starts, once it has been an edge.
+    /// The offset of its filter among the chart's. It is computed when the word first becomes an edge.
     pub filter: Option<u32>,
     key: Key,
 }
@@ -68,7 +68,7 @@ impl Lexicon {
         }
     }
 
-    /// Allows the words for a meaning. Returns whether nothing has changed by that.
+    /// Allows the words for a meaning. Returns true if they are the same as before.
     pub fn allow(
         &mut self,
         signature: &Signature,

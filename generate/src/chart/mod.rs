@@ -39,20 +39,20 @@ use trees::{Place, Trees};
 
 /// The solver gives sentences as it finds them, so it is the better for a search that may not end.
 /// It takes over once one meaning has made this many edges, or used this much memory or time.
-const MOST_EDGES: usize = 1 << 16;
-const MOST_BYTES: usize = 64 << 20;
+const MAX_EDGES: usize = 1 << 16;
+const MAX_BYTES: usize = 64 << 20;
 const SHARE_OF_TIME: u32 = 32;
 
-/// The meaning is left to the solver.
+/// The chart cannot handle this meaning, so the tabling solver must.
 struct Unsuited;
 
 type Outcome<T = ()> = Result<T, Unsuited>;
 
 #[derive(Clone, Copy)]
 struct Edge {
-    /// Where its sign lies on the heap, once its turn has come.
+    /// Its sign on the heap. It is copied there when the agenda reaches the edge.
     sign: Cell,
-    /// Its block in the table is its sign and then the spellings of this many words.
+    /// The number of its words. Its block in the table has their spellings after the sign.
     length: u32,
     /// Its row in [`Chart::filters`].
     filter: u32,
@@ -110,7 +110,8 @@ impl Chart {
         })
     }
 
-    /// Gives the sentences of the first meanings. Returns the others, and the work done.
+    /// Generates from the meanings in order, until one does not suit the chart. Returns the meanings
+    /// that are left, and the work done.
     pub fn generate<'a>(
         &mut self,
         solver: &mut Solver,
@@ -120,7 +121,7 @@ impl Chart {
     ) -> (&'a [Meaning], Stats) {
         solver.reset();
         let limits = solver.machine.limits;
-        let memory_bytes = limits.memory_bytes.min(solver.machine.bytes_used() + MOST_BYTES);
+        let memory_bytes = limits.memory_bytes.min(solver.machine.bytes_used() + MAX_BYTES);
         solver.machine.limits =
             Limits { time: limits.time / SHARE_OF_TIME, memory_bytes, ..limits };
         if self.roots.prepare(solver, &self.semantics, root) {
@@ -154,11 +155,11 @@ impl Chart {
         let machine = &mut solver.machine;
         machine.restart_clock();
         let is_same = self.lexicon.allow(machine.heap.signature(), &self.semantics, meaning);
-        let is_full = self.edges.len() > MOST_EDGES || self.bytes() > MOST_BYTES / 8;
+        let is_full = self.edges.len() > MAX_EDGES || self.bytes() > MAX_BYTES / 8;
         if is_full || !is_same && !self.columns.is_empty() {
             self.clear(&mut machine.heap, empty);
         }
-        self.most_edges = self.edges.len() + MOST_EDGES.min(machine.limits.edges);
+        self.most_edges = self.edges.len() + MAX_EDGES.min(machine.limits.edges);
         self.most_bytes = machine.limits.memory_bytes;
         let top = self.trees.add(meaning.sign.cells()).ok_or(Unsuited)?;
         while let Some(place) = self.trees.place(self.columns.len()) {

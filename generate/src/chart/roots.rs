@@ -7,13 +7,13 @@ use grimoire_magic::{EdgeId, Root, Solver};
 use super::trees::Place;
 use super::{Chart, Edge};
 use crate::meaning::Meaning;
-use crate::semantics::{MOST_SOLUTIONS, Semantics};
+use crate::semantics::{MAX_SOLUTIONS, Semantics};
 use crate::sentences::Sentences;
 use crate::{rooted, solve};
 
 #[derive(Default)]
 pub(super) struct Roots {
-    /// The last start condition.
+    /// The start condition that `shapes` was solved for.
     condition: Option<Frozen>,
     /// Each way for an unknown sign to satisfy it and have a meaning, as `'$tuple'(Sign, Meaning)`.
     shapes: Vec<Frozen>,
@@ -52,7 +52,7 @@ fn shapes(solver: &mut Solver, semantics: &Semantics, root: Option<&Root>) -> Op
     let outcome = solve(solver, goals, |machine, pair| {
         let shape = machine.heap.freeze(pair);
         shapes.push(machine.heap.unfill(&shape, false));
-        is_whole = shapes.len() <= MOST_SOLUTIONS && machine.delayed_goals().is_empty();
+        is_whole = shapes.len() <= MAX_SOLUTIONS && machine.delayed_goals().is_empty();
         is_whole
     });
     (outcome.is_ok() && is_whole).then_some(shapes)
@@ -70,7 +70,10 @@ impl Chart {
         let mut text = std::mem::take(&mut self.text);
         for id in self.columns[top.index()].clone().map(EdgeId) {
             let Edge { sign, length, .. } = self.edges[id.index()];
-            for shape in self.roots.shapes.iter().filter(|_| length > 0) {
+            if length == 0 {
+                continue;
+            }
+            for shape in &self.roots.shapes {
                 let (mark, pair) = (heap.mark(), heap.thaw(shape));
                 self.stats.unifications += 1;
                 let is_new = heap.unify(heap.argument(pair, 0), sign) && {

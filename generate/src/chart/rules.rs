@@ -15,10 +15,10 @@ use crate::inversion::{DAUGHTERS, Inverted, LISTED};
 use crate::semantics::within;
 
 /// Matching recurses once for each daughter and each step.
-const MOST_DAUGHTERS: usize = 64;
+const MAX_DAUGHTERS: usize = 64;
 
 pub(super) enum Step {
-    /// They may be found in any order.
+    /// The positions of neighbouring daughters with no goal between them, so any may be matched first.
     Daughters(Vec<usize>),
     /// A relation whose one clause is the goals, with the nodes that they share with the rule.
     Goals(PredicateId, Vec<Cell>),
@@ -28,18 +28,18 @@ pub(super) struct Rule {
     pub mother: Cell,
     /// In the order of their words.
     pub daughters: Vec<Cell>,
-    /// What follows the head, if the rule starts from that.
+    /// The body in the order of generation. If the rule starts from its head, the head is left out.
     pub steps: Vec<Step>,
     pub key: Key,
-    /// Where its daughters start in a filter.
+    /// The position of its first daughter among the daughters of all rules, which a filter covers.
     pub first_daughter: usize,
-    /// Where the filter of its mother starts.
+    /// The offset, among the chart's filters, of the one for this rule's mother.
     pub filter: u32,
 }
 
 #[derive(Default)]
 pub(super) struct Rules {
-    /// Each with the number of its head.
+    /// The rules that start from their semantic head, each with the position of that daughter.
     pub from_head: Vec<(Rule, usize)>,
     pub from_mother: Vec<Rule>,
     daughters: Vec<Cell>,
@@ -106,7 +106,7 @@ impl Rule {
         apply(&Arc::clone(machine.program()), &mut machine.heap, body).ok()?;
         let mother = arguments[arguments.len() - 2];
         let rule = Rule { mother, daughters, steps, key: None, first_daughter: 0, filter: 0 };
-        (rule.daughters.len() <= MOST_DAUGHTERS).then_some((rule, head))
+        (rule.daughters.len() <= MAX_DAUGHTERS).then_some((rule, head))
     }
 
     fn nodes(&mut self) -> impl Iterator<Item = &mut Cell> {
@@ -117,7 +117,7 @@ impl Rule {
         std::iter::once(&mut self.mother).chain(&mut self.daughters).chain(shared)
     }
 
-    /// The same, with nothing left on the heap but its nodes, as small as they can be.
+    /// As `read`, but it leaves only the rule's own nodes on the heap, and unfills them.
     fn compile(machine: &mut Machine, inverted: &Inverted) -> Option<(Rule, Option<usize>)> {
         let mark = machine.heap.mark();
         let read = Rule::read(machine, inverted);
@@ -169,7 +169,7 @@ impl Rules {
         Some(rules)
     }
 
-    /// Notes which daughters a sign unifies with, and returns where that starts.
+    /// Appends a filter that says which daughters a sign unifies with, and returns its offset.
     pub fn add_filter(&self, heap: &mut Heap, sign: &Frozen, filters: &mut Vec<bool>) -> u32 {
         let (start, mark) = (filters.len(), heap.mark());
         for &daughter in &self.daughters {

@@ -11,22 +11,23 @@ use grimoire_engine::signature::{Feature, Signature, Type};
 use grimoire_engine::term::{Cell, Frozen, Terms};
 use grimoire_magic::{EdgeId, Table};
 
-use crate::places::{MOST_VISITS, head_subsumes};
+use crate::places::{MAX_VISITS, head_subsumes};
 
-/// The walks are recursive. A cyclic input ends here too.
+/// The walks are recursive, so a deeper input is left to the solver. A cyclic one is caught here too.
 const DEEPEST: usize = 500;
 
 pub(super) type Place = EdgeId;
 
-/// A slot of a meaning and the leaf that it holds. Few places have the same, and no other fits.
+/// An index key for a sign: one slot of its meaning, and the leaf there. The sign can fit only the
+/// places that have the same leaf in that slot.
 pub(super) type Key = Option<(usize, Cell)>;
 
-/// What comes of laying a meaning over a place.
+/// The result of walking through a sign's meaning and a place together.
 #[derive(PartialEq)]
-pub(super) enum Walk {
+pub(super) enum Fit {
     Fits,
     Clashes,
-    /// The term that was sought lies over this place. The rest was not looked at.
+    /// The term that was sought corresponds to this place. The walk stopped there.
     Found(Place),
 }
 
@@ -73,7 +74,7 @@ impl Trees {
     /// The place of a sign's meaning, unless that is cyclic, or much larger as a tree.
     pub fn add(&mut self, sign: &[Cell]) -> Option<Place> {
         self.open.clear();
-        self.visits_left = MOST_VISITS * sign.len();
+        self.visits_left = MAX_VISITS * sign.len();
         let top = self.add_term(sign, self.meaning_of(sign, Frozen::ROOT)?, 0)?;
         top.is_pointer().then(|| EdgeId(top.address() as u32))
     }
@@ -84,13 +85,21 @@ impl Trees {
         if width == 0 && !self.is_meaning(head) {
             return Some(head);
         }
-        self.visits_left = self.visits_left.checked_sub(1 + width).filter(|_| depth < DEEPEST)?;
+        if depth >= DEEPEST {
+            return None;
+        }
+        self.visits_left = self.visits_left.checked_sub(1 + width)?;
         self.open.push(head);
         for slot in 1..=width {
             let part = self.add_term(cells, Cell::pointer(pointer.address() + slot), depth + 1)?;
             self.open.push(part);
         }
         let (place, _) = self.table.intern(0, &self.open[start..]);
+        debug_assert!(
+            self.open[start + 1..]
+                .iter()
+                .all(|part| !part.is_pointer() || part.address() < place.index())
+        );
         self.open.truncate(start);
         Some(Cell::pointer(place.index()))
     }
@@ -104,7 +113,7 @@ impl Trees {
         }
     }
 
-    /// Whether a place can be the meaning of a sign, unlike a list of arguments.
+    /// Whether a place has the type of a sign's meaning. A list of arguments, for one, does not.
     pub fn can_be_meant(&self, place: Place) -> bool {
         self.is_meaning(self.table.block(place)[0])
     }
@@ -141,34 +150,34 @@ impl Trees {
 
     /// Whether a sign's meaning subsumes a place, as far down as both are filled in.
     pub fn fits(&self, cells: &[Cell], sign: Cell, place: Place) -> bool {
-        self.find(cells, sign, place, Cell::NIL) == Walk::Fits
+        self.find(cells, sign, place, Cell::NIL) == Fit::Fits
     }
 
     /// Lays a sign's meaning over a place, until it comes to the node that is sought.
-    pub fn find(&self, cells: &[Cell], sign: Cell, place: Place, sought: Cell) -> Walk {
+    pub fn find(&self, cells: &[Cell], sign: Cell, place: Place, sought: Cell) -> Fit {
         let meaning = self.meaning_of(cells, sign);
-        meaning.map_or(Walk::Fits, |own| self.walk(cells, cells.follow(own), place, sought))
+        meaning.map_or(Fit::Fits, |own| self.walk(cells, cells.follow(own), place, sought))
     }
 
-    fn walk(&self, cells: &[Cell], (node, head): (Cell, Cell), place: Place, sought: Cell) -> Walk {
+    fn walk(&self, cells: &[Cell], (node, head): (Cell, Cell), place: Place, sought: Cell) -> Fit {
         let block = self.table.block(place);
         if head != block[0] && !head_subsumes(&self.signature, head, block[0]) {
-            return Walk::Clashes;
+            return Fit::Clashes;
         }
         if node == sought && node.is_pointer() {
-            return Walk::Found(place);
+            return Fit::Found(place);
         }
         for (slot, &wanted) in (1..=head.width()).zip(&block[1..]) {
             let value = cells.follow(Cell::pointer(node.address() + slot));
             if wanted.is_pointer() {
                 match self.walk(cells, value, EdgeId(wanted.address() as u32), sought) {
-                    Walk::Fits => {}
+                    Fit::Fits => {}
                     ended => return ended,
                 }
             } else if value.1 != wanted && !head_subsumes(&self.signature, value.1, wanted) {
-                return Walk::Clashes;
+                return Fit::Clashes;
             }
         }
-        Walk::Fits
+        Fit::Fits
     }
 }

@@ -57,12 +57,12 @@ enum Format {
 impl Arguments {
     fn medium(&self) -> Option<Medium> {
         match self.format {
+            _ if self.count => None,
             Format::Html => Some(Medium::Html),
             Format::Svg => Some(Medium::Svg),
             Format::Latex => Some(Medium::Latex),
             Format::Text | Format::Json => None,
         }
-        .filter(|_| !self.count)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::columns::table;
 use crate::failure::{Result, Status, counted};
 
 /// Of the analyses that one side of an item has and the other lacks, so many are printed.
-const MOST_SHOWN: usize = 3;
+const MAX_SHOWN: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Aspect {
@@ -95,7 +95,8 @@ impl Comparison<'_> {
                     analyses("semantics", pair, |it| it.semantics(), without_isomorphic)?
                 }
             };
-            (verdict, lines) = (verdict.max(finding.0), lines + &finding.1);
+            verdict = verdict.max(finding.0);
+            lines += &finding.1;
         }
         Ok((verdict, lines))
     }
@@ -134,7 +135,7 @@ fn analyses<'a>(
         let mut lines = format!("  {aspect}: {} lost, {} gained\n", lost.len(), gained.len());
         for (sign, side) in [('-', lost), ('+', gained)] {
             lines.extend(
-                side.iter().take(MOST_SHOWN).map(|(text, _)| format!("    {sign} {text}\n")),
+                side.iter().take(MAX_SHOWN).map(|(text, _)| format!("    {sign} {text}\n")),
             );
         }
         return Ok((Verdict::Different, lines));

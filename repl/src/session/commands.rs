@@ -59,7 +59,10 @@ pub const COMMANDS: &[Command] = &[
 /// The command of this name, or the only one that starts so.
 pub fn named(name: &str) -> Option<&'static Command> {
     let mut starting = COMMANDS.iter().filter(|command| command.name.starts_with(name));
-    let only = starting.next().filter(|_| starting.next().is_none());
+    let only = match (starting.next(), starting.next()) {
+        (first, None) => first,
+        _ => None,
+    };
     COMMANDS.iter().find(|command| command.name == name).or(only)
 }
 
@@ -144,7 +147,8 @@ fn strategy(session: &mut Session, name: &str) -> Result<()> {
             let names = Strategy::ALL.map(Strategy::name).join(", ");
             Failure::new(format!("there is no strategy `{name}`; there are {names}"))
         })?;
-        (session.setup.options.strategy, session.parser) = (Some(strategy), None);
+        session.setup.options.strategy = Some(strategy);
+        session.parser = None;
     }
     print_line(session.loaded.strategy(&session.setup).name())
 }

@@ -122,8 +122,10 @@ pub fn print_rule(viewer: &mut Viewer, rule: &Rule) -> Result<()> {
 
 pub fn stats(session: &mut Session, _: &str) -> Result<()> {
     print_line(session.work.as_ref().ok_or_else(|| Failure::new("nothing has been asked yet"))?)?;
-    let parser = session.parser.as_ref().filter(|_| matches!(session.last, Last::Sentence { .. }));
-    let mut costs = parser.map_or(Vec::new(), |parser| parser.costs());
+    let mut costs = match (&session.last, &session.parser) {
+        (Last::Sentence { .. }, Some(parser)) => parser.costs(),
+        _ => Vec::new(),
+    };
     costs.sort_by_key(|(_, cost)| std::cmp::Reverse(cost.tasks));
     costs.iter().try_for_each(|(name, cost)| {
         let (tasks, derivations) =

@@ -130,7 +130,9 @@ impl Session {
         }
         let loaded = Loaded::open(path, &self.setup)?;
         report_all(&loaded.grammar.warnings);
-        (self.path, self.root, self.last) = (Some(path.into()), None, Last::Nothing);
+        self.path = Some(path.into());
+        self.root = None;
+        self.last = Last::Nothing;
         self.change(|old| {
             *old = loaded;
             Ok(())
@@ -140,7 +142,8 @@ impl Session {
     /// Changes the grammar, for the next query or sentence.
     fn change(&mut self, change: impl FnOnce(&mut Loaded) -> Result<()>) -> Result<()> {
         change(Arc::make_mut(&mut self.loaded))?;
-        (self.parser, self.viewer) = (None, Viewer::new(&self.loaded));
+        self.parser = None;
+        self.viewer = Viewer::new(&self.loaded);
         Ok(())
     }
 
@@ -151,7 +154,8 @@ impl Session {
     fn begin(&mut self, mut search: Search) -> Result<()> {
         search.solver.machine.observe(self.debugger());
         self.last = Last::Query { search: Box::new(search), found: 0 };
-        (self.has_more, self.work) = (true, None);
+        self.has_more = true;
+        self.work = None;
         self.next()
     }
 
@@ -170,7 +174,8 @@ impl Session {
         report_all(&parsed.diagnostics(&self.loaded));
         print_line(counted(parsed.count(), "reading"))?;
         let readings = parsed.parse.count.saturated();
-        (self.last, self.work) = (Last::Sentence { readings, shown: 0 }, Some(parsed.work()));
+        self.last = Last::Sentence { readings, shown: 0 };
+        self.work = Some(parsed.work());
         self.has_more = readings > 0;
         if self.has_more { self.next() } else { Ok(()) }
     }
@@ -180,7 +185,8 @@ impl Session {
         report_all(&generator.warnings);
         let root = self.root.as_ref();
         let generated = Generated::new(&mut generator, &self.loaded, request, root, usize::MAX);
-        (self.last, self.work) = (Last::Nothing, Some(generated.work.clone()));
+        self.last = Last::Nothing;
+        self.work = Some(generated.work.clone());
         generated.sentences.iter().try_for_each(print_line)?;
         report_all(&generated.diagnostics());
         if generated.sentences.is_empty() && generated.stopped.is_none() {
@@ -244,7 +250,8 @@ impl Session {
         let (database, syntax) = (machine.database.clone(), Arc::clone(&machine.syntax));
         self.change(|loaded| {
             let program = Arc::make_mut(&mut loaded.grammar.compiled.program);
-            (program.database, program.syntax) = (database, syntax);
+            program.database = database;
+            program.syntax = syntax;
             Ok(())
         })
     }

@@ -31,13 +31,13 @@ pub const STAGES: [Stage; 7] = [
 
 /// The part of the budget for counting failures or tasks, once.
 const COUNTING_SHARE: u32 = 20;
-const MOST_PATHS: usize = 64;
+const MAX_PATHS: usize = 64;
 /// The learned paths are tried up to these shares of the failures.
 const FAILURES_CAUGHT: [f64; 3] = [0.999, 0.99, 0.95];
 const PATH_COUNTS: [usize; 3] = [20, 8, 0];
 const DEPTHS: [usize; 3] = [1, 2, 5];
-const MOST_TYPES: usize = 8;
-const MOST_INDEXED_RELATIONS: usize = 4;
+const MAX_TYPES: usize = 8;
+const MAX_INDEXED_RELATIONS: usize = 4;
 const LEAST_INDEXED_CLAUSES: usize = 8;
 
 impl Tuner<'_> {
@@ -97,7 +97,7 @@ fn learned_quick_checks(tuner: &Tuner) -> Vec<Candidate> {
         return Vec::new();
     };
     let failures = unchecked.parser.failures_during(|parser| tuner.count(parser, |_| ()));
-    let (paths, caught): (Vec<_>, Vec<u64>) = failures.best_paths(MOST_PATHS).into_iter().unzip();
+    let (paths, caught): (Vec<_>, Vec<u64>) = failures.best_paths(MAX_PATHS).into_iter().unzip();
     let sum = |count: usize| caught[..count].iter().sum::<u64>() as f64;
     let enough = |share| (1..=paths.len()).find(|&count| sum(count) >= share * sum(paths.len()));
     let mut counts: Vec<_> = FAILURES_CAUGHT.into_iter().filter_map(enough).collect();
@@ -144,7 +144,10 @@ fn key_daughters(tuner: &Tuner) -> Vec<Candidate> {
 
 fn switches(tuner: &Tuner) -> Vec<Candidate> {
     let is_on = |&switch: &usize| *SWITCHES[switch].1(&mut tuner.options());
-    let on = (0..SWITCHES.len()).filter(|_| !tuner.rules().is_empty()).filter(is_on);
+    if tuner.rules().is_empty() {
+        return Vec::new();
+    }
+    let on = (0..SWITCHES.len()).filter(is_on);
     tuner.each(on.map(Tuning::Disable))
 }
 
@@ -174,7 +177,7 @@ fn parse_types(tuner: &Tuner) -> Vec<Candidate> {
     let withdraw = |of: Type| format!("withdraw({})", add(of));
     let mut sets: Vec<_> = declared.iter().map(|&of| vec![withdraw(of)]).collect();
     for &of in declared {
-        let subtypes = signature.info(of).children.iter().take(MOST_TYPES);
+        let subtypes = signature.info(of).children.iter().take(MAX_TYPES);
         sets.extend(subtypes.map(|&subtype| vec![withdraw(of), add(subtype)]));
     }
     let argument = program.paths.find([Step::Argument(0)]);
@@ -184,7 +187,7 @@ fn parse_types(tuner: &Tuner) -> Vec<Candidate> {
     let heads = keys.filter(|(path, head)| Some(*path) == argument && head.is_node());
     let heads: BTreeSet<_> = heads.map(|(_, head)| head.to_type()).collect();
     let is_new = |&of: &Type| !declared.iter().any(|&known| signature.subsumes(known, of));
-    sets.extend(heads.into_iter().filter(is_new).take(MOST_TYPES).map(|of| vec![add(of)]));
+    sets.extend(heads.into_iter().filter(is_new).take(MAX_TYPES).map(|of| vec![add(of)]));
 
     // Parse types mean nothing top-down.
     let tunings = match (tuner.strategy(), tuner.bench.setup.options.strategy) {
@@ -204,7 +207,7 @@ fn indexes(tuner: &Tuner) -> Vec<Candidate> {
     let mut large: Vec<_> =
         users_relations(program).filter(|it| it.compiled.len() >= LEAST_INDEXED_CLAUSES).collect();
     large.sort_by_key(|relation| Reverse(relation.compiled.len()));
-    for relation in large.into_iter().take(MOST_INDEXED_RELATIONS) {
+    for relation in large.into_iter().take(MAX_INDEXED_RELATIONS) {
         let (name, arity) = (operand(relation.functor.name()), relation.functor.arity());
         let places = telling_places(program, relation).into_values();
         controls.extend(places.map(|place| format!("index({name}/{arity}, [{place}])")));

@@ -115,7 +115,8 @@ impl Tuner<'_> {
         match self.judge(candidate) {
             Ok((winner, ratio)) => {
                 report(format!("{}: kept, with {ratio:.2} of the time", candidate.name));
-                (self.best, self.ratio) = (winner, self.ratio * ratio);
+                self.best = winner;
+                self.ratio *= ratio;
             }
             Err(Refusal::OutOfTime) => return false,
             Err(refusal) => report(format!("{}: {refusal}", candidate.name)),

@@ -23,7 +23,7 @@ const SURVEY_SHARE: u32 = 10;
 const ITEM_SHARE: u32 = 40;
 const SAMPLE_SHARE: u32 = 150;
 /// Strategies find readings in different orders, so of more than these only the count is compared.
-const MOST_READINGS: u64 = 50;
+const MAX_READINGS: u64 = 50;
 
 pub struct Survey<'a> {
     /// The sample, and then the items held out.
@@ -49,7 +49,7 @@ fn fingerprint(
     // Without rules, a tree shows the tabled goals, which are the very thing being chosen.
     let has_rules = parser.grammar().phrases.is_some();
     let (mut hashes, mut delayed) = (Vec::new(), Vec::new());
-    let is_compared = count.saturated() <= MOST_READINGS;
+    let is_compared = count.saturated() <= MAX_READINGS;
     let built = if is_compared { count.saturated() } else { 1 };
     for reading in (0..built).map_while(|number| parser.reading(number)) {
         let tree = has_rules.then(|| Derivations::default().write(&reading.tree));
@@ -86,7 +86,9 @@ impl<'a> Survey<'a> {
                 Ok((parsed, time)) => {
                     parser.solver.machine.limits = bench.setup.options.limits;
                     let (readings, goals) = fingerprint(parser, &mut viewer, parsed.parse.count);
-                    goals.into_iter().for_each(|goal| note_delayed(&mut delayed, goal, item));
+                    for goal in goals {
+                        note_delayed(&mut delayed, goal, item);
+                    }
                     surveyed.push((item, (readings, time)));
                     used += started.elapsed();
                 }

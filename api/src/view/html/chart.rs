@@ -7,7 +7,7 @@ use crate::view::document::{Chart, ChartCell, ChartEdge, Coverage};
 use crate::view::markup::Escaped;
 
 /// The cells of a longer sentence are listed instead.
-const MOST_COLUMNS: usize = 60;
+const MAX_COLUMNS: usize = 60;
 
 impl Page {
     pub(super) fn chart(&mut self, chart: &Chart) -> String {
@@ -15,7 +15,7 @@ impl Page {
             return note("The table is empty.");
         }
         let has_span = |cell: &ChartCell| matches!(cell.coverage, Coverage::Span(..));
-        let is_grid = chart.tokens.len() <= MOST_COLUMNS && chart.cells.iter().any(has_span);
+        let is_grid = chart.tokens.len() <= MAX_COLUMNS && chart.cells.iter().any(has_span);
         let width = is_grid.then_some(chart.tokens.len());
         let mut choice = self.choice();
         let cells = chart.cells.iter().map(|cell| self.cell(cell, width, &mut choice));

@@ -8,7 +8,7 @@ use crate::view::markup::Escaped;
 use crate::view::{Picture, Shape, Value};
 
 /// A picture starts with as many levels unfolded as show no more values than this.
-const MOST_UNFOLDED: usize = 70;
+const MAX_UNFOLDED: usize = 70;
 
 struct Writer {
     html: String,
@@ -49,7 +49,7 @@ impl Page {
 
 fn unfolded_levels(picture: &Picture) -> usize {
     let (mut level, mut shown, mut levels): (Vec<_>, _, _) = (picture.values().collect(), 0, 0);
-    while !level.is_empty() && shown + level.len() <= MOST_UNFOLDED {
+    while !level.is_empty() && shown + level.len() <= MAX_UNFOLDED {
         shown += level.len();
         level = level.iter().filter(|it| !it.is_flat()).flat_map(|it| it.inner()).collect();
         levels += 1;

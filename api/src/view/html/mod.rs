@@ -19,7 +19,7 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 const HELP: &str = "Click a node or an edge for its matrix, and a feature to fold it. Point at a \
     tag to see what shares it. The Tab, arrow and Enter keys do the same.";
 /// Later sentences of a longer page have only their trees.
-const MOST_MEGABYTES: usize = 32;
+const MAX_MEGABYTES: usize = 32;
 const OPEN_READINGS: usize = 3;
 
 #[derive(Default)]
@@ -41,7 +41,7 @@ struct Choice {
 
 impl Document for Page {
     fn add(&mut self, mut sheet: Sheet) {
-        if self.body.len() > MOST_MEGABYTES << 20 {
+        if self.body.len() > MAX_MEGABYTES << 20 {
             abridge(&mut sheet);
         }
         let (title, summary) = (Escaped(&sheet.title), Escaped(&sheet.summary));
@@ -158,7 +158,7 @@ fn abridge(sheet: &mut Sheet) {
         }
     }
     sheet.notes.push(format!(
-        "The page has reached {MOST_MEGABYTES} MB. Parse this sentence alone for its matrices and chart."
+        "The page has reached {MAX_MEGABYTES} MB. Parse this sentence alone for its matrices and chart."
     ));
 }
 
