@@ -6,6 +6,21 @@ from typing_extensions import Self, Unpack
 
 from ._support import Readings
 
+__all__ = [
+    "VERSION",
+    "Answer",
+    "Answers",
+    "Explanation",
+    "Grammar",
+    "Lines",
+    "Parse",
+    "Reading",
+    "Structure",
+    "Tree",
+    "run_ace",
+    "run_grimoire",
+]
+
 VERSION: str
 
 _Value: TypeAlias = Structure | str | int | float
