@@ -2,7 +2,7 @@
 
 use grimoire_engine::signature::Signature;
 use grimoire_engine::syntax::format_number;
-use grimoire_engine::term::{Address, Cell, Terms, View};
+use grimoire_engine::term::{Address, Atom, Cell, Terms, View};
 use grimoire_engine::{Map, Set, with_stack};
 
 use crate::term::{Term, atom, fresh, list, number, term};
@@ -58,6 +58,7 @@ impl<'a, T: Terms> Import<'a, T> {
         self.size += 1;
         with_stack(|| match self.terms.view(cell) {
             View::Atom(name) => Some(atom(name.name())),
+            View::String(text) => Some(term("$string", [atom(Atom::new(&text).name())])),
             View::Number(value) => Some(number(format_number(&value))),
             View::Variable(address) | View::Node(_, address) => self.place(address),
             View::Compound(functor, address) => {

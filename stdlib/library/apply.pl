@@ -95,9 +95,14 @@ predsort(Compare, List, Sorted) :-
 '$lambda'(Declared, Body, Arguments) :-
     ( nonvar(Declared), Declared = Free/Parameters -> true ; Parameters = Declared ),
     must_be(list, Parameters),
-    copy_term(Free-Parameters-Body, Free-Copies-Goal),
-    append(Copies, Extra, Arguments),
-    apply(Goal, Extra).
+    copy_term_nat(Free-Parameters-Body, Free-Copies-Goal),
+    '$bind_parameters'(Copies, Arguments, Declared>>Body, Extra),
+    ( Extra == [] -> call(Goal) ; apply(Goal, Extra) ).
+
+'$bind_parameters'([], Extra, _, Extra).
+'$bind_parameters'([Parameter|Parameters], Given, Lambda, Extra) :-
+    ( Given = [Argument|Arguments] -> Parameter = Argument ; domain_error(lambda_parameters, Lambda) ),
+    '$bind_parameters'(Parameters, Arguments, Lambda, Extra).
 
 pairs_keys_values([], [], []).
 pairs_keys_values([Key-Value|Pairs], [Key|Keys], [Value|Values]) :-

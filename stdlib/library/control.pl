@@ -2,7 +2,10 @@
 
 :- meta_predicate once(0), ignore(0), not(0), tnot(0), forall(0, 0), ^(?, 0), if(0, 0, 0), apply(:, +),
     on_exception(?, 0, 0), catch_with_backtrace(0, ?, 0), setup_call_cleanup(0, 0, 0),
-    call_cleanup(0, 0), assertion(0), freeze(?, 0), when(+, 0), phrase(//, ?), phrase(//, ?, ?).
+    setup_call_catcher_cleanup(0, 0, ?, 0),
+    call_cleanup(0, 0), assertion(0), freeze(?, 0), when(+, 0), phrase(//, ?), phrase(//, ?, ?),
+    call_dcg(//, ?, ?).
+:- transparent(context_module/1).
 :- logical((dif/2, freeze/2, when/2)).
 
 once(Goal) :- call(Goal), !.
@@ -33,22 +36,19 @@ on_exception(Catcher, Goal, Recovery) :- catch(Goal, Catcher, Recovery).
 catch_with_backtrace(Goal, Catcher, Recovery) :- catch(Goal, Catcher, Recovery).
 raise_exception(Ball) :- throw(Ball).
 
-setup_call_cleanup(Setup, Goal, Cleanup) :- once(Setup), call_cleanup(Goal, Cleanup).
+setup_call_cleanup(Setup, Goal, Cleanup) :- setup_call_catcher_cleanup(Setup, Goal, _, Cleanup).
+call_cleanup(Goal, Cleanup) :- setup_call_catcher_cleanup(true, Goal, _, Cleanup).
 
-call_cleanup(Goal, Cleanup) :-
-    must_be(callable, Cleanup),
-    State = state(due),
-    '$choice_depth'(Before),
-    (   catch(Goal, Ball, system:('$clean_up'(State, Cleanup), throw(Ball))),
-        '$choice_depth'(After),
-        ( After =:= Before + 1 -> ! ; true ),
-        '$clean_up'(State, Cleanup)
-    ;   '$clean_up'(State, Cleanup),
-        fail
-    ).
+setup_call_catcher_cleanup(Setup, Goal, Catcher, Cleanup) :-
+    call(Setup),
+    !,
+    strip_module(Cleanup, _, Plain),
+    must_be(callable, Plain),
+    '$guard'(Goal, Catcher, Cleanup).
 
-'$clean_up'(state(done), _) :- !.
-'$clean_up'(State, Cleanup) :- nb_setarg(1, State, done), ignore(Cleanup).
+'$clean_up'(Reason, Catcher, Cleanup) :- ( Reason = Catcher, call(Cleanup) -> true ; true ).
+
+context_module(Module) :- '$context'(user, Module).
 
 assertion(Goal) :- ( \+ Goal -> '$error'(assertion_failed(Goal)) ; true ).
 
@@ -58,7 +58,11 @@ freeze(_, Goal) :- call(Goal).
 when(Condition, Goal) :- '$wait'(Condition, when(Condition, Goal)), !.
 when(_, Goal) :- call(Goal).
 
-frozen(Term, Conjunction) :- '$delayed_goals'(Term, Goals), '$conjunction'(Goals, Conjunction).
+frozen(Term, Conjunction) :- '$residual_goals'(Term, Goals), '$conjunction'(Goals, Conjunction).
+
+'$residual_goals'(Term, Goals) :-
+    '$delayed_goals'(Term, Delayed),
+    ( memberchk('$attribute'(_, _, _, _), Delayed) -> '$projected'(Delayed, Goals) ; Goals = Delayed ).
 
 '$conjunction'([], true).
 '$conjunction'([Goal], Conjunction) :- !, Conjunction = Goal.
@@ -66,6 +70,8 @@ frozen(Term, Conjunction) :- '$delayed_goals'(Term, Goals), '$conjunction'(Goals
 
 phrase(Body, List) :- phrase(Body, List, []).
 phrase(Body, List, Rest) :- '$phrase_goal'(Body, List, Rest, Goal), call(Goal).
+
+call_dcg(Body, Before, After) :- '$body_goal'(Body, Before, After, Goal), call(Goal).
 
 'C'([Word|Rest], Word, Rest).
 
@@ -88,10 +94,10 @@ between(Low, High, Number) :-
 '$count'(Low, High, Number) :- Next is Low + 1, '$count'(Next, High, Number).
 
 succ(Number, Next) :- nonvar(Number), !,
-    must_be(nonneg, Number),
-    ( var(Next) -> true ; must_be(nonneg, Next) ),
+    '$must_be_natural'(Number),
+    ( var(Next) -> true ; '$must_be_natural'(Next) ),
     Next is Number + 1.
-succ(Number, Next) :- must_be(nonneg, Next), Next > 0, Number is Next - 1.
+succ(Number, Next) :- '$must_be_natural'(Next), Next > 0, Number is Next - 1.
 
 plus(X, Y, Sum) :- var(X), !, X is Sum - Y.
 plus(X, Y, Sum) :- var(Y), !, Y is Sum - X.

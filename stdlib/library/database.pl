@@ -8,7 +8,7 @@
 retract(Clause) :-
     '$retractable'(Clause, Predicate, Head, Body),
     '$clause'(Predicate, Head, Body, Number),
-    ( '$erase'(Predicate, Number) -> true ; true ).
+    '$forget'(Predicate, Number).
 
 abolish(Name, Arity) :- abolish(Name/Arity).
 
@@ -26,7 +26,7 @@ clause(Qualified, Body, Reference) :- var(Reference), !,
 clause(Qualified, Body, Reference) :-
     '$reference'(Reference, Predicate, Number),
     strip_module(Qualified, _, Head),
-    '$clause'(Predicate, Head, Body, Number), !.
+    '$referenced'(Predicate, Number, (Head :- Body)).
 
 erase(Reference) :-
     '$reference'(Reference, Predicate, Number),
@@ -66,9 +66,3 @@ current_module(Module) :-
     findall(Home, system:current_predicate(Home:_/_), Homes),
     sort([user, system|Homes], Modules),
     member(Module, Modules).
-
-expand_term(Term, Expanded) :-
-    (   nonvar(Term), current_predicate(user:term_expansion/2), call(user:term_expansion(Term, Changed)) -> true
-    ;   Changed = Term
-    ),
-    ( subsumes_term((_ --> _), Changed) -> dcg_translate_rule(Changed, Expanded) ; Expanded = Changed ).

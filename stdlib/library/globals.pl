@@ -31,6 +31,8 @@ nb_getval(Key, Value) :-
     must_be(atom, Key),
     ( nb_current(Key, Found) -> Value = Found ; existence_error(variable, Key) ).
 
+nb_linkval(Key, Value) :- nb_setval(Key, Value).
+
 b_getval(Key, Value) :- nb_getval(Key, Value).
 
 nb_delete(Key) :- nb_setval(Key, []), retractall(system:'$global'(Key, _)).
@@ -46,12 +48,17 @@ flag(Name, Old, Expression) :-
     ( atom(Expression) -> New = Expression ; New is Expression ),
     '$store'(counter, Key, New).
 
+get_flag(Name, Value) :- flag(Name, Value, Value).
+set_flag(Name, Value) :- flag(Name, _, Value).
+
 gensym(Base, Atom) :-
     atom_concat('$gensym ', Base, Key),
     flag(Key, Last, Last + 1),
     Next is Last + 1,
     atomic_list_concat([Base, Next], Atom).
 
+reset_gensym :-
+    forall(system:('$stored'(counter, Key, _), atom(Key), atom_concat('$gensym ', _, Key)), system:flag(Key, _, 0)).
 reset_gensym(Base) :- atom_concat('$gensym ', Base, Key), flag(Key, _, 0).
 
 % Only the name and arity of a compound key count.

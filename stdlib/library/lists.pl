@@ -56,7 +56,7 @@ nth(Index, List, X) :- '$nth'(1, Index, List, X).
 
 '$nth'(Base, Index, [First|Rest], X) :- var(Index), !, '$position'(Rest, First, X, Base, Index).
 '$nth'(Base, Index, List, X) :-
-    must_be(nonneg, Index),
+    '$must_be_natural'(Index),
     Skipped is Index - Base,
     '$drop'(Skipped, List, [X|_]).
 
@@ -73,7 +73,7 @@ nth1(Index, List, X, Rest) :- '$nth'(1, Index, List, X, Rest).
 nth(Index, List, X, Rest) :- '$nth'(1, Index, List, X, Rest).
 
 '$nth'(Base, Index, List, X, Rest) :-
-    ( var(Index) -> true ; must_be(nonneg, Index), Index >= Base, Count is Index - Base, length(Before, Count) ),
+    ( var(Index) -> true ; '$must_be_natural'(Index), Index >= Base, Count is Index - Base, length(Before, Count) ),
     '$split_at'(Before, [X|After], List, After, Rest),
     length(Before, Count),
     Index is Base + Count.

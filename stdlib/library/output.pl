@@ -15,7 +15,7 @@ format(Sink, Template, Qualified) :-
 
 '$call_for_text'([], _).
 '$call_for_text'([Goal-Text|Calls], Module) :-
-    with_output_to(atom(Text), Module:Goal),
+    with_output_to(string(Text), Module:Goal),
     '$call_for_text'(Calls, Module).
 
 with_output_to(Sink, Goal) :-
@@ -28,7 +28,7 @@ with_output_to(Sink, Goal) :-
     ( Tail == [] -> Result = Text ; append(Text, Tail, Result) ).
 
 '$text_sink'(atom(Text), atom, Text, []).
-'$text_sink'(string(Text), atom, Text, []).
+'$text_sink'(string(Text), string, Text, []).
 '$text_sink'(codes(Text), codes, Text, []).
 '$text_sink'(codes(Text, Tail), codes, Text, Tail).
 '$text_sink'(chars(Text), chars, Text, []).
@@ -80,13 +80,3 @@ listing(Qualified) :-
     functor(Head, Name, Arity),
     ( predicate_property(Module:Head, dynamic) -> format(':- dynamic ~q/~d.~n~n', [Name, Arity]) ; true ),
     ( clause(Module:Head, Body), portray_clause((Head :- Body)), fail ; nl ).
-
-print_message(Kind, Message) :-
-    (   Kind \== error, Kind \== warning -> true
-    ;   (   subsumes_term(format(_, _), Message) -> Message = format(Template, Arguments),
-            format(atom(Text), Template, Arguments)
-        ;   subsumes_term(error(_, _), Message) -> '$error_text'(Message, Text)
-        ;   term_to_atom(Message, Text)
-        ),
-        format(user_error, '~N~w: ~w~n', [Kind, Text])
-    ).

@@ -49,6 +49,8 @@ aggregate(Operation, Goal, Result) :-
 '$aggregation'(min(X), X, '$extreme'(@=<)) :- !.
 '$aggregation'(max(X, Witness), max(X, Witness), '$witnessed'(@>=)) :- !.
 '$aggregation'(min(X, Witness), min(X, Witness), '$witnessed'(@=<)) :- !.
+'$aggregation'(Operation, Template, Finish) :- compound(Operation), !,
+    '$compound_aggregation'(Operation, Template, Finish).
 '$aggregation'(Operation, _, _) :- domain_error(aggregate_operation, Operation).
 
 % Values compare as numbers if all of them are expressions, and else in the standard order.
@@ -75,7 +77,7 @@ aggregate(Operation, Goal, Result) :-
 
 limit(Most, Goal) :- Most > 0, call_nth(Goal, Count), ( Count >= Most -> ! ; true ).
 
-offset(Skipped, Goal) :- must_be(nonneg, Skipped), call_nth(Goal, Count), Count > Skipped.
+offset(Skipped, Goal) :- '$must_be_natural'(Skipped), call_nth(Goal, Count), Count > Skipped.
 
 call_nth(Goal, Nth) :- var(Nth), !, Counter = count(0), call(Goal), '$increment'(Counter, Nth).
-call_nth(Goal, Nth) :- must_be(nonneg, Nth), Nth > 0, call_nth(Goal, Count), Count =:= Nth, !.
+call_nth(Goal, Nth) :- '$must_be_natural'(Nth), Nth > 0, call_nth(Goal, Count), Count =:= Nth, !.

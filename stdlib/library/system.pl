@@ -1,6 +1,6 @@
 % Flags, timing, and the advice to other systems that there is no need to take.
 
-:- meta_predicate time(0).
+:- meta_predicate time(0), with_mutex(+, 0), debug(+, +, :).
 
 current_prolog_flag(Flag, Value) :- var(Flag), !,
     findall(Name, system:( '$default_flag'(Name, _) ; '$stored'(flag, Name, _) ), Names),
@@ -11,8 +11,8 @@ current_prolog_flag(Flag, Value) :-
     must_be(atom, Flag),
     ( '$stored'(flag, Flag, Stored) -> Value = Stored ; '$default_flag'(Flag, Value) ).
 
-'$default_flag'(double_quotes, Value) :- '$syntax_flags'(Value, _).
-'$default_flag'(iso, Value) :- '$syntax_flags'(_, Value).
+'$default_flag'(double_quotes, Value) :- '$syntax_flags'(Value, _, _).
+'$default_flag'(iso, Value) :- '$syntax_flags'(_, Value, _).
 '$default_flag'(bounded, false).
 '$default_flag'(max_integer, 9223372036854775807).
 '$default_flag'(min_integer, -9223372036854775808).
@@ -22,7 +22,12 @@ current_prolog_flag(Flag, Value) :-
 '$default_flag'(debug, off).
 '$default_flag'(unknown, error).
 '$default_flag'(occurs_check, false).
-'$default_flag'(dialect, grimoire).
+'$default_flag'(dialect, Value) :- '$syntax_flags'(_, _, Value).
+'$default_flag'(version, 90004) :- '$syntax_flags'(_, _, swi).
+'$default_flag'(version_data, swi(9, 0, 4, [])) :- '$syntax_flags'(_, _, swi).
+'$default_flag'(back_quotes, codes).
+'$default_flag'(character_escapes, true).
+'$default_flag'(encoding, utf8).
 '$default_flag'(argv, []).
 
 set_prolog_flag(Flag, Value) :-
@@ -34,7 +39,10 @@ set_prolog_flag(Flag, Value) :-
     ( Flag == double_quotes ; Flag == iso ),
     !,
     '$set_syntax_flag'(Flag, Value).
-'$set_flag'(occurs_check, Value) :- !, Value == false.
+'$set_flag'(occurs_check, Value) :- !, '$set_occurs_check'(Value), '$store'(flag, occurs_check, Value).
+'$set_flag'(Flag, Value) :- '$fixed_flag'(Flag, Fixed), Value \== Fixed, !,
+    format(string(Message), 'the flag `~w` stays `~w`', [Flag, Fixed]),
+    '$ignored'(Message).
 '$set_flag'(unknown, Value) :- !,
     memberchk(Value-Fails, [error-false, trace-false, fail-true, warning-true]),
     '$set_unknown_fails'(Fails),
@@ -44,7 +52,19 @@ set_prolog_flag(Flag, Value) :-
     permission_error(modify, flag, Flag).
 '$set_flag'(Flag, Value) :- '$store'(flag, Flag, Value).
 
-create_prolog_flag(Flag, Value, _) :- set_prolog_flag(Flag, Value).
+% Flags that would change what a program means.
+'$fixed_flag'(back_quotes, codes).
+'$fixed_flag'(character_escapes, true).
+'$fixed_flag'(char_conversion, off).
+'$fixed_flag'(var_prefix, false).
+'$fixed_flag'(allow_variable_name_as_functor, false).
+'$fixed_flag'(prefer_rationals, false).
+'$fixed_flag'(float_overflow, error).
+'$fixed_flag'(float_zero_div, error).
+'$fixed_flag'(float_undefined, error).
+
+create_prolog_flag(Flag, Value, Options) :-
+    ( memberchk(keep(true), Options), current_prolog_flag(Flag, _) -> true ; set_prolog_flag(Flag, Value) ).
 
 prolog_flag(Flag, Value) :- current_prolog_flag(Flag, Value).
 prolog_flag(Flag, Old, New) :-
@@ -52,14 +72,15 @@ prolog_flag(Flag, Old, New) :-
     ( var(New) -> true ; set_prolog_flag(Flag, New) ).
 unknown(Old, New) :- prolog_flag(unknown, Old, New).
 
-current_op(Priority, Fixity, Name) :-
-    '$operators'(Priority, Fixity, Name, All),
+current_op(Priority, Fixity, Qualified) :-
+    '$operators'(Priority, Fixity, Qualified, All),
+    strip_module(Qualified, _, Name),
     member(op(Priority, Fixity, Name), All).
 
 time(Goal) :-
     statistics(inferences, Calls),
     statistics(cputime, Seconds),
-    call_cleanup(Goal, system:'$report_time'(Calls, Seconds)).
+    ( call(Goal) *-> '$report_time'(Calls, Seconds) ; '$report_time'(Calls, Seconds), fail ).
 
 statistics :- '$report_time'(0, 0).
 
@@ -67,21 +88,6 @@ statistics :- '$report_time'(0, 0).
     statistics(inferences, CallsAfter),
     Calls is CallsAfter - CallsBefore,
     format(user_error, '% ~D inferences, ~3f seconds~n', [Calls, cputime - SecondsBefore]).
-
-random(X) :- X is random_float.
-random(Low, High, X) :-
-    ( integer(Low), integer(High) -> X is Low + random(High - Low) ; X is Low + (High - Low) * random_float ).
-random_between(Low, High, X) :- Low =< High, X is Low + random(High - Low + 1).
-random_member(X, List) :-
-    length(List, Length),
-    random_between(1, Length, Index),
-    nth1(Index, List, X).
-random_permutation(List, Shuffled) :-
-    map_list_to_pairs(system:'$random_key', List, Pairs),
-    keysort(Pairs, Sorted),
-    pairs_values(Sorted, Shuffled).
-
-'$random_key'(_, Key) :- random(Key).
 
 % The collector runs by itself, and there are no prompts, style checks or debugger to switch off.
 garbage_collect.
@@ -91,4 +97,11 @@ notrace.
 nodebug.
 prompt('|: ', _).
 prompt1(_).
-debug(_, _, _).
+portray_text(_).
+
+debug(Topic, Template, Arguments) :-
+    ( clause(system:'$debugging'(Topic), true) -> '$debug_message'(Template, Arguments) ; true ).
+
+% A worker has one thread.
+with_mutex(_, Goal) :- once(Goal).
+thread_self(main).

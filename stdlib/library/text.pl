@@ -2,10 +2,12 @@
 
 atom_concat(First, Second, Whole) :- var(First), var(Second), !,
     sub_atom(Whole, 0, Length, After, First),
-    '$sub_atom'(Whole, Length, After, Second).
+    '$sub_text'(atom, Whole, Length, After, Second).
 atom_concat(First, Second, Whole) :- '$atom_concat'(First, Second, Whole).
 
-sub_atom(Atom, Before, Length, After, Sub) :-
+sub_atom(Atom, Before, Length, After, Sub) :- '$sub_text'(atom, Atom, Before, Length, After, Sub).
+
+'$sub_text'(Form, Atom, Before, Length, After, Sub) :-
     atom_length(Atom, Size),
     '$optional_count'(Before), '$optional_count'(Length), '$optional_count'(After),
     ( var(Sub) -> true ; atom_length(Sub, Length) ),
@@ -21,7 +23,7 @@ sub_atom(Atom, Before, Length, After, Sub) :-
     ),
     After is Room - Length,
     Before >= 0, Length >= 0, After >= 0,
-    '$sub_atom'(Atom, Before, Length, Sub).
+    '$sub_text'(Form, Atom, Before, Length, Sub).
 
 '$optional_count'(Count) :- var(Count), !.
 '$optional_count'(Count) :- integer(Count), !.
@@ -30,20 +32,18 @@ sub_atom(Atom, Before, Length, After, Sub) :-
 concat_atom(Parts, Whole) :- atomic_list_concat(Parts, Whole).
 concat_atom(Parts, Separator, Whole) :- atomic_list_concat(Parts, Separator, Whole).
 
-string_concat(First, Second, Whole) :-
-    maplist(system:'$as_atom', [First, Second, Whole], [A, B, C]),
-    atom_concat(A, B, C).
+string_concat(First, Second, Whole) :- var(First), var(Second), !,
+    sub_string(Whole, 0, Length, After, First),
+    sub_string(Whole, Length, After, 0, Second).
+string_concat(First, Second, Whole) :- '$string_concat'(First, Second, Whole).
 
 sub_string(Text, Before, Length, After, Part) :-
-    '$as_atom'(Text, Atom), '$as_atom'(Part, Sub),
-    sub_atom(Atom, Before, Length, After, Sub).
+    text_to_string(Text, String),
+    ( var(Part) -> Sub = Part ; text_to_string(Part, Sub) ),
+    '$sub_text'(string, String, Before, Length, After, Sub).
 
-'$as_atom'(Text, Atom) :- ( var(Text) -> Atom = Text ; text_to_string(Text, Atom) ).
-
-string_code(Index, Text, Code) :- string_codes(Text, Codes), nth1(Index, Codes, Code).
-
-number_string(Number, Text) :- var(Text), !, atom_number(Text, Number).
-number_string(Number, Text) :- '$normalize_space'(Text, Atom), atom_number(Atom, Number).
+number_string(Number, Text) :- var(Text), !, must_be(number, Number), atom_string(Number, Text).
+number_string(Number, Text) :- '$normalize_space'(Text, String), atom_number(String, Number).
 
 normalize_space(Sink, Text) :- '$normalize_space'(Text, Atom), format(Sink, '~a', [Atom]).
 
@@ -56,7 +56,7 @@ term_to_atom(Term, Text) :-
     format(atom(Text), '~W', [Term, [quoted(true), numbervars(true)]]).
 term_to_atom(Term, Text) :- read_term_from_atom(Text, Term, []).
 
-term_string(Term, Text) :- term_to_atom(Term, Text).
+term_string(Term, Text) :- term_string(Term, Text, [numbervars(true)]).
 atom_to_term(Text, Term, Names) :- read_term_from_atom(Text, Term, [variable_names(Names)]).
 read_from_codes(Codes, Term) :- read_term_from_atom(Codes, Term, []).
 read_from_chars(Codes, Term) :- read_term_from_atom(Codes, Term, []).

@@ -4,7 +4,7 @@
 
 use grimoire_engine::machine::{Machine, Outcome, Raise};
 use grimoire_engine::term::{Cell, Functor, Heap, Terms, atoms};
-use grimoire_engine::{Set, with_stack};
+use grimoire_engine::with_stack;
 
 use crate::Table;
 use crate::arguments::Arguments;
@@ -12,24 +12,23 @@ use crate::variables::nodes;
 
 pub const BUILTINS: Table = &[
     ("dif", 2, dif),
-    ("?=", 2, |m, a| Ok(undecided(&mut m.heap, a[0], a[1]).is_none())),
+    ("?=", 2, |m, a| Ok(undecided(&mut m.heap, a[0], a[1], 1).is_none())),
     ("$wait", 2, wait),
-    ("$delayed_goals", 2, delayed_goals),
-    ("attvar", 1, |m, a| Ok(!m.goals_waiting_on(a[0]).is_empty())),
+    ("unifiable", 3, unifiable),
 ];
 
-/// Waiting on one binding is enough to see two terms become identical. More only lets a goal go
-/// sooner when they become different.
+/// Waiting on one binding is enough for `dif/2` to see two terms become identical. More only lets
+/// its goal go sooner when they become different.
 const MOST_BINDINGS_WATCHED: usize = 16;
 /// A condition nested deeper than this is taken to be cyclic.
 const DEEPEST_CONDITION: usize = 100_000;
 
 /// The nodes to wait on, if two terms are neither identical nor impossible to unify.
-fn undecided(heap: &mut Heap, left: Cell, right: Cell) -> Option<Vec<Cell>> {
+fn undecided(heap: &mut Heap, left: Cell, right: Cell, most: usize) -> Option<Vec<Cell>> {
     let (top, mark) = (heap.top(), heap.mark());
     let mut waits = Vec::new();
     if heap.unify(left, right) {
-        for node in heap.changed_since(mark).take(MOST_BINDINGS_WATCHED).map(Cell::pointer) {
+        for node in heap.changed_since(mark).take(most).map(Cell::pointer) {
             let (partner, head) = heap.follow(node);
             waits.push(node);
             waits.extend((head.is_node() && partner.address() < top).then_some(partner));
@@ -39,13 +38,32 @@ fn undecided(heap: &mut Heap, left: Cell, right: Cell) -> Option<Vec<Cell>> {
     (!waits.is_empty()).then_some(waits)
 }
 
+/// `unifiable(Left, Right, Bindings)`: the equations that unifying would make, the last first.
+fn unifiable(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let mark = m.heap.mark();
+    let unified = m.heap.unify(a[0], a[1]);
+    let changed = m.heap.changed_since(mark);
+    let bindings: Vec<_> = changed.map(|at| [Cell::pointer(at), m.heap.term_at(at)]).collect();
+    m.heap.release(mark);
+    if !unified {
+        return Ok(false);
+    }
+    // A feature structure may have been replaced by a new one, which no equation can name.
+    if bindings.iter().any(|&[_, value]| value.is_pointer() && value.address() >= m.heap.top()) {
+        return Err(m.representation_error("feature_structure"));
+    }
+    let equations: Vec<_> =
+        bindings.iter().rev().map(|it| m.heap.compound(atoms::EQUALS, it)).collect();
+    m.unify_list(a[2], &equations)
+}
+
 fn suspend(m: &mut Machine, nodes: &[Cell], goal: Cell) {
     let goal = m.heap.compound(atoms::COLON, &[Cell::atom(atoms::LIBRARY), goal]);
     m.suspend(nodes, goal);
 }
 
 fn dif(m: &mut Machine, a: &[Cell]) -> Outcome {
-    let Some(nodes) = undecided(&mut m.heap, a[0], a[1]) else {
+    let Some(nodes) = undecided(&mut m.heap, a[0], a[1], MOST_BINDINGS_WATCHED) else {
         return Ok(!m.heap.identical(a[0], a[1]));
     };
     let goal = m.heap.term("dif", a);
@@ -70,37 +88,8 @@ fn unmet(m: &mut Machine, condition: Cell, depth: usize) -> Result<Option<Vec<Ce
         }
         (Some(("nonvar", _)), &[term]) => m.is_variable(term).then(|| vec![term]),
         (Some(("ground", _)), &[term]) => nodes(&m.heap, term).next().map(|node| vec![node]),
-        (Some(("?=", _)), &[left, right]) => undecided(&mut m.heap, left, right),
+        (Some(("?=", _)), &[left, right]) => undecided(&mut m.heap, left, right, usize::MAX),
         _ if m.is_variable(condition) => return Err(m.instantiation_error()),
         _ => return Err(m.domain_error("when_condition", condition)),
     })
-}
-
-/// `'$delayed_goals'(Term, Goals)`: those that wait on the term, or on one another's variables.
-fn delayed_goals(m: &mut Machine, a: &[Cell]) -> Outcome {
-    let (mut goals, mut seen) = (vec![a[0]], Set::default());
-    let mut next = 0;
-    while let Some(&term) = goals.get(next) {
-        next += 1;
-        let waiting = nodes(&m.heap, term).flat_map(|node| m.goals_waiting_on(node));
-        goals.extend(waiting.filter(|&goal| seen.insert(goal)));
-    }
-    let goals: Vec<_> = goals[1..].iter().map(|&goal| readable(m, goal)).collect();
-    m.unify_list(a[1], &goals)
-}
-
-/// A delayed goal by name, without the library's module.
-fn readable(m: &mut Machine, goal: Cell) -> Cell {
-    let (module, plain) = match Machine::goal_parts(m.program(), &m.heap, goal) {
-        Some((id, arguments)) => {
-            let predicate = m.program().predicate(id);
-            let (module, name) = (predicate.module, predicate.functor.name());
-            (module, m.heap.compound(name, &arguments))
-        }
-        None => m.strip_module(atoms::USER, goal),
-    };
-    match module {
-        atoms::USER | atoms::LIBRARY => plain,
-        _ => m.heap.compound(atoms::COLON, &[Cell::atom(module), plain]),
-    }
 }

@@ -8,7 +8,6 @@ use grimoire_engine::with_stack;
 use crate::Table;
 use crate::arguments::Arguments;
 use crate::terms::MAX_ARITY;
-use crate::variables::is_cyclic;
 
 pub const BUILTINS: Table = &[
     ("assert", 1, assertz),
@@ -28,6 +27,8 @@ pub const BUILTINS: Table = &[
     ("$retractable", 4, retractable),
     ("$clauses", 3, clauses),
     ("$erase", 2, erase),
+    ("$forget", 2, |m, a| erase(m, a).map(|_| true)),
+    ("$referenced", 3, referenced),
 ];
 
 #[derive(Clone, Copy)]
@@ -106,7 +107,7 @@ fn add(
 ) -> Result<(DynamicId, i64), Raise> {
     let (module, head, body) = clause_parts(m, module, clause);
     let functor = m.callable(head)?;
-    if m.heap.head(body).is_functor() && is_cyclic(&m.heap, body) {
+    if m.heap.head(body).is_functor() && m.heap.is_cyclic(body) {
         return Err(m.representation_error("acyclic_term"));
     }
     let body = checked_body(m, body).ok_or_else(|| m.type_error("callable", body))?;
@@ -162,14 +163,7 @@ fn retractall(m: &mut Machine, a: &[Cell]) -> Outcome {
     let (module, head) = m.strip_module(atoms::USER, a[0]);
     let functor = m.callable(head)?;
     let id = removable(m, module, functor)?.map_or_else(|| modifiable(m, module, functor), Ok)?;
-    for (number, clause) in m.database.matching(id, &m.heap, head) {
-        let mark = m.heap.mark();
-        let clause = m.heap.thaw(&clause);
-        if m.heap.unify(head, m.heap.argument(clause, 0)) {
-            m.database.remove(id, number);
-        }
-        m.heap.release(mark);
-    }
+    m.erase_matching(id, head);
     Ok(true)
 }
 
@@ -192,13 +186,15 @@ fn indicated(m: &mut Machine, module: Atom, indicator: Cell) -> Result<(Atom, Fu
 fn abolish(m: &mut Machine, a: &[Cell]) -> Outcome {
     let (module, functor) = indicated(m, atoms::USER, a[0])?;
     if let Some(id) = removable(m, module, functor)? {
-        m.database.clauses(id).for_each(|(number, _)| _ = m.database.remove(id, number));
+        for (number, _) in m.database.clauses(id) {
+            m.erase(id, number);
+        }
     }
     Ok(true)
 }
 
 fn dynamic(m: &mut Machine, a: &[Cell]) -> Outcome {
-    if is_cyclic(&m.heap, a[0]) {
+    if m.heap.is_cyclic(a[0]) {
         return Err(m.representation_error("acyclic_term"));
     }
     let mut pending = vec![(atoms::USER, a[0])];
@@ -271,5 +267,13 @@ fn numbered(m: &mut Machine, number: Cell) -> Result<Option<DynamicId>, Raise> {
 /// `'$erase'(Predicate, Number)` fails if the clause is gone already.
 fn erase(m: &mut Machine, a: &[Cell]) -> Outcome {
     let (id, number) = (numbered(m, a[0])?, m.integer(a[1])?);
-    Ok(id.is_some_and(|id| m.database.remove(id, number)))
+    Ok(id.is_some_and(|id| m.erase(id, number)))
+}
+
+/// `'$referenced'(Predicate, Number, Clause)` fails if the clause is gone.
+fn referenced(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let (id, number) = (numbered(m, a[0])?, m.integer(a[1])?);
+    let Some(clause) = id.and_then(|id| m.database.clause(id, number)) else { return Ok(false) };
+    let clause = m.heap.thaw(clause);
+    m.unify(a[2], clause)
 }

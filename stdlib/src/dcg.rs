@@ -12,6 +12,7 @@ use crate::arguments::Arguments;
 
 pub const BUILTINS: Table = &[
     ("$phrase_goal", 4, phrase_goal),
+    ("$body_goal", 4, body_goal),
     ("dcg_translate_rule", 2, |m, a| {
         translate_dcg(&mut m.heap, a[0]).and_then(|clause| m.unify(a[1], clause))
     }),
@@ -30,7 +31,7 @@ pub fn translate_dcg(heap: &mut Heap, rule: Cell) -> Result<Cell, Raise> {
     let (head, body) = match translator.heap.split(head, atoms::COMMA) {
         Some([head, pushback]) => {
             let (body, rest) = translator.body(body, start, None)?;
-            let pushback = translator.terminals(pushback, end, rest)?;
+            let pushback = translator.body(pushback, end, Some(rest))?.0;
             (head, translator.heap.compound(atoms::COMMA, &[body, pushback]))
         }
         None => (head, translator.body(body, start, Some(end))?.0),
@@ -47,14 +48,19 @@ pub fn translate_dcg(heap: &mut Heap, rule: Cell) -> Result<Cell, Raise> {
 
 /// `'$phrase_goal'(Body, List, Rest, Goal)`.
 fn phrase_goal(m: &mut Machine, a: &[Cell]) -> Outcome {
-    if m.is_variable(m.strip_module(atoms::USER, a[0]).1) {
-        return Err(m.instantiation_error());
-    }
     for &list in &a[1..3] {
         let head = m.heap.head(list);
         if !head.is_node() && head != Cell::NIL && m.heap.split::<2>(list, atoms::DOT).is_none() {
             return Err(m.type_error("list", list));
         }
+    }
+    body_goal(m, a)
+}
+
+/// The same with any two states in place of the lists.
+fn body_goal(m: &mut Machine, a: &[Cell]) -> Outcome {
+    if m.is_variable(m.strip_module(atoms::USER, a[0]).1) {
+        return Err(m.instantiation_error());
     }
     let (goal, _) = Translator { heap: &mut m.heap, depth: 0 }.body(a[0], a[1], Some(a[2]))?;
     m.unify(a[3], goal)
@@ -127,6 +133,10 @@ impl Translator<'_> {
             Ok(self.heap.compound(atoms::SEMICOLON, &branches.map(|(goal, _)| goal)))
         } else if self.heap.head(body).is_variable() {
             Ok(self.heap.term("phrase", &[body, start, end]))
+        } else if let Some(text) = self.heap.string_of(body) {
+            let codes: Vec<_> = text.chars().map(|code| Cell::index(code as usize)).collect();
+            let codes = self.heap.list(&codes);
+            self.terminals(codes, start, end)
         } else if self.is_list(body) {
             self.terminals(body, start, end)
         } else {
@@ -139,9 +149,13 @@ impl Translator<'_> {
     }
 
     fn terminals(&mut self, list: Cell, start: Cell, end: Cell) -> Result<Cell, Raise> {
-        let Some(words) = self.heap.list_of(list) else {
+        let (words, rest) = self.heap.list_prefix(list);
+        if self.heap.head(rest).is_variable() {
+            let append = self.heap.term("append", &[list, end, start]);
+            return Ok(self.heap.compound(atoms::COLON, &[Cell::atom(atoms::LIBRARY), append]));
+        } else if rest != Cell::NIL {
             return Err(expected(self.heap, "list", list));
-        };
+        }
         let input = self.heap.list_onto(&words, end);
         Ok(self.heap.compound(atoms::EQUALS, &[start, input]))
     }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use grimoire_engine::machine::Raise;
 use grimoire_engine::machine::{Machine, Outcome};
-use grimoire_engine::syntax::{DoubleQuotes, Fixity, TERM_PRIORITY};
+use grimoire_engine::program::{OccursCheck, PredicateId};
+use grimoire_engine::syntax::{Dialect, DoubleQuotes, Fixity, TERM_PRIORITY};
 use grimoire_engine::term::{Cell, Terms, atoms};
 
 use crate::Table;
@@ -17,15 +18,19 @@ pub const BUILTINS: Table = &[
     ("$set_unknown_fails", 1, |m, a| {
         m.boolean(a[0]).map(|fails| m.set_unknown_fails(fails)).map(|()| true)
     }),
-    ("$syntax_flags", 2, syntax_flags),
+    ("$syntax_flags", 3, syntax_flags),
 ];
 
 const QUOTES: [(&str, DoubleQuotes); 4] = [
     ("codes", DoubleQuotes::Codes),
     ("chars", DoubleQuotes::Chars),
     ("atom", DoubleQuotes::Atom),
-    ("string", DoubleQuotes::Codes),
+    ("string", DoubleQuotes::String),
 ];
+
+pub fn double_quotes(name: &str) -> Option<DoubleQuotes> {
+    QUOTES.into_iter().find(|&(own, _)| own == name).map(|(_, quotes)| quotes)
+}
 
 fn priority(m: &mut Machine, term: Cell) -> Result<u16, Raise> {
     let priority = u16::try_from(m.integer(term)?).ok().filter(|&value| value <= TERM_PRIORITY);
@@ -36,15 +41,30 @@ fn fixity(m: &mut Machine, term: Cell) -> Result<Fixity, Raise> {
     Fixity::named(m.atom(term)?.name()).ok_or_else(|| m.domain_error("operator_specifier", term))
 }
 
-/// Operators belong to no module, so one on the name is ignored.
+/// An operator belongs to the module that is being read, unless its name says another.
 fn op(m: &mut Machine, a: &[Cell]) -> Outcome {
     let (priority, fixity) = (priority(m, a[0])?, fixity(m, a[1])?);
-    let names = m.strip_module(atoms::USER, a[2]).1;
+    let (module, names) = m.strip_module(m.syntax.module(), a[2]);
     let names = if m.heap.head(names).is_atom() { vec![names] } else { m.list(names)? };
     for name in names {
-        let name = m.atom(m.strip_module(atoms::USER, name).1)?;
-        let defined = Arc::make_mut(&mut m.syntax).operators.define(priority, fixity, name);
+        let (module, name) = m.strip_module(module, name);
+        let name = m.atom(name)?;
+        let defined = Arc::make_mut(&mut m.syntax).define_operator(module, priority, fixity, name);
         defined.map_err(|error| Raise::Error(error.to_formal(&mut m.heap)))?;
+    }
+    Ok(true)
+}
+
+/// `'$set_occurs_check'(Value)` fails if the value is not one that the flag can have.
+pub fn set_occurs_check(m: &mut Machine, _: PredicateId, a: &[Cell]) -> Outcome {
+    let check = match m.heap.atom_of(a[0]) {
+        Some(atoms::FALSE) => OccursCheck::Off,
+        Some(atoms::TRUE) => OccursCheck::Fail,
+        Some(atoms::ERROR) => OccursCheck::Error,
+        _ => return Ok(false),
+    };
+    if check != m.program().occurs_check() {
+        m.program_mut().set_occurs_check(check);
     }
     Ok(true)
 }
@@ -57,8 +77,9 @@ fn operators(m: &mut Machine, a: &[Cell]) -> Outcome {
     } else if !m.is_variable(a[1]) && fixity(m, a[1]).is_err() {
         return Err(m.domain_error("operator_specifier", a[1]));
     }
-    let wanted = if m.is_variable(a[2]) { None } else { Some(m.atom(a[2])?) };
-    let mut found: Vec<_> = m.syntax.operators.iter().collect();
+    let (module, name) = m.strip_module(m.syntax.module(), a[2]);
+    let wanted = if m.is_variable(name) { None } else { Some(m.atom(name)?) };
+    let mut found: Vec<_> = m.syntax.of_module(module).operators.iter().collect();
     found.retain(|&(name, _)| wanted.is_none_or(|wanted| wanted == name));
     found.sort_by_key(|(name, _)| name.name());
     let terms = found.into_iter().map(|(name, operator)| {
@@ -73,17 +94,20 @@ fn operators(m: &mut Machine, a: &[Cell]) -> Outcome {
 fn set_syntax_flag(m: &mut Machine, a: &[Cell]) -> Outcome {
     let (flag, value) = (m.atom(a[0])?.name(), m.heap.atom_of(a[1]).map_or("", |atom| atom.name()));
     let syntax = Arc::make_mut(&mut m.syntax);
-    match (flag, QUOTES.iter().find(|(name, _)| *name == value), value.parse()) {
-        ("double_quotes", Some(&(_, quotes)), _) => syntax.double_quotes = quotes,
+    match (flag, double_quotes(value), value.parse()) {
+        ("double_quotes", Some(quotes), _) => syntax.set_double_quotes(quotes),
         ("iso", _, Ok(strict)) => syntax.strict_iso = strict,
         _ => return Ok(false),
     }
     Ok(true)
 }
 
-/// `'$syntax_flags'(DoubleQuotes, Iso)`.
+/// `'$syntax_flags'(DoubleQuotes, Iso, Dialect)`.
 fn syntax_flags(m: &mut Machine, a: &[Cell]) -> Outcome {
     let quotes = QUOTES.iter().find(|(_, quotes)| *quotes == m.syntax.double_quotes);
     let iso = m.syntax.strict_iso.to_string();
-    Ok(m.unify_atom(a[0], quotes.map_or("", |(name, _)| name))? && m.unify_atom(a[1], &iso)?)
+    let dialect = m.syntax.dialect.map_or("grimoire", Dialect::name);
+    Ok(m.unify_atom(a[0], quotes.map_or("", |(name, _)| name))?
+        && m.unify_atom(a[1], &iso)?
+        && m.unify_atom(a[2], dialect)?)
 }

@@ -4,6 +4,7 @@
 //! are written in Prolog, in `library/`, over Rust helpers whose names start with `$`.
 
 mod arguments;
+mod attributes;
 mod characters;
 mod coroutines;
 mod database;
@@ -11,7 +12,9 @@ mod dcg;
 mod flags;
 mod io;
 mod library;
+mod loading;
 mod numbers;
+mod on_demand;
 mod order;
 mod predicates;
 mod system;
@@ -20,26 +23,31 @@ mod text;
 pub mod typed;
 mod variables;
 
-use grimoire_engine::program::{Builtin, Definition, Program};
+use grimoire_engine::program::{Builtin, Definition, OutsideBuiltin, Program};
+use grimoire_engine::term::{Functor, Heap, atoms};
 
 pub use database::assert_clause;
 pub use dcg::translate_dcg;
 pub use io::{Output, Settings, flush, take_open_line, take_output, write_output};
-pub use library::goal_arguments;
+pub use loading::{LoadContext, Loading, absolute_path, hook_modules, resolved_path, system_hooks};
+pub use on_demand::{Library, load_all};
 
 /// The name, arity and code of each predicate of a topic.
 type Table = &'static [(&'static str, usize, Builtin)];
 
 const TABLES: &[Table] = &[
+    attributes::BUILTINS,
     characters::BUILTINS,
     coroutines::BUILTINS,
     database::BUILTINS,
     dcg::BUILTINS,
     flags::BUILTINS,
+    io::directory::BUILTINS,
     io::files::BUILTINS,
     io::format::BUILTINS,
     io::input::BUILTINS,
     io::output::BUILTINS,
+    loading::BUILTINS,
     numbers::BUILTINS,
     order::BUILTINS,
     predicates::BUILTINS,
@@ -50,10 +58,22 @@ const TABLES: &[Table] = &[
     variables::BUILTINS,
 ];
 
+/// The built-ins that change the program.
+const OUTSIDE: [(&str, usize, OutsideBuiltin); 2] = [
+    ("$set_directory", 1, io::directory::set_directory),
+    ("$set_occurs_check", 1, flags::set_occurs_check),
+];
+
 /// Defines the built-in predicates and the library, in the module `system`.
 pub fn install(program: &mut Program) {
     for &(name, arity, builtin) in TABLES.iter().copied().flatten() {
         program.define(name, arity, Definition::Builtin(builtin), name.starts_with('$'));
     }
-    library::load(program);
+    for (name, arity, builtin) in OUTSIDE {
+        let id = program.intern(atoms::LIBRARY, Functor::named(name, arity));
+        program.define_outside(id, builtin);
+    }
+    let heap = &mut Heap::default();
+    library::load(program, heap);
+    on_demand::install(program, heap);
 }

@@ -1,6 +1,6 @@
 //! The standard order of terms, and sorting by it.
 //!
-//! Variables and feature structures come first, by age; then numbers, atoms and compound terms.
+//! Variables and feature structures come first, by age; then numbers, atoms, strings and compound terms.
 
 use std::cmp::Ordering;
 
@@ -10,7 +10,7 @@ use grimoire_engine::{Set, arithmetic};
 
 use crate::Table;
 use crate::arguments::Arguments;
-use crate::terms::{is_compound, is_number};
+use crate::terms::{is_compound, is_number, is_string};
 
 pub const BUILTINS: Table = &[
     ("==", 2, |m, a| Ok(m.heap.identical(a[0], a[1]))),
@@ -60,6 +60,7 @@ enum Rank {
     Node,
     Number,
     Atom,
+    String,
     Compound,
 }
 
@@ -68,6 +69,7 @@ fn rank(head: Cell) -> Rank {
         _ if head.is_node() => Rank::Node,
         _ if head.is_atom() => Rank::Atom,
         _ if is_number(head) => Rank::Number,
+        _ if is_string(head) => Rank::String,
         _ => Rank::Compound,
     }
 }
@@ -81,6 +83,7 @@ fn order_heads(heap: &Heap, (left, head): (Cell, Cell), (right, other): (Cell, C
     }
     rank(head).cmp(&rank(other)).then_with(|| match (heap.view(left), heap.view(right)) {
         (View::Number(left), View::Number(right)) => order_numbers(&left, &right),
+        (View::String(left), View::String(right)) => left.cmp(&right),
         (View::Compound(left, _), View::Compound(right, _)) => {
             (left.arity(), left.name().name()).cmp(&(right.arity(), right.name().name()))
         }

@@ -7,6 +7,7 @@ use grimoire_engine::term::{Atom, Cell, Functor, Terms, atoms};
 use crate::Table;
 use crate::arguments::Arguments;
 use crate::database::{Found, visible};
+use crate::loading::{absolute_path, path_term};
 
 pub const BUILTINS: Table = &[("$predicates", 4, predicates), ("$properties", 3, properties)];
 
@@ -54,13 +55,20 @@ fn properties(m: &mut Machine, a: &[Cell]) -> Outcome {
     let Some(found) = visible(m, module, functor) else { return Ok(false) };
     let (program, home) = (m.program().clone(), home(m, found));
     let (mut words, clauses, predicate) = match found {
-        Found::Dynamic(id) => (vec!["dynamic"], m.database.clauses(id).count(), None),
+        Found::Dynamic(id) => (vec!["dynamic"], m.database.clause_count(id), None),
         Found::Static(id) => {
             let predicate = program.predicate(id);
             (static_properties(predicate), predicate.clauses.len(), Some(predicate))
         }
     };
     words.extend(["defined", "visible"]);
+    let exports = program.modules.exports.get(&home);
+    if exports.is_some_and(|exports| exports.predicates.contains(&functor)) {
+        words.push("exported");
+    }
+    if program.modules.multifile.contains(&(home, functor)) {
+        words.push("multifile");
+    }
     let mut properties: Vec<_> = words.into_iter().map(Cell::named).collect();
     if home != atoms::LIBRARY {
         properties.push(Cell::named("interpreted"));
@@ -68,8 +76,17 @@ fn properties(m: &mut Machine, a: &[Cell]) -> Outcome {
         properties
             .extend((home != module).then(|| m.heap.term("imported_from", &[Cell::atom(home)])));
     }
+    properties.push(m.heap.term("implementation_module", &[Cell::atom(home)]));
+    let declared = match found {
+        Found::Static(id) => Some(id),
+        Found::Dynamic(_) => program.find(home, functor),
+    };
+    if let Some(modes) = declared.and_then(|id| program.modules.modes.get(&id)) {
+        let modes = m.heap.thaw(modes);
+        properties.push(m.heap.term("meta_predicate", &[modes]));
+    }
     let span = predicate.and_then(|predicate| predicate.clauses.first()?.origin.span.as_ref());
-    let file = span.map(|span| Cell::named(&span.source.path.to_string_lossy()));
+    let file = span.map(|span| path_term(&absolute_path(&span.source.path)));
     properties.extend(file.map(|file| m.heap.term("file", &[file])));
     m.unify_list(a[2], &properties)
 }
@@ -78,6 +95,10 @@ fn static_properties(predicate: &Predicate) -> Vec<&'static str> {
     let mut words = vec!["static"];
     if predicate.module == atoms::LIBRARY {
         words.extend(["built_in", "system"]);
+    }
+    if predicate.module != atoms::LIBRARY && predicate.goal_arguments & Predicate::TRANSPARENT != 0
+    {
+        words.push("transparent");
     }
     words.extend(predicate.control.tabled.then_some("tabled"));
     words

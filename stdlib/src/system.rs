@@ -1,9 +1,9 @@
 //! Time, memory, messages and halting; and refusing what a grammar must never do.
 
-use std::time::{Instant, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
-use grimoire_engine::machine::{Exception, Machine, Outcome, Raise};
-use grimoire_engine::term::{Cell, Number};
+use grimoire_engine::machine::{Deadline, Exception, Machine, Outcome, Raise};
+use grimoire_engine::term::{Cell, Number, Terms};
 
 use crate::Table;
 use crate::arguments::Arguments;
@@ -23,6 +23,17 @@ pub const BUILTINS: Table = &[
         std::env::var(&*any_text(m, a[0])?).map_or(Ok(false), |value| m.unify_atom(a[1], &value))
     }),
     ("$choice_depth", 1, |m, a| m.unify_count(a[0], m.choice_depth())),
+    ("$cut_barrier", 1, |m, a| {
+        let level = m.cut_barrier();
+        m.unify(a[0], level)
+    }),
+    ("$set_alarm", 3, set_alarm),
+    ("$clear_alarm", 1, |m, a| m.natural(a[0]).map(|alarm| m.clear_alarm(alarm)).map(|()| true)),
+    ("$nap", 0, |m, _| {
+        std::thread::sleep(Duration::from_millis(1));
+        m.spend(usize::MAX);
+        Ok(true)
+    }),
     ("$error_text", 2, error_text),
     ("$globals", 1, |m, a| m.unify(a[0], m.globals())),
     ("$set_globals", 1, |m, a| {
@@ -69,6 +80,20 @@ fn halt(m: &mut Machine, a: &[Cell]) -> Outcome {
     Err(Raise::Abort(m.heap.term("halt", a)))
 }
 
+/// `'$set_alarm'(Limit, Ball, Alarm)`. A float is a number of seconds, and an integer one of calls.
+fn set_alarm(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let deadline = match m.heap.number_of(a[0]) {
+        Some(Number::Float(seconds)) => {
+            let time = Duration::try_from_secs_f64(seconds).ok();
+            let time = time.and_then(|time| Instant::now().checked_add(time));
+            time.map_or(Deadline::Calls(u64::MAX), Deadline::Time)
+        }
+        _ => Deadline::Calls(m.calls().saturating_add(m.natural(a[0])? as u64)),
+    };
+    let alarm = m.set_alarm(deadline, a[1]);
+    m.unify_count(a[2], alarm)
+}
+
 fn error_text(m: &mut Machine, a: &[Cell]) -> Outcome {
     let exception = Exception { ball: m.heap.freeze(a[0]), is_abort: false, span: None };
     m.unify_atom(a[1], &exception.to_diagnostic(m.program()).message)
@@ -94,13 +119,26 @@ fn statistics(m: &mut Machine, a: &[Cell]) -> Outcome {
         ("cputime" | "process_cputime", _) => return m.unify_number(a[1], &seconds),
         ("inferences", _) => return m.unify_count(a[1], m.calls() as usize),
         ("globalused" | "heapused", _) => return m.unify_count(a[1], m.bytes_used()),
-        ("runtime", Number::Float(seconds)) => {
+        ("runtime" | "total_runtime", Number::Float(seconds)) => {
             since_last((seconds * 1000.0) as usize, |laps| &mut laps.runtime)
         }
         ("walltime", _) => {
             since_last(started.elapsed().as_millis() as usize, |laps| &mut laps.walltime)
         }
-        ("memory" | "core" | "global_stack", _) => {
+        ("real_time", _) => [started.elapsed().as_secs() as usize, 0],
+        ("stack" | "global" | "stack_limit", _) => {
+            return m.unify_count(a[1], m.limits.memory_bytes);
+        }
+        // These are not measured apart.
+        ("local" | "localused" | "trail" | "trailused" | "c_stack", _) => {
+            return m.unify_count(a[1], 0);
+        }
+        ("garbage_collection", _) => {
+            let free = m.heap.integer(m.free_bytes() as i64);
+            return m.unify_list(a[1], &[Cell::index(0), Cell::index(0), Cell::index(0), free]);
+        }
+        ("system_time" | "local_stack", _) => [0, 0],
+        ("memory" | "core" | "global_stack" | "program" | "heap" | "stacks", _) => {
             [m.bytes_used(), m.limits.memory_bytes.saturating_sub(m.bytes_used())]
         }
         _ => return Err(m.domain_error("key", a[0])),

@@ -19,14 +19,21 @@ pub const BUILTINS: Table = &[
     ("simple", 1, |m, a| Ok(!is_compound(m.heap.head(a[0])))),
     ("callable", 1, |m, a| Ok(is_callable(m.heap.head(a[0])))),
     ("is_list", 1, |m, a| Ok(m.heap.list_of(a[0]).is_some())),
-    ("string", 1, |_, _| Ok(false)),
+    ("string", 1, |m, a| Ok(is_string(m.heap.head(a[0])))),
     ("functor", 3, functor),
     ("$arg", 3, arg),
     ("=..", 2, univ),
     ("copy_term", 2, copy_term),
     ("duplicate_term", 2, copy_term),
+    ("copy_term_nat", 2, copy_term_nat),
+    ("same_term", 2, |m, a| {
+        let is_atomic = is_atomic(m.heap.head(a[0]));
+        Ok(m.heap.resolve(a[0]) == m.heap.resolve(a[1])
+            || (is_atomic && m.heap.identical(a[0], a[1])))
+    }),
     ("setarg", 3, setarg),
     ("nb_setarg", 3, nb_setarg),
+    ("nb_linkarg", 3, nb_setarg),
     ("$length", 4, length),
     ("$partial_list", 1, |m, a| m.partial_list(a[0]).map(|()| true)),
     ("$memberchk", 3, memberchk),
@@ -50,8 +57,12 @@ fn is_integer(head: Cell) -> bool {
     is_number(head) && !is_float(head)
 }
 
+pub fn is_string(head: Cell) -> bool {
+    head.is_functor() && head.to_functor().name() == atoms::STRING_BOX
+}
+
 fn is_atomic(head: Cell) -> bool {
-    head.is_atom() || is_number(head)
+    head.is_atom() || is_number(head) || is_string(head)
 }
 
 fn is_callable(head: Cell) -> bool {
@@ -59,7 +70,7 @@ fn is_callable(head: Cell) -> bool {
 }
 
 pub fn is_compound(head: Cell) -> bool {
-    head.is_functor() && !head.to_functor().is_number()
+    head.is_functor() && !head.to_functor().is_boxed()
 }
 
 fn functor(m: &mut Machine, a: &[Cell]) -> Outcome {
@@ -110,14 +121,9 @@ fn setarg(m: &mut Machine, a: &[Cell]) -> Outcome {
     Ok(true)
 }
 
-/// Only a constant can outlive backtracking in place, since the heap is cut back.
 fn nb_setarg(m: &mut Machine, a: &[Cell]) -> Outcome {
     let Some(address) = argument_address(m, a[0], a[1])? else { return Ok(false) };
-    let value = m.heap.head(a[2]);
-    if !value.is_constant() {
-        return Err(m.expected("atom_or_small_integer", a[2]));
-    }
-    m.heap.set_for_good(address, value);
+    m.assign_for_good(address, a[2])?;
     Ok(true)
 }
 
@@ -147,6 +153,13 @@ fn univ(m: &mut Machine, a: &[Cell]) -> Outcome {
 }
 
 fn copy_term(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let frozen = m.freeze_with_goals(a[0])?;
+    m.reserve(2 * frozen.cells().len())?;
+    let copy = m.thaw_with_goals(&frozen);
+    m.unify(a[1], copy)
+}
+
+fn copy_term_nat(m: &mut Machine, a: &[Cell]) -> Outcome {
     let frozen = m.freeze(a[0])?;
     m.reserve(2 * frozen.cells().len())?;
     let copy = m.heap.thaw(&frozen);

@@ -1,5 +1,4 @@
-//! Atoms, numbers and lists of characters as text. There is no string type: a predicate that would
-//! give a string gives an atom.
+//! Atoms, strings, numbers and lists of characters as text.
 
 use std::borrow::Cow;
 
@@ -9,6 +8,7 @@ use grimoire_engine::term::{Atom, Cell, Number, Terms, View, atoms};
 
 use crate::Table;
 use crate::arguments::{Arguments, LIST_CELLS};
+use crate::terms::is_string;
 
 pub const BUILTINS: Table = &[
     ("atom_codes", 2, |m, a| convert(m, a, Form::Atom, Form::Codes)),
@@ -16,27 +16,29 @@ pub const BUILTINS: Table = &[
     ("number_codes", 2, |m, a| number_text(m, a, Form::Codes)),
     ("number_chars", 2, |m, a| number_text(m, a, Form::Chars)),
     ("name", 2, |m, a| convert(m, a, Form::Atomic, Form::Codes)),
-    ("atom_string", 2, |m, a| convert(m, a, Form::Atom, Form::Atom)),
+    ("atom_string", 2, |m, a| convert(m, a, Form::Atom, Form::String)),
     ("string_to_atom", 2, |m, a| convert_string(m, a, Form::Atom)),
-    ("text_to_string", 2, |m, a| convert_string(m, a, Form::Atom)),
+    ("text_to_string", 2, |m, a| map_text(m, a, Form::String, str::to_owned)),
     ("string_codes", 2, |m, a| convert_string(m, a, Form::Codes)),
     ("string_chars", 2, |m, a| convert_string(m, a, Form::Chars)),
     ("char_code", 2, char_code),
     ("atom_length", 2, |m, a| atomic_text(m, a[0]).and_then(|text| length(m, &text, a[1]))),
     ("string_length", 2, |m, a| any_text(m, a[0]).and_then(|text| length(m, &text, a[1]))),
     ("atom_number", 2, atom_number),
-    ("upcase_atom", 2, |m, a| map_text(m, a, str::to_uppercase)),
-    ("downcase_atom", 2, |m, a| map_text(m, a, str::to_lowercase)),
-    ("string_upper", 2, |m, a| map_text(m, a, str::to_uppercase)),
-    ("string_lower", 2, |m, a| map_text(m, a, str::to_lowercase)),
+    ("upcase_atom", 2, |m, a| map_text(m, a, Form::Atom, str::to_uppercase)),
+    ("downcase_atom", 2, |m, a| map_text(m, a, Form::Atom, str::to_lowercase)),
+    ("string_upper", 2, |m, a| map_text(m, a, Form::String, str::to_uppercase)),
+    ("string_lower", 2, |m, a| map_text(m, a, Form::String, str::to_lowercase)),
     ("$normalize_space", 2, |m, a| {
-        map_text(m, a, |text| text.split_whitespace().collect::<Vec<_>>().join(" "))
+        map_text(m, a, Form::String, |text| text.split_whitespace().collect::<Vec<_>>().join(" "))
     }),
+    ("string_code", 3, string_code),
     ("atomic_list_concat", 2, |m, a| join(m, a[0], "", a[1])),
     ("atomic_list_concat", 3, atomic_list_concat),
     ("split_string", 4, split_string),
-    ("$atom_concat", 3, atom_concat),
-    ("$sub_atom", 4, sub_atom),
+    ("$atom_concat", 3, |m, a| concatenate(m, a, Form::Atom)),
+    ("$string_concat", 3, |m, a| concatenate(m, a, Form::String)),
+    ("$sub_text", 5, sub_text),
     ("$occurrences", 3, occurrences),
 ];
 
@@ -47,15 +49,17 @@ pub enum Form {
     Atom,
     /// A number if the text spells one, else an atom.
     Atomic,
+    String,
     Codes,
     Chars,
 }
 
-/// The form that the library names `codes`, `chars` or `atom`.
+/// The form that the library names `codes`, `chars`, `string` or `atom`.
 pub fn form(m: &mut Machine, name: Cell) -> Result<Form, Raise> {
     Ok(match m.atom(name)?.name() {
         "codes" => Form::Codes,
         "chars" => Form::Chars,
+        "string" => Form::String,
         _ => Form::Atom,
     })
 }
@@ -66,12 +70,16 @@ pub fn atomic_text(m: &mut Machine, term: Cell) -> Result<Text, Raise> {
         return Ok(name.into());
     }
     match m.heap.view(term) {
+        View::String(text) => {
+            m.spend(text.len());
+            Ok(text.into())
+        }
         View::Number(number) if !m.syntax.strict_iso => Ok(spell(m, &number)?.into()),
         _ => Err(m.expected("atom", term)),
     }
 }
 
-/// The text of an atom, a number, or a list of codes or characters. `[]` is the empty text.
+/// The text of an atom, a string, a number, or a list of codes or characters. `[]` is the empty text.
 pub fn any_text(m: &mut Machine, term: Cell) -> Result<Text, Raise> {
     if m.heap.head(term) == Cell::NIL || m.heap.split::<2>(term, atoms::DOT).is_some() {
         list_text(m, term).map(Text::from)
@@ -118,8 +126,11 @@ pub fn code(m: &mut Machine, term: Cell) -> Result<char, Raise> {
     code.ok_or_else(|| m.representation_error("character_code"))
 }
 
-/// A character given as a code, an atom, or a list that holds one.
+/// A character given as a code, an atom, or a string or list that holds one.
 pub fn any_character(m: &mut Machine, term: Cell) -> Result<char, Raise> {
+    if let Some(text) = m.heap.string_of(term) {
+        return text.parse().map_err(|_| m.type_error("character", term));
+    }
     let term = match m.heap.list_of(term).as_deref() {
         Some(&[only]) => only,
         _ => term,
@@ -134,9 +145,18 @@ pub fn character_term(character: char, form: Form) -> Cell {
     }
 }
 
+fn new_string(m: &mut Machine, text: &str) -> Result<Cell, Raise> {
+    m.reserve(text.len() / 2)?;
+    Ok(m.heap.string(text))
+}
+
 pub fn unify_text(m: &mut Machine, term: Cell, text: &str, form: Form) -> Outcome {
     match form {
         Form::Atom => m.unify_atom(term, text),
+        Form::String => {
+            let string = new_string(m, text)?;
+            m.unify(term, string)
+        }
         Form::Atomic => match parse_bare_number(m, text)? {
             Some(number) => m.unify_number(term, &number),
             None => m.unify_atom(term, text),
@@ -152,7 +172,7 @@ pub fn unify_text(m: &mut Machine, term: Cell, text: &str, form: Form) -> Outcom
 fn convert(m: &mut Machine, a: &[Cell], first: Form, second: Form) -> Outcome {
     if m.is_variable(a[0]) {
         any_text(m, a[1]).and_then(|text| unify_text(m, a[0], &text, first))
-    } else if second == Form::Atom && !m.is_variable(a[1]) {
+    } else if !m.is_variable(a[1]) && (second == Form::String || is_string(m.heap.head(a[1]))) {
         Ok(atomic_text(m, a[0])? == any_text(m, a[1])?)
     } else {
         atomic_text(m, a[0]).and_then(|text| unify_text(m, a[1], &text, second))
@@ -161,7 +181,7 @@ fn convert(m: &mut Machine, a: &[Cell], first: Form, second: Form) -> Outcome {
 
 fn convert_string(m: &mut Machine, a: &[Cell], form: Form) -> Outcome {
     let (from, to, form) =
-        if m.is_variable(a[0]) { (a[1], a[0], Form::Atom) } else { (a[0], a[1], form) };
+        if m.is_variable(a[0]) { (a[1], a[0], Form::String) } else { (a[0], a[1], form) };
     any_text(m, from).and_then(|text| unify_text(m, to, &text, form))
 }
 
@@ -209,8 +229,14 @@ fn atom_number(m: &mut Machine, a: &[Cell]) -> Outcome {
     number.map_or(Ok(false), |number| m.unify_number(a[1], &number))
 }
 
-fn map_text(m: &mut Machine, a: &[Cell], map: fn(&str) -> String) -> Outcome {
-    any_text(m, a[0]).and_then(|text| m.unify_atom(a[1], &map(&text)))
+fn map_text(m: &mut Machine, a: &[Cell], form: Form, map: fn(&str) -> String) -> Outcome {
+    any_text(m, a[0]).and_then(|text| unify_joined(m, a[1], &map(&text), form))
+}
+
+fn string_code(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let (index, text) = (m.natural(a[0])?, any_text(m, a[1])?);
+    let found = index.checked_sub(1).and_then(|before| text.chars().nth(before));
+    found.map_or(Ok(false), |found| m.unify_count(a[2], found as usize))
 }
 
 /// As [`any_text`], but `[]` is the atom of that name.
@@ -225,12 +251,16 @@ fn join(m: &mut Machine, list: Cell, separator: &str, whole: Cell) -> Outcome {
         text += &part_text(m, part)?;
         m.reserve(text.len() / 2)?;
     }
-    unify_joined(m, whole, &text)
+    unify_joined(m, whole, &text, Form::Atom)
 }
 
 /// A result that is given already is compared as text, so it may be a number.
-fn unify_joined(m: &mut Machine, whole: Cell, text: &str) -> Outcome {
-    if m.is_variable(whole) { m.unify_atom(whole, text) } else { Ok(part_text(m, whole)? == text) }
+fn unify_joined(m: &mut Machine, whole: Cell, text: &str, form: Form) -> Outcome {
+    if m.is_variable(whole) {
+        unify_text(m, whole, text, form)
+    } else {
+        Ok(part_text(m, whole)? == text)
+    }
 }
 
 fn atomic_list_concat(m: &mut Machine, a: &[Cell]) -> Outcome {
@@ -252,33 +282,35 @@ fn split_string(m: &mut Machine, a: &[Cell]) -> Outcome {
     let is_padding = |c| padding.contains(c);
     let (mut rest, mut parts) = (text.trim_matches(is_padding), Vec::new());
     while let Some((part, after)) = rest.split_once(|c| separators.contains(c)) {
-        parts.push(m.new_atom(part.trim_matches(is_padding))?);
+        parts.push(new_string(m, part.trim_matches(is_padding))?);
         rest = after.trim_start_matches(is_padding);
     }
-    parts.push(m.new_atom(rest)?);
+    parts.push(new_string(m, rest)?);
     m.unify_list(a[3], &parts)
 }
 
-/// `atom_concat/3` when at least one part is known.
-fn atom_concat(m: &mut Machine, a: &[Cell]) -> Outcome {
+/// `atom_concat/3` or `string_concat/3` when at least one part is known.
+fn concatenate(m: &mut Machine, a: &[Cell], form: Form) -> Outcome {
+    let text = if form == Form::String { any_text } else { atomic_text };
     if m.is_variable(a[0]) {
-        let (whole, suffix) = (atomic_text(m, a[2])?, atomic_text(m, a[1])?);
-        whole.strip_suffix(&*suffix).map_or(Ok(false), |prefix| m.unify_atom(a[0], prefix))
+        let (whole, suffix) = (text(m, a[2])?, text(m, a[1])?);
+        whole.strip_suffix(&*suffix).map_or(Ok(false), |prefix| unify_text(m, a[0], prefix, form))
     } else if m.is_variable(a[1]) {
-        let (prefix, whole) = (atomic_text(m, a[0])?, atomic_text(m, a[2])?);
-        whole.strip_prefix(&*prefix).map_or(Ok(false), |suffix| m.unify_atom(a[1], suffix))
+        let (prefix, whole) = (text(m, a[0])?, text(m, a[2])?);
+        whole.strip_prefix(&*prefix).map_or(Ok(false), |suffix| unify_text(m, a[1], suffix, form))
     } else {
-        let parts = [atomic_text(m, a[0])?, atomic_text(m, a[1])?];
+        let parts = [text(m, a[0])?, text(m, a[1])?];
         // The parts, the whole and its atom are in memory at once.
         m.reserve(3 * (parts[0].len() + parts[1].len()) / size_of::<Cell>())?;
-        unify_joined(m, a[2], &parts.concat())
+        unify_joined(m, a[2], &parts.concat(), form)
     }
 }
 
-/// `'$sub_atom'(Atom, Before, Length, Sub)`, for a range that lies within the atom.
-fn sub_atom(m: &mut Machine, a: &[Cell]) -> Outcome {
-    let (text, before, length) = (atomic_text(m, a[0])?, m.natural(a[1])?, m.natural(a[2])?);
-    unify_joined(m, a[3], &text.chars().skip(before).take(length).collect::<String>())
+/// `'$sub_text'(Form, Text, Before, Length, Sub)`, for a range that lies within the text.
+fn sub_text(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let (form, text) = (form(m, a[0])?, atomic_text(m, a[1])?);
+    let (before, length) = (m.natural(a[2])?, m.natural(a[3])?);
+    unify_joined(m, a[4], &text.chars().skip(before).take(length).collect::<String>(), form)
 }
 
 /// `'$occurrences'(Atom, Sub, Positions)`. They may overlap.
@@ -286,5 +318,6 @@ fn occurrences(m: &mut Machine, a: &[Cell]) -> Outcome {
     let (text, sub) = (atomic_text(m, a[0])?, atomic_text(m, a[1])?);
     let offsets = text.char_indices().map(|(offset, _)| offset).chain([text.len()]);
     let found = offsets.enumerate().filter(|&(_, offset)| text[offset..].starts_with(&*sub));
-    m.unify_list(a[2], &found.map(|(position, _)| Cell::index(position)).collect::<Vec<_>>())
+    let positions: Vec<_> = found.map(|(position, _)| m.heap.integer(position as i64)).collect();
+    m.unify_list(a[2], &positions)
 }

@@ -1,8 +1,10 @@
 //! Predicates about the variables of a term. All of them end on cyclic terms.
 
+use std::hash::{BuildHasher, Hash, Hasher as _};
+
 use grimoire_engine::machine::{Machine, Outcome};
-use grimoire_engine::term::{Cell, Heap, Terms, atoms};
-use grimoire_engine::{Map, Set};
+use grimoire_engine::term::{Cell, Copying, Heap, Terms, atoms};
+use grimoire_engine::{Hasher, Set};
 
 use crate::Table;
 use crate::arguments::Arguments;
@@ -10,12 +12,13 @@ use crate::arguments::Arguments;
 pub const BUILTINS: Table = &[
     ("ground", 1, |m, a| Ok(nodes(&m.heap, a[0]).next().is_none())),
     ("term_variables", 2, term_variables),
-    ("cyclic_term", 1, |m, a| Ok(is_cyclic(&m.heap, a[0]))),
-    ("acyclic_term", 1, |m, a| Ok(!is_cyclic(&m.heap, a[0]))),
+    ("cyclic_term", 1, |m, a| Ok(m.heap.is_cyclic(a[0]))),
+    ("acyclic_term", 1, |m, a| Ok(!m.heap.is_cyclic(a[0]))),
     ("unify_with_occurs_check", 2, unify_with_occurs_check),
     ("subsumes_term", 2, |m, a| Ok(subsumes_term(m, a[0], a[1]))),
     ("=@=", 2, |m, a| Ok(are_variants(&mut m.heap, a[0], a[1]))),
     ("\\=@=", 2, |m, a| Ok(!are_variants(&mut m.heap, a[0], a[1]))),
+    ("$variant_hash", 2, variant_hash),
     ("numbervars", 3, numbervars),
     ("$free_variables", 4, free_variables),
 ];
@@ -45,25 +48,6 @@ pub fn variables(heap: &Heap, term: Cell) -> Vec<Cell> {
     nodes(heap, term).filter(|&node| heap.head(node).is_variable()).collect()
 }
 
-pub fn is_cyclic(heap: &Heap, term: Cell) -> bool {
-    // For each head met, whether the walk is still inside it.
-    let (mut open, mut pending) = (Map::default(), vec![(term, true)]);
-    while let Some((term, entering)) = pending.pop() {
-        let (pointer, head) = heap.follow(term);
-        match open.get(&pointer) {
-            _ if head.width() == 0 => {}
-            Some(true) if entering => return true,
-            Some(_) => _ = open.insert(pointer, false),
-            None => {
-                open.insert(pointer, true);
-                pending.push((pointer, false));
-                pending.extend(heap.arguments(pointer).into_iter().map(|part| (part, true)));
-            }
-        }
-    }
-    false
-}
-
 fn term_variables(m: &mut Machine, a: &[Cell]) -> Outcome {
     m.partial_list(a[1])?;
     m.unify_list(a[1], &variables(&m.heap, a[0]))
@@ -71,8 +55,8 @@ fn term_variables(m: &mut Machine, a: &[Cell]) -> Outcome {
 
 /// Terms that were cyclic already may stay so.
 fn unify_with_occurs_check(m: &mut Machine, a: &[Cell]) -> Outcome {
-    let was_cyclic = is_cyclic(&m.heap, a[0]) || is_cyclic(&m.heap, a[1]);
-    Ok(m.heap.unify(a[0], a[1]) && (was_cyclic || !is_cyclic(&m.heap, a[0])))
+    let was_cyclic = m.heap.is_cyclic(a[0]) || m.heap.is_cyclic(a[1]);
+    Ok(m.heap.unify(a[0], a[1]) && (was_cyclic || !m.heap.is_cyclic(a[0])))
 }
 
 /// Unifying must leave the nodes of the specific term distinct, and of the types they had.
@@ -95,6 +79,21 @@ fn are_variants(heap: &mut Heap, left: Cell, right: Cell) -> bool {
     let same = heap.subsumes(left, right) && heap.subsumes(right, left);
     heap.release(mark);
     same
+}
+
+/// `'$variant_hash'(Term, Hash)`: the same for variants, and in every run.
+fn variant_hash(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let canonical = m.heap.freeze_with(a[0], &Copying { canonical: true, ..Copying::default() });
+    let canonical = canonical.map_err(|_| m.type_error("acyclic_term", a[0]))?;
+    let mut hasher = Hasher::default().build_hasher();
+    for &cell in canonical.cells() {
+        match cell.text() {
+            Some(name) => name.as_bytes().hash(&mut hasher),
+            None if cell.is_functor() => cell.to_functor().parts().hash(&mut hasher),
+            None => cell.hash(&mut hasher),
+        }
+    }
+    m.unify_count(a[1], (hasher.finish() >> 2) as usize)
 }
 
 fn numbervars(m: &mut Machine, a: &[Cell]) -> Outcome {

@@ -85,6 +85,7 @@ impl Structure {
         match heap.view(term) {
             View::Variable(_) => Content::Variable,
             View::Atom(atom) => Content::Text(atom.to_string()),
+            View::String(text) => Content::Text(text),
             View::Number(Number::Float(float)) => Content::Float(float),
             View::Number(Number::Integer(integer)) => Content::Integer(integer.into()),
             View::Number(Number::Big(integer)) => Content::Integer(integer),

@@ -107,6 +107,10 @@ impl Evaluation<'_> {
     fn expression(&mut self, term: Cell, descent: Descent) -> Outcome {
         let functor = match self.terms.view(term) {
             View::Number(number) => return Ok(number),
+            View::String(text) => {
+                let code = text.parse::<char>().map(|only| Number::Integer(only as i64));
+                return code.map_err(|_| ArithmeticError::Type("character", Culprit::Term(term)));
+            }
             View::Variable(_) => return Err(ArithmeticError::Instantiation),
             View::Node(..) => return Err(ArithmeticError::Type("evaluable", Culprit::Term(term))),
             View::Atom(name) => Functor::new(name, 0),

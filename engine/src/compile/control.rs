@@ -7,7 +7,8 @@
 use super::{Goal, Line, each_variable};
 use crate::machine::{Machine, Special};
 use crate::program::{
-    Clause, Comparison, Definition, Predicate, PredicateId, Program, Test, disjuncts, goals_of,
+    Clause, Comparison, Definition, OccursCheck, Predicate, PredicateId, Program, Test, disjuncts,
+    goals_of,
 };
 use crate::term::{Address, Atom, Cell, Frozen, Functor, Terms, atoms};
 use crate::{Map, with_stack};
@@ -36,6 +37,10 @@ pub(super) fn straighten(
     };
     let level = pass.new_variable();
     let mut goals = Vec::new();
+    if pass.checks_occurs(module) {
+        let repeated = pass.repeated_variables(head);
+        goals.extend(repeated.into_iter().map(occurs_check));
+    }
     pass.body(body, Context { module, level, depth: 0 }, &mut goals);
     let head = pass.block.arguments(head);
     pass.lines.push(Line { predicate: id, head, level, has_condition: false, goals });
@@ -73,6 +78,23 @@ impl Straightener<'_> {
     fn new_variable(&mut self) -> Cell {
         self.block.push(Cell::VARIABLE);
         Cell::pointer(self.block.len() - 1)
+    }
+
+    /// Feature structures may be cyclic whatever the flag says.
+    fn checks_occurs(&self, module: Atom) -> bool {
+        self.program.occurs_check() != OccursCheck::Off && module != atoms::TYPED
+    }
+
+    fn repeated_variables(&self, term: Cell) -> Vec<Cell> {
+        let (mut counts, mut repeated) = (Map::<Address, u32>::default(), Vec::new());
+        each_variable(&self.block, term, |variable| {
+            let count = counts.entry(variable).or_default();
+            *count += 1;
+            if *count == 2 {
+                repeated.push(Cell::pointer(variable));
+            }
+        });
+        repeated
     }
 
     fn body(&mut self, body: Cell, context: Context, goals: &mut Vec<Goal>) {
@@ -127,7 +149,13 @@ impl Straightener<'_> {
             (atoms::TRUE, []) => return,
             (atoms::FAIL | atoms::FALSE, []) => Some(Goal::Fail),
             (atoms::CUT, []) => Some(Goal::Cut(context.level)),
+            (name, []) if name.name() == "$" && self.is_library(context.module, functor) => {
+                Some(Goal::Cut(context.level))
+            }
             (atoms::WAKE_POINT, []) => Some(Goal::WakePoint),
+            (atoms::EQUALS, &[left, right]) if self.checks_occurs(context.module) => {
+                return goals.extend([Goal::Unify(left, right), occurs_check(left)]);
+            }
             (atoms::EQUALS, &[left, right]) => Some(Goal::Unify(left, right)),
             (atoms::HAS_TYPE, &[node, of]) => of_type(of).map(|of| Goal::HasType(node, of)),
             (atoms::HAS_FEATURE, &[node, name, value]) => {
@@ -172,6 +200,11 @@ impl Straightener<'_> {
             return Goal::Builtin(builtin, id, arguments);
         }
         Goal::Call(self.program.intern(module, functor), arguments)
+    }
+
+    fn is_library(&self, module: Atom, functor: Functor) -> bool {
+        let callee = self.program.resolve(module, functor);
+        callee.is_some_and(|id| self.program.predicate(id).module == atoms::LIBRARY)
     }
 
     fn branches(&self, disjunction: Cell) -> Vec<Branch> {
@@ -283,6 +316,10 @@ impl Straightener<'_> {
         order.retain(|variable| inside[variable] < self.occurrences[*variable]);
         order.into_iter().map(Cell::pointer).collect()
     }
+}
+
+fn occurs_check(term: Cell) -> Goal {
+    Goal::Builtin(Machine::check_occurs, Special::OccursCheck.id(), vec![term])
 }
 
 fn arithmetic(name: Atom, left: Cell, right: Cell) -> Option<Goal> {

@@ -36,7 +36,7 @@ pub(super) fn demands(program: &mut Program, block: &[Cell], line: &Line) -> Box
                     finder.term(value, path);
                 }
             }
-            Goal::WakePoint => {}
+            Goal::WakePoint | Goal::Test(..) => {}
             _ => break,
         }
     }

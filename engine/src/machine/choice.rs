@@ -3,8 +3,9 @@
 //! Trying a clause makes no choice point until the clause calls or succeeds: a head that fails, or
 //! that reaches a cut, only undoes the trail (shallow backtracking, Carlsson 1989).
 
+use super::dynamic::Calls;
 use super::{Machine, Special, Stop};
-use crate::program::{Code, Cursor};
+use crate::program::{Code, DynamicId};
 use crate::term::{Cell, Mark};
 
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +17,9 @@ pub(super) enum Alternative {
     },
     /// Call the one saved goal.
     Goal,
-    Dynamic(Special),
+    Dynamic(Special, DynamicId),
+    /// Saves the catcher and the cleanup of `setup_call_catcher_cleanup/4`.
+    Cleanup,
     /// Saves the catcher, the recovery goal, and a variable that is bound while control is outside.
     Catch,
     Retry(u32),
@@ -38,8 +41,12 @@ pub(super) struct Choice {
 pub(super) struct Choices {
     pub stack: Vec<Choice>,
     pub saved: Vec<Cell>,
-    /// The cursor of each dynamic choice, with the choice's place. Those cut away are dropped lazily.
-    pub cursors: Vec<(usize, Cursor)>,
+    /// For each dynamic predicate, the calls that have left a choice.
+    pub cursors: Vec<Calls>,
+    /// No choice from this level up has a cleanup.
+    pub cleanups_below: usize,
+    /// The cleanups of the choices that a cut has just removed.
+    pub due: Vec<Cell>,
     /// The candidates after the clause being tried, while no choice point holds them.
     pub untried: (u32, u32),
     pub attempt: Mark,
@@ -75,6 +82,9 @@ impl Machine {
     /// Undoes all that happened since a barrier, and removes it. The continuation is what it was.
     #[inline]
     pub fn close(&mut self, barrier: Barrier) {
+        if barrier.level < self.choices.cleanups_below {
+            self.clean_up_above(barrier.level);
+        }
         let choice = self.choices.stack[barrier.level];
         self.heap.undo(choice.mark);
         self.cut_to(barrier.level);
@@ -194,7 +204,8 @@ impl Machine {
         self.heap.keep(choice.mark);
         match choice.alternative {
             Alternative::Goal => self.dispatch(Special::Call.id()),
-            Alternative::Dynamic(action) => self.retry_dynamic(action),
+            Alternative::Dynamic(action, id) => self.retry_dynamic(action, id),
+            Alternative::Cleanup => self.fail_guarded(),
             Alternative::Retry(token) => self.stop(Stop::Retry(token)),
             _ => Code::FAIL,
         }

@@ -3,7 +3,7 @@
 use super::choice::Alternative;
 use super::link::Callee;
 use super::{Machine, Raise, Special};
-use crate::program::{CONNECTIVES, Code, PredicateId, disjuncts};
+use crate::program::{CONNECTIVES, Code, Predicate, PredicateId, disjuncts};
 use crate::term::{Atom, Cell, Functor, Terms, atoms};
 
 impl Machine {
@@ -54,7 +54,7 @@ impl Machine {
                 if defined.module == atoms::LIBRARY && module != atoms::LIBRARY {
                     self.links.library_call = Some((id, self.continuation));
                 }
-                if module != defined.module && module != atoms::USER {
+                if defined.takes_module(module) {
                     self.qualify(module, defined.goal_arguments, functor.arity());
                 }
                 Ok(self.dispatch(id))
@@ -73,6 +73,30 @@ impl Machine {
             None if self.database.unknown_fails => Ok(Code::FAIL),
             None => Err(self.unknown_procedure(module, functor)),
         }
+    }
+
+    /// Marks the goal arguments with the module they come from.
+    pub(super) fn qualify(&mut self, module: Atom, goal_arguments: u32, arity: usize) {
+        if goal_arguments & Predicate::TRANSPARENT != 0 {
+            self.context.get_or_insert(module);
+        }
+        for index in (0..arity.min(31)).filter(|index| goal_arguments >> index & 1 == 1) {
+            let argument = self.registers[index];
+            if self.heap.split::<2>(argument, atoms::COLON).is_none() {
+                self.registers[index] =
+                    self.heap.compound(atoms::COLON, &[Cell::atom(module), argument]);
+            }
+        }
+    }
+
+    /// The module that has just called a transparent predicate.
+    pub fn take_context(&mut self) -> Option<Atom> {
+        self.context.take()
+    }
+
+    /// A term for `'$cut'/1` that removes the choices made from now on.
+    pub fn cut_barrier(&mut self) -> Cell {
+        self.level_term(self.choices.stack.len())
     }
 
     fn call_by_number(&mut self, goal: Cell, width: usize) -> Result<u32, Raise> {
@@ -142,8 +166,7 @@ impl Machine {
         } else if let Some([left, right]) = disjuncts(&self.heap, body) {
             (first, otherwise) = (left, Some(part(self, right)));
         } else if self.heap.head(body) == Cell::atom(atoms::CUT) {
-            self.cut_to(self.level_of(level));
-            return Code::PROCEED;
+            return self.cut(self.level_of(level), Code::PROCEED);
         }
         let guards = [(atoms::ARROW, Special::Cut), (atoms::SOFT_ARROW, Special::SoftCut)];
         let guarded =

@@ -6,7 +6,7 @@ use super::link::{Link, Tabled, Target};
 use super::run::proceed_if;
 use super::{Machine, Raise, Stop};
 use crate::program::{Code, PredicateId};
-use crate::term::{Atom, Cell, Terms, atoms};
+use crate::term::{Cell, Terms, atoms};
 
 impl Machine {
     /// Calls a predicate on the argument registers. Returns the address to go on at.
@@ -99,7 +99,7 @@ impl Machine {
         }
         let link = self.link(predicate)?;
         let defined = program.predicate(link.id);
-        if called.module != defined.module && called.module != atoms::USER {
+        if defined.takes_module(called.module) {
             self.qualify(called.module, defined.goal_arguments, arity);
         }
         if !chosen {
@@ -138,16 +138,5 @@ impl Machine {
                     && types.iter().any(|&of| self.program.signature.subsumes(of, head.to_type()))
             }
         })
-    }
-
-    /// Marks the goal arguments with the module they come from.
-    pub(super) fn qualify(&mut self, module: Atom, goal_arguments: u32, arity: usize) {
-        for index in (0..arity.min(32)).filter(|index| goal_arguments >> index & 1 == 1) {
-            let argument = self.registers[index];
-            if self.heap.split::<2>(argument, atoms::COLON).is_none() {
-                self.registers[index] =
-                    self.heap.compound(atoms::COLON, &[Cell::atom(module), argument]);
-            }
-        }
     }
 }

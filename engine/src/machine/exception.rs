@@ -188,6 +188,16 @@ impl Machine {
                         return Ok(());
                     }
                 }
+                (Alternative::Cleanup, &[catcher, cleanup]) if !is_final => {
+                    self.heap.undo(choice.mark);
+                    self.cut_to(level);
+                    self.continuation = choice.continuation;
+                    let ball = self.heap.thaw(&exception.ball);
+                    let reason = self.heap.term("exception", &[ball]);
+                    let goal = self.cleanup_goal(reason, [catcher, cleanup]);
+                    // The exception under way goes before one that the cleanup raises.
+                    self.run_aside(&[goal]).ok();
+                }
                 _ => self.cut_to(level),
             }
         }

@@ -133,6 +133,7 @@ impl Machine {
     pub fn reset(&mut self) {
         self.take_bag(0);
         self.choices.cursors.clear();
+        self.clear_alarm(0);
         self.restart_clock();
         self.heap.write_off_kept_atoms();
         self.budget.collect_at = 0;
@@ -237,7 +238,7 @@ impl Machine {
         self.collect_if_due(arity);
         match self.passed_limit() {
             Some(limit) => Err(self.limit_error(limit, self.runaway_advice(callee))),
-            None => Ok(()),
+            None => self.ring_alarm(),
         }
     }
 }

@@ -156,8 +156,7 @@ impl Machine {
             }
             Some(Callee::Static(id)) if id != predicate => {
                 let link = self.link(id)?;
-                let qualifies =
-                    called.module != atoms::USER && program.predicate(id).goal_arguments != 0;
+                let qualifies = program.predicate(id).takes_module(called.module);
                 let enters_library = program.predicate(id).module == atoms::LIBRARY
                     && called.module != atoms::TYPED
                     && matches!(link.target, Target::Clause(_) | Target::Indexed(_));
@@ -175,6 +174,7 @@ impl Machine {
                 let control = &called.control;
                 let typed = called.module == atoms::TYPED && called.part_of.is_none();
                 let checked = typed
+                    || called.takes_module(called.module)
                     || !control.delays.is_empty()
                     || control.delay_deterministic
                     || self.links.tabled.contains_key(&id);

@@ -73,7 +73,8 @@ fn suggest_predicate(program: &Program, ball: &Frozen, formal: Cell) -> Option<S
         program
             .predicates()
             .map(|(_, known)| known)
-            .filter(|known| known.is_defined() && !known.functor.name().name().starts_with('$'))
+            .filter(|known| known.is_defined() && !known.needs_import)
+            .filter(|known| !known.functor.name().name().starts_with('$'))
     };
     let names = || visible().map(|known| known.functor.name().name());
     let meant = names().find(|&known| known == name).or_else(|| nearest(name, names()))?;

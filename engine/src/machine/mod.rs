@@ -10,8 +10,12 @@
 //! [`Barrier`] is a floor that backtracking, exceptions and the collector do not go below, so the
 //! host's terms from before it stay valid.
 
+mod alarm;
+mod assign;
+mod attributes;
 mod cancel;
 mod choice;
+mod cleanup;
 mod closure;
 mod collect;
 mod control;
@@ -25,6 +29,7 @@ mod link;
 mod memory;
 mod message;
 mod observe;
+mod occurs;
 mod operands;
 mod run;
 mod runaway;
@@ -38,6 +43,7 @@ use crate::Map;
 use crate::program::{Code, Database, PredicateId, Program};
 use crate::syntax::Syntax;
 use crate::term::{Address, Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
+pub use alarm::Deadline;
 pub use cancel::Cancel;
 pub use choice::Barrier;
 pub use exception::{Exception, Outcome, Raise};
@@ -91,11 +97,14 @@ pub struct Machine {
     /// The instruction that made the latest call, for messages.
     caller: u32,
     callee: PredicateId,
+    /// The module that has just called a transparent predicate.
+    context: Option<Atom>,
     stopped: Option<Result<Stop, Raise>>,
     choices: choice::Choices,
     links: link::Links,
     indexes: index::Indexes,
     budget: limits::Budget,
+    alarms: Vec<alarm::Alarm>,
     bags: Vec<Vec<Frozen>>,
     observer: Option<Box<dyn Observer>>,
     /// How many calls have been shown to the observer.
@@ -123,6 +132,8 @@ impl Machine {
             next: Code::FAIL,
             caller: 0,
             callee: Special::True.id(),
+            context: None,
+            alarms: Vec::new(),
             stopped: None,
             choices: choice::Choices::default(),
             links: link::Links::default(),

@@ -21,18 +21,21 @@ impl Machine {
         {
             return Ok(Stop::Retry(token));
         }
-        let program = Arc::clone(&self.program);
         loop {
+            let program = Arc::clone(&self.program);
             let start = std::mem::replace(&mut self.next, Code::FAIL);
             let outcome = if self.is_observed() {
                 self.execute::<true>(&program, start)
             } else {
                 self.execute::<false>(&program, start)
             };
+            drop(program);
             match outcome {
+                Ok(Stop::Host(id)) if self.is_special(id) => self.run_outside(id)?,
                 Ok(stop) => return Ok(stop),
                 Err(raise) => self.throw(raise)?,
             }
+            self.prepare();
         }
     }
 
@@ -87,11 +90,11 @@ impl Machine {
                     continue;
                 }
                 Op::Cut { register } => {
-                    self.cut_to(self.level_of(self.register(register)));
+                    address = self.cut(self.level_of(self.register(register)), address);
                     continue;
                 }
                 Op::NeckCut => {
-                    self.cut_to(self.choices.level);
+                    address = self.cut(self.choices.level, address);
                     continue;
                 }
                 Op::Wake { operands, keep_level } => {

@@ -2,7 +2,7 @@
 
 use super::choice::Alternative;
 use super::run::proceed_if;
-use super::{Machine, POSTPONED, Port, Raise};
+use super::{Exception, Machine, POSTPONED, Port, Raise, Stop};
 use crate::program::{Builtin, Code, Definition, PredicateId, Program};
 use crate::term::{Cell, Frozen, Functor, Terms, atoms};
 
@@ -37,6 +37,11 @@ specials! {
         SetPostponed "$set_postponed" 1 0
     ExitPort "$exit_port" 3 0
     FailPort "$fail_port" 3 0
+    OccursCheck "$occurs_check" 1 0
+    Guard "$guard" 3 0
+    ExitGuard "$exit_guard" 3 0
+    /// Stands in for each built-in that runs outside the instruction loop.
+    Outside "$outside" 0 0
     /// Stands in for an unknown predicate of any arity.
     Fail "$fail" 0 0
 }
@@ -46,7 +51,9 @@ const PRIMITIVES: [(&str, usize, Builtin); 6] = [
     ("fail", 0, |_, _| Ok(false)),
     ("false", 0, |_, _| Ok(false)),
     ("$wake_point", 0, |_, _| Ok(true)),
-    ("=", 2, |machine, terms| Ok(machine.heap.unify(terms[0], terms[1]))),
+    ("=", 2, |machine, terms| {
+        Ok(machine.heap.unify(terms[0], terms[1]) && machine.check_occurs(&terms[..1])?)
+    }),
     ("$type", 2, |machine, terms| {
         let of = machine.heap.signature().type_numbered(&machine.heap, terms[1]);
         Ok(of.is_some_and(|of| machine.heap.constrain(terms[0], of)))
@@ -105,10 +112,11 @@ impl Machine {
             Special::Control => {
                 self.control(first, self.heap.atom_of(second).unwrap_or(atoms::USER), third)
             }
-            Special::Cut => {
-                self.cut_to(self.level_of(first));
-                Code::PROCEED
-            }
+            Special::Cut => self.cut(self.level_of(first), Code::PROCEED),
+            Special::OccursCheck => proceed_if(self.check_occurs(&[first])?),
+            Special::Guard => self.call_guarded(first, second, third),
+            Special::ExitGuard => self.exit_guarded(first, second, third),
+            Special::Outside => self.stop(Stop::Host(self.callee)),
             Special::SoftCut => {
                 let level = self.level_of(first);
                 if level.checked_add(1) == Some(self.choices.stack.len()) {
@@ -134,7 +142,7 @@ impl Machine {
             Special::ExitCatch => proceed_if(self.heap.unify(second, Cell::NIL)),
             Special::FindAll => self.find_all(first, second, third)?,
             Special::AddToBag => {
-                let solution = self.freeze(second)?;
+                let solution = self.freeze_with_goals(second)?;
                 self.budget.bag_bytes += bag_bytes(&solution);
                 let bag = self.heap.head(first).to_index();
                 if let Some(bag) = self.bags.get_mut(bag) {
@@ -148,7 +156,7 @@ impl Machine {
                 // The bag is still in memory while its list is built.
                 self.reserve(cells + solutions.iter().map(bag_bytes).sum::<usize>() / 4)?;
                 let solutions: Vec<_> =
-                    solutions.into_iter().map(|solution| self.heap.thaw(&solution)).collect();
+                    solutions.into_iter().map(|solution| self.thaw_with_goals(&solution)).collect();
                 let list = self.heap.list(&solutions);
                 proceed_if(self.heap.unify(second, list))
             }
@@ -166,6 +174,28 @@ impl Machine {
                 Code::PROCEED
             }
         })
+    }
+
+    #[inline]
+    pub(super) fn is_special(&self, id: PredicateId) -> bool {
+        matches!(self.program.predicate(id).definition, Definition::Special(_))
+    }
+
+    /// Does what the instruction loop has stopped for, since it may change the program.
+    #[cold]
+    pub(super) fn run_outside(&mut self, id: PredicateId) -> Result<(), Exception> {
+        let Some(builtin) = self.program.outside(id) else {
+            let due = std::mem::take(&mut self.choices.due);
+            return self.run_aside(&due).or_else(|exception| self.rethrow(exception));
+        };
+        let arguments = self.arguments(self.program.predicate(id).functor.arity()).to_vec();
+        let outcome = builtin(self, id, &arguments);
+        self.callee = id;
+        match outcome {
+            Ok(succeeded) => self.next = proceed_if(succeeded),
+            Err(raise) => self.throw(raise)?,
+        }
+        Ok(())
     }
 
     fn find_all(&mut self, template: Cell, goal: Cell, solutions: Cell) -> Result<u32, Raise> {

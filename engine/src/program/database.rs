@@ -1,15 +1,22 @@
 //! Dynamic clauses, with the logical update view (Lindholm and O'Keefe 1987).
 //!
-//! The clauses of a predicate are persistent maps, so a call takes a snapshot in constant time and
-//! later changes do not reach it.
+//! A clause's number gives its place in the order, and the size of the number says when it was
+//! added. So a call passes over the clauses that are newer than itself. A clause that is erased is
+//! handed to the calls that have yet to reach it: see [`crate::machine::Machine::erase`].
+//!
+//! Workers share a predicate's clauses until one of them changes or indexes them.
 
-use std::ops::Bound::{Excluded, Included};
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use imbl::OrdMap;
-
+use super::clause_index::{ClauseIndex, ClauseList};
 use crate::Map;
 use crate::term::{Atom, Cell, Frozen, Functor, Terms};
+
+/// Each index slows every change, so a predicate gets no more than this.
+const MOST_INDEXES: usize = 16;
+/// What the entries for a clause take, in cells.
+const CLAUSE_OVERHEAD: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct DynamicId(pub u32);
@@ -17,23 +24,23 @@ pub struct DynamicId(pub u32);
 /// `Head :- Body`.
 pub type DynamicClause = Arc<Frozen>;
 
-/// The head of a clause's first argument, and the clause's place in the order.
-type Key = (Cell, i64);
-
-/// Under this key every clause is filed a second time.
-const ALL: Cell = Cell::mark(0);
+#[derive(Clone, Default)]
+struct Store {
+    clauses: ClauseList,
+    indexes: Vec<ClauseIndex>,
+}
 
 #[derive(Clone)]
-struct Table {
+struct DynamicPredicate {
     name: (Atom, Functor),
-    clauses: OrdMap<Key, DynamicClause>,
+    store: Arc<Store>,
     /// Some table of answers depends on these clauses.
     observed: bool,
 }
 
 #[derive(Clone, Default)]
 pub struct Database {
-    tables: Vec<Table>,
+    predicates: Vec<DynamicPredicate>,
     numbers: Map<(Atom, Functor), DynamicId>,
     clauses_added: i64,
     cells: usize,
@@ -42,13 +49,11 @@ pub struct Database {
     pub(crate) unknown_fails: bool,
 }
 
-/// The clauses that may match a goal, as they were when it was called.
-#[derive(Clone)]
-pub struct Cursor {
-    pub predicate: DynamicId,
-    clauses: OrdMap<Key, DynamicClause>,
-    key: Cell,
-    after: i64,
+/// Where the candidates for a call are.
+#[derive(Clone, Copy)]
+pub(crate) enum Selection {
+    All,
+    Keyed { index: usize, key: u64 },
 }
 
 impl Database {
@@ -58,26 +63,26 @@ impl Database {
 
     pub(crate) fn declare(&mut self, module: Atom, functor: Functor) -> DynamicId {
         *self.numbers.entry((module, functor)).or_insert_with(|| {
-            self.tables.push(Table {
+            self.predicates.push(DynamicPredicate {
                 name: (module, functor),
-                clauses: OrdMap::new(),
+                store: Arc::default(),
                 observed: false,
             });
-            DynamicId(self.tables.len() as u32 - 1)
+            DynamicId(self.predicates.len() as u32 - 1)
         })
     }
 
     pub fn predicates(&self) -> impl Iterator<Item = DynamicId> + use<> {
-        (0..self.tables.len() as u32).map(DynamicId)
+        (0..self.predicates.len() as u32).map(DynamicId)
     }
 
     pub fn numbered(&self, number: i64) -> Option<DynamicId> {
-        (0..self.tables.len() as i64).contains(&number).then_some(DynamicId(number as u32))
+        (0..self.predicates.len() as i64).contains(&number).then_some(DynamicId(number as u32))
     }
 
     /// The module and functor of a predicate.
     pub fn name(&self, id: DynamicId) -> (Atom, Functor) {
-        self.tables[id.0 as usize].name
+        self.predicates[id.0 as usize].name
     }
 
     /// Changes whenever clauses change that a table of answers has read.
@@ -87,7 +92,8 @@ impl Database {
 
     /// Whether a clone of this database has been changed since it was made.
     pub fn is_changed_in(&self, clone: &Database) -> bool {
-        let state = |of: &Database| (of.tables.len(), of.clauses_added, of.cells, of.unknown_fails);
+        let state =
+            |of: &Database| (of.predicates.len(), of.clauses_added, of.cells, of.unknown_fails);
         state(self) != state(clone)
     }
 
@@ -97,7 +103,7 @@ impl Database {
     }
 
     pub(crate) fn observe(&mut self, id: DynamicId) {
-        self.tables[id.0 as usize].observed = true;
+        self.predicates[id.0 as usize].observed = true;
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -107,80 +113,110 @@ impl Database {
     /// Adds `Head :- Body`, and returns the number that identifies it in its predicate.
     pub fn add(&mut self, id: DynamicId, clause: Frozen, at_front: bool) -> i64 {
         self.clauses_added += 1;
-        self.cells += weight(&clause);
+        self.cells += clause.cells().len() + CLAUSE_OVERHEAD;
         let number = if at_front { -self.clauses_added } else { self.clauses_added };
-        let (key, clause) =
-            (first_key(&clause, clause.argument(Frozen::ROOT, 0)), Arc::new(clause));
-        let clauses = self.change(id);
-        clauses.insert((key, number), Arc::clone(&clause));
-        clauses.insert((ALL, number), clause);
+        let (clause, store) = (Arc::new(clause), self.change(id));
+        for index in &mut store.indexes {
+            index.insert(number, &clause);
+        }
+        store.clauses.insert(number, clause);
         number
     }
 
-    /// Removes a clause. Returns whether it was still there.
-    pub fn remove(&mut self, id: DynamicId, number: i64) -> bool {
-        let clauses = self.change(id);
-        let Some(clause) = clauses.remove(&(ALL, number)) else { return false };
-        clauses.remove(&(first_key(&*clause, clause.argument(Frozen::ROOT, 0)), number));
-        self.cells -= weight(&clause);
+    /// Removes a clause, if it is still there.
+    pub(crate) fn remove(&mut self, id: DynamicId, number: i64) -> Option<DynamicClause> {
+        let store = self.change(id);
+        let clause = store.clauses.remove(number)?;
+        for index in &mut store.indexes {
+            index.remove(number, &clause);
+        }
+        self.cells -= clause.cells().len() + CLAUSE_OVERHEAD;
+        Some(clause)
+    }
+
+    fn change(&mut self, id: DynamicId) -> &mut Store {
+        let predicate = &mut self.predicates[id.0 as usize];
+        self.version += u64::from(predicate.observed);
+        Arc::make_mut(&mut predicate.store)
+    }
+
+    #[inline]
+    fn store(&self, id: DynamicId) -> &Store {
+        &self.predicates[id.0 as usize].store
+    }
+
+    pub fn clause_count(&self, id: DynamicId) -> usize {
+        self.store(id).clauses.len()
+    }
+
+    /// All clauses of a predicate as they are now, with their numbers.
+    pub fn clauses(&self, id: DynamicId) -> std::vec::IntoIter<(i64, DynamicClause)> {
+        let clauses = self.store(id).clauses.iter();
+        Vec::from_iter(clauses.map(|(number, clause)| (number, Arc::clone(clause)))).into_iter()
+    }
+
+    /// The clause with this number, if it is still there.
+    pub fn clause(&self, id: DynamicId, number: i64) -> Option<&DynamicClause> {
+        self.store(id).clauses.find(number..=number, &mut |_| true).map(|(_, clause)| clause)
+    }
+
+    /// The numbers that the clauses of this moment lie between.
+    #[inline]
+    pub(crate) fn present_numbers(&self) -> RangeInclusive<i64> {
+        -self.clauses_added..=self.clauses_added
+    }
+
+    /// The index that leaves a call the fewest candidates.
+    #[inline]
+    pub(crate) fn select(&self, id: DynamicId, terms: &impl Terms, goal: Cell) -> Selection {
+        let store = self.store(id);
+        let (mut best, mut fewest) = (Selection::All, store.clauses.len());
+        for (number, index) in store.indexes.iter().enumerate() {
+            let Some(key) = index.key_of(terms, goal) else { continue };
+            let candidates = index.filed_under(key).map_or(0, ClauseList::len) + index.open.len();
+            if candidates < fewest {
+                best = Selection::Keyed { index: number, key };
+                fewest = candidates;
+            }
+        }
+        best
+    }
+
+    /// The first selected clause in a range of numbers that passes a test.
+    #[inline]
+    pub(crate) fn first(
+        &self,
+        id: DynamicId,
+        selection: Selection,
+        numbers: RangeInclusive<i64>,
+        test: &mut impl FnMut(&Frozen) -> bool,
+    ) -> Option<(i64, &DynamicClause)> {
+        let store = self.store(id);
+        let Selection::Keyed { index, key } = selection else {
+            return store.clauses.find(numbers, test);
+        };
+        let index = &store.indexes[index];
+        let keyed = index.filed_under(key).and_then(|list| list.find(numbers.clone(), test));
+        let last = keyed.map_or(*numbers.end(), |(number, _)| number);
+        index.open.find(*numbers.start()..=last, test).or(keyed)
+    }
+
+    /// Adds an index for calls like this one. Returns whether there was a new one to add.
+    pub(crate) fn add_index(&mut self, id: DynamicId, terms: &impl Terms, goal: Cell) -> bool {
+        let store = self.store(id);
+        if store.indexes.len() == MOST_INDEXES {
+            return false;
+        }
+        let Some(mut index) = ClauseIndex::for_call(&store.clauses, terms, goal) else {
+            return false;
+        };
+        if store.indexes.iter().any(|other| other.has_positions_of(&index)) {
+            return false;
+        }
+        for (number, clause) in store.clauses.iter() {
+            index.insert(number, clause);
+        }
+        Arc::make_mut(&mut self.predicates[id.0 as usize].store).indexes.push(index);
         true
-    }
-
-    fn change(&mut self, id: DynamicId) -> &mut OrdMap<Key, DynamicClause> {
-        let table = &mut self.tables[id.0 as usize];
-        self.version += u64::from(table.observed);
-        &mut table.clauses
-    }
-
-    /// All clauses of a predicate, with their numbers.
-    pub fn clauses(&self, id: DynamicId) -> Cursor {
-        let clauses = self.tables[id.0 as usize].clauses.clone();
-        Cursor { predicate: id, clauses, key: Cell::VARIABLE, after: i64::MIN }
-    }
-
-    /// The clauses whose first argument may match that of a goal.
-    pub fn matching(&self, id: DynamicId, terms: &impl Terms, goal: Cell) -> Cursor {
-        Cursor { key: first_key(terms, goal), ..self.clauses(id) }
-    }
-}
-
-/// The cells of a clause, and as many again as its entries in the maps take.
-fn weight(clause: &Frozen) -> usize {
-    clause.cells().len() + 32
-}
-
-fn first_key(terms: &impl Terms, head: Cell) -> Cell {
-    let first = (terms.head(head).width() > 0).then(|| terms.head(terms.argument(head, 0)));
-    first.filter(|first| !first.is_node()).unwrap_or(Cell::VARIABLE)
-}
-
-impl Iterator for Cursor {
-    type Item = (i64, DynamicClause);
-
-    fn next(&mut self) -> Option<Self::Item> {
-        let next_under = |key| {
-            let mut later =
-                self.clauses.range((Excluded((key, self.after)), Included((key, i64::MAX))));
-            later.next().map(|(&(_, number), clause)| (number, clause))
-        };
-        let (number, clause) = if self.key == Cell::VARIABLE {
-            next_under(ALL)?
-        } else {
-            [self.key, Cell::VARIABLE]
-                .into_iter()
-                .filter_map(next_under)
-                .min_by_key(|&(number, _)| number)?
-        };
-        let found = (number, Arc::clone(clause));
-        self.after = number;
-        Some(found)
-    }
-}
-
-impl Cursor {
-    /// Moves up to the next clause that passes a test. Returns whether there is one.
-    pub(crate) fn skip_to(&mut self, test: impl Fn(&Frozen) -> bool) -> bool {
-        let found = self.find(|(_, clause)| test(clause));
-        found.inspect(|(number, _)| self.after = number - 1).is_some()
     }
 }

@@ -9,8 +9,10 @@
 //! `user:Goal` and the library as `system:Goal`. Code is only ever appended, so a running machine
 //! survives a change to its program.
 
+mod clause_index;
 mod database;
 mod disassemble;
+mod modules;
 mod op;
 mod path;
 mod predicate;
@@ -20,12 +22,16 @@ use std::any::Any;
 use std::sync::Arc;
 
 pub use crate::compile::is_tree;
-pub use database::{Cursor, Database, DynamicClause, DynamicId};
+pub(crate) use clause_index::ClauseList;
+pub(crate) use database::Selection;
+pub use database::{Database, DynamicClause, DynamicId};
+pub use modules::{Exports, LoadedFile, Modules};
 pub(crate) use op::take_counted;
 pub use op::{Code, Comparison, Op, Test};
 pub use path::{PathId, Paths, Step};
 pub use predicate::{
-    Builtin, Clause, Compiled, Control, Definition, Origin, Place, Predicate, PredicateId,
+    Builtin, Clause, Compiled, Control, Definition, Origin, OutsideBuiltin, Place, Predicate,
+    PredicateId,
 };
 
 use crate::machine::Special;
@@ -34,6 +40,14 @@ use crate::source::{Diagnostic, Span};
 use crate::syntax::Syntax;
 use crate::term::{Atom, Cell, Frozen, Functor, Terms, atoms};
 use crate::{Map, Set};
+
+/// What a unification does that would make a cyclic term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OccursCheck {
+    Off,
+    Fail,
+    Error,
+}
 
 #[derive(Clone)]
 pub struct Program {
@@ -47,6 +61,9 @@ pub struct Program {
     pub paths: Paths,
     /// What the built-ins of the grammar's notation need to know, such as its macros.
     pub attachment: Option<Arc<dyn Any + Send + Sync>>,
+    pub modules: Modules,
+    occurs_check: OccursCheck,
+    outside: Map<PredicateId, OutsideBuiltin>,
     predicates: Vec<Predicate>,
     numbers: Map<(Atom, Functor), PredicateId>,
     imports: Map<(Atom, Functor), (Atom, Functor)>,
@@ -64,6 +81,9 @@ impl Default for Program {
             code: Code::default(),
             paths: Paths::default(),
             attachment: None,
+            modules: Modules::default(),
+            occurs_check: OccursCheck::Off,
+            outside: Map::default(),
             predicates: Vec::new(),
             numbers: Map::default(),
             imports: Map::default(),
@@ -112,32 +132,6 @@ impl Program {
         PredicateId(self.predicates.len() as u32 - 1)
     }
 
-    pub fn import(&mut self, into: Atom, alias: Functor, from: Atom, functor: Functor) {
-        self.imports.insert((into, alias), (from, functor));
-    }
-
-    /// Where a call in `module` looks for a definition, in order: the module itself, its imports,
-    /// `user` and its imports, then the library. Typed relations and the library see only their own.
-    pub fn scopes(&self, module: Atom, functor: Functor) -> impl Iterator<Item = (Atom, Functor)> {
-        const LONGEST_REEXPORT: usize = 16;
-        let open = module != atoms::TYPED && module != atoms::LIBRARY;
-        let imported = move |module| {
-            std::iter::successors(Some((module, functor)), |name| self.imports.get(name).copied())
-                .take(LONGEST_REEXPORT)
-        };
-        let inherited =
-            [atoms::USER, atoms::LIBRARY].into_iter().filter(move |&other| open && other != module);
-        std::iter::once(module).chain(inherited).flat_map(imported)
-    }
-
-    /// The static definition that a call in `module` reaches.
-    pub fn resolve(&self, module: Atom, functor: Functor) -> Option<PredicateId> {
-        let defined = |(module, functor)| {
-            self.find(module, functor).filter(|&id| self.predicate(id).is_defined())
-        };
-        self.scopes(module, functor).find_map(defined)
-    }
-
     /// Defines a library predicate. No program may redefine a `protected` one, so calls to a
     /// protected [`Definition::Builtin`] are compiled in line.
     pub fn define(
@@ -151,6 +145,36 @@ impl Program {
         let predicate = self.predicate_mut(id);
         (predicate.definition, predicate.protected) = (definition, protected);
         id
+    }
+
+    /// Defines a library predicate that may change the program.
+    pub fn define_outside(&mut self, id: PredicateId, builtin: OutsideBuiltin) {
+        self.predicate_mut(id).definition = Definition::Special(Special::Outside);
+        self.outside.insert(id, builtin);
+    }
+
+    pub(crate) fn outside(&self, id: PredicateId) -> Option<OutsideBuiltin> {
+        self.outside.get(&id).copied()
+    }
+
+    #[inline]
+    pub fn occurs_check(&self) -> OccursCheck {
+        self.occurs_check
+    }
+
+    /// Turning the check on compiles every Prolog clause again.
+    pub fn set_occurs_check(&mut self, check: OccursCheck) {
+        let was_off = std::mem::replace(&mut self.occurs_check, check) == OccursCheck::Off;
+        if !was_off || check == OccursCheck::Off {
+            return;
+        }
+        self.uncompiled.retain(|&(id, _)| self.predicates[id.index()].module == atoms::TYPED);
+        for (id, predicate) in (0..).map(PredicateId).zip(&mut self.predicates) {
+            if predicate.module != atoms::TYPED && predicate.part_of.is_none() {
+                predicate.compiled.clear();
+                self.uncompiled.extend((0..predicate.clauses.len()).map(|number| (id, number)));
+            }
+        }
     }
 
     pub fn is_protected(&self, functor: Functor) -> bool {
@@ -199,6 +223,19 @@ impl Program {
         predicate.definition = Definition::None;
         predicate.compiled.clear();
         std::mem::take(&mut predicate.clauses)
+    }
+
+    /// Removes the clauses of a predicate that fail a test.
+    pub fn retain_clauses(&mut self, id: PredicateId, keep: impl Fn(&Clause) -> bool) {
+        if self.predicate(id).clauses.iter().all(|clause| keep(clause)) {
+            return;
+        }
+        for clause in self.remove_clauses(id).into_iter().filter(|clause| keep(clause)) {
+            let predicate = &mut self.predicates[id.index()];
+            predicate.definition = Definition::Clauses;
+            self.uncompiled.push((id, predicate.clauses.len()));
+            predicate.clauses.push(clause);
+        }
     }
 
     pub fn needs_compiling(&self) -> bool {

@@ -21,6 +21,10 @@ impl PredicateId {
 /// A predicate that succeeds at most once. It must not run the machine.
 pub type Builtin = fn(&mut Machine, &[Cell]) -> Outcome;
 
+/// A built-in that runs outside the instruction loop, so it may change the program and run the
+/// machine above a barrier. It is told which predicate was called.
+pub type OutsideBuiltin = fn(&mut Machine, PredicateId, &[Cell]) -> Outcome;
+
 #[derive(Clone, Copy, Debug)]
 pub enum Definition {
     None,
@@ -42,6 +46,8 @@ pub struct Predicate {
     pub compiled: Vec<Compiled>,
     pub control: Control,
     pub protected: bool,
+    /// A library predicate that only the modules which import it can see.
+    pub needs_import: bool,
     /// A bit for each argument that is a goal, and so is qualified with the caller's module.
     pub goal_arguments: u32,
     /// A library predicate that is pure if its goal arguments are, whatever its clauses look like.
@@ -92,6 +98,9 @@ pub struct Compiled {
 }
 
 impl Predicate {
+    /// Among the goal arguments: the predicate is told which module calls it.
+    pub const TRANSPARENT: u32 = 1 << 31;
+
     pub(crate) fn new(module: Atom, functor: Functor) -> Predicate {
         Predicate {
             module,
@@ -101,10 +110,19 @@ impl Predicate {
             compiled: Vec::new(),
             control: Control::default(),
             protected: false,
+            needs_import: false,
             goal_arguments: 0,
             logical: false,
             part_of: None,
         }
+    }
+
+    /// Whether a call from a module must say so. The library takes an unqualified goal to be `user`'s.
+    #[inline]
+    pub fn takes_module(&self, caller: Atom) -> bool {
+        let goes_without_saying =
+            self.module == atoms::LIBRARY && matches!(caller, atoms::USER | atoms::LIBRARY);
+        self.goal_arguments != 0 && !goes_without_saying
     }
 
     pub fn is_defined(&self) -> bool {

@@ -63,9 +63,14 @@ pub fn quote_atom(name: &str) -> Cow<'_, str> {
     if reads_unquoted(name) {
         return Cow::Borrowed(name);
     }
-    let mut quoted = String::from('\'');
-    for c in name.chars() {
-        if matches!(c, '\'' | '\\') {
+    Cow::Owned(quote(name, '\''))
+}
+
+/// Text between two of a quotation mark, with escapes.
+pub fn quote(text: &str, mark: char) -> String {
+    let mut quoted = String::from(mark);
+    for c in text.chars() {
+        if c == mark || c == '\\' {
             quoted.extend(['\\', c]);
         } else if let Some(&(letter, _)) = ESCAPES.iter().find(|escape| escape.1 == c) {
             quoted.extend(['\\', letter]);
@@ -75,6 +80,6 @@ pub fn quote_atom(name: &str) -> Cow<'_, str> {
             quoted.push(c);
         }
     }
-    quoted.push('\'');
-    Cow::Owned(quoted)
+    quoted.push(mark);
+    quoted
 }

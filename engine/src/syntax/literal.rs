@@ -168,15 +168,18 @@ fn coded<'a>(start: &'a str, rest: &'a str, digits: &str, radix: u32) -> Lexed<'
     }
 }
 
-/// Quoted text with more raw line ends than this is taken to lack its closing quote.
-const MOST_LINE_ENDS: usize = 5;
-
-/// The text between two of the quote `mark`.
-pub fn quoted(input: &str, mark: char, strict: bool) -> Lexed<'_, Cow<'_, str>> {
+/// The text between two of the quote `mark`. With more raw line ends than are allowed, it is taken
+/// to lack its closing quote.
+pub fn quoted(
+    input: &str,
+    mark: char,
+    strict: bool,
+    most_line_ends: usize,
+) -> Lexed<'_, Cow<'_, str>> {
     let plain = || take_till(|c: char| c == mark || c == '\\' || c.is_control());
     let (mut rest, first) = preceded(char(mark), plain()).parse(input)?;
     let mut text = Cow::Borrowed(first);
-    let mut line_ends_left = if strict { 0 } else { MOST_LINE_ENDS };
+    let mut line_ends_left = if strict { 0 } else { most_line_ends };
     let mut fault = None;
     loop {
         let mut characters = rest.chars();

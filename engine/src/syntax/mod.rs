@@ -10,6 +10,7 @@ mod literal;
 mod operators;
 mod parser;
 mod reader;
+mod settings;
 mod sharing;
 #[cfg(test)]
 mod tests;
@@ -20,7 +21,10 @@ pub use characters::{is_symbol, is_word, quote_atom, starts_variable};
 pub use listing::portray_clause;
 pub use literal::{format_number, format_number_within};
 pub use operators::{Fixity, Operator, OperatorError, Operators};
-pub use reader::{ReadTerm, Reader, is_complete, parse_number, parse_number_within, read_one};
+pub use reader::{
+    ReadTerm, Reader, is_complete, parse_number, parse_number_within, read_one, scan_clauses,
+};
+pub use settings::{Dialect, DoubleQuotes, Scopes, Syntax};
 pub use token::Purpose;
 pub use writer::{WriteOptions, write_term};
 
@@ -28,21 +32,3 @@ pub use writer::{WriteOptions, write_term};
 pub const TERM_PRIORITY: u16 = 1200;
 /// The priority of an argument or a list element: just under that of the comma.
 pub const ARGUMENT_PRIORITY: u16 = 999;
-
-/// What text in double quotes reads as.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum DoubleQuotes {
-    #[default]
-    Codes,
-    Chars,
-    Atom,
-}
-
-/// The settings that a program can change while it is being read.
-#[derive(Clone, Debug, Default)]
-pub struct Syntax {
-    pub operators: Operators,
-    pub double_quotes: DoubleQuotes,
-    /// Refuses everything that the standard does not allow.
-    pub strict_iso: bool,
-}

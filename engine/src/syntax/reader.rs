@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
+use super::Syntax;
 use super::literal::{Malformed, negated, number};
 use super::parser::{Mistake, Problem, parse};
 use super::token::{Kind, Lexer, Purpose, Token, layout};
-use super::{DoubleQuotes, Syntax};
 use crate::LimitCheck;
 use crate::source::{Diagnostic, Source, Span};
 use crate::term::{Atom, Cell, Heap, Number};
+
+/// In a clause with a syntax error, quoted text of more lines than this probably lacks its end.
+const MOST_LINE_ENDS: usize = 5;
 
 #[derive(Clone, Debug)]
 pub struct ReadTerm {
@@ -67,7 +70,23 @@ impl Reader {
         heap: &mut Heap,
         syntax: &Syntax,
     ) -> Option<Result<ReadTerm, Diagnostic>> {
-        let end = match self.scan(purpose, heap, syntax) {
+        let start = self.offset;
+        let read = self.clause(purpose, heap, syntax, usize::MAX)?;
+        if read.is_ok() {
+            return Some(read);
+        }
+        self.offset = start;
+        self.clause(purpose, heap, syntax, MOST_LINE_ENDS)
+    }
+
+    fn clause(
+        &mut self,
+        purpose: Purpose,
+        heap: &mut Heap,
+        syntax: &Syntax,
+        most_line_ends: usize,
+    ) -> Option<Result<ReadTerm, Diagnostic>> {
+        let end = match self.scan(purpose, heap, syntax, most_line_ends) {
             Ok(end) => end,
             Err(error) => return Some(Err(error)),
         };
@@ -87,9 +106,9 @@ impl Reader {
         syntax: &Syntax,
     ) -> Result<ReadTerm, Diagnostic> {
         self.offset = 0;
-        self.scan(purpose, heap, syntax)?;
+        self.scan(purpose, heap, syntax, usize::MAX)?;
         let read = self.parse(heap, syntax)?;
-        self.scan(purpose, heap, syntax)?;
+        self.scan(purpose, heap, syntax, usize::MAX)?;
         match self.tokens[0] {
             Token { kind: Kind::EndOfText, .. } => Ok(read),
             extra => Err(syntax_error("more text follows the full stop", &self.span(extra))),
@@ -102,9 +121,11 @@ impl Reader {
         purpose: Purpose,
         heap: &mut Heap,
         syntax: &Syntax,
+        most_line_ends: usize,
     ) -> Result<Token, Diagnostic> {
         let (text, double_quotes) = (&self.source.text, syntax.double_quotes);
-        let mut lexer = Lexer { text, heap, double_quotes, strict: syntax.strict_iso, purpose };
+        let strict = syntax.strict_iso;
+        let mut lexer = Lexer { text, heap, double_quotes, strict, purpose, most_line_ends };
         let outcome = lexer.clause(self.offset, &mut self.tokens);
         let end = self.tokens[self.tokens.len() - 1];
         self.offset = end.end as usize;
@@ -209,15 +230,34 @@ pub fn read_one(
 /// Whether the last token of the text is a full stop, so that no more lines need be asked for.
 pub fn is_complete(text: &str) -> bool {
     let heap = &mut Heap::default();
-    let purpose = Purpose::Data(LimitCheck::UNLIMITED);
-    let mut lexer =
-        Lexer { text, heap, double_quotes: DoubleQuotes::Codes, strict: false, purpose };
+    let mut lexer = Lexer::lenient(text, heap);
     let (mut offset, mut tokens) = (0, Vec::new());
     loop {
         let outcome = lexer.clause(offset, &mut tokens);
         match tokens[..] {
             [.., Token { kind: Kind::FullStop, end, .. }] => offset = end as usize,
             _ => return offset > 0 && tokens.len() == 1 && outcome.is_ok(),
+        }
+    }
+}
+
+/// Calls `visit` with the tokens of each clause as they are written. This needs no operators, so
+/// it can look ahead in a file whose directives have not run.
+pub fn scan_clauses(text: &str, mut visit: impl FnMut(&[&str])) {
+    let heap = &mut Heap::default();
+    let empty = heap.mark();
+    let mut lexer = Lexer::lenient(text, heap);
+    let (mut offset, mut tokens, mut written) = (0, Vec::new(), Vec::new());
+    loop {
+        // A faulty token is passed over, and reported when the clause is read.
+        lexer.clause(offset, &mut tokens).ok();
+        lexer.heap.undo(empty);
+        written.clear();
+        written.extend(tokens.iter().map(|token| &text[token.start as usize..token.end as usize]));
+        visit(&written);
+        match tokens[..] {
+            [.., Token { kind: Kind::FullStop, end, .. }] => offset = end as usize,
+            _ => return,
         }
     }
 }

@@ -61,9 +61,18 @@ pub struct Lexer<'a> {
     pub double_quotes: DoubleQuotes,
     pub strict: bool,
     pub purpose: Purpose<'a>,
+    /// How many raw line ends quoted text may hold.
+    pub most_line_ends: usize,
 }
 
 impl<'a> Lexer<'a> {
+    /// For looking at tokens whose values do not matter.
+    pub fn lenient(text: &'a str, heap: &'a mut Heap) -> Lexer<'a> {
+        let double_quotes = DoubleQuotes::String;
+        let purpose = Purpose::Data(LimitCheck::UNLIMITED);
+        Lexer { text, heap, double_quotes, strict: false, purpose, most_line_ends: usize::MAX }
+    }
+
     /// Reads from `offset` up to and including a full stop or the end of the text, which is then
     /// the last of `tokens` even if there is a fault.
     pub fn clause(&mut self, offset: usize, tokens: &mut Vec<Token>) -> Result<(), Malformed<'a>> {
@@ -113,7 +122,10 @@ impl<'a> Lexer<'a> {
                 let (rest, value) = number(input, self.strict, limits)?;
                 Ok((rest, Kind::Number(self.heap.number(&value))))
             }
-            '\'' => quoted(input, first, self.strict).map(|(rest, text)| self.name(&text, rest)),
+            '\'' => {
+                let (rest, text) = quoted(input, first, self.strict, self.most_line_ends)?;
+                Ok(self.name(&text, rest))
+            }
             '"' | '`' => self.text(input, first),
             '.' if input[1..].chars().next().is_none_or(|c| is_layout(c) || c == '%') => {
                 Ok((&input[1..], Kind::FullStop))
@@ -156,12 +168,13 @@ impl<'a> Lexer<'a> {
     }
 
     fn text(&mut self, input: &'a str, mark: char) -> Lexed<'a, Kind> {
-        let (rest, text) = quoted(input, mark, self.strict)?;
+        let (rest, text) = quoted(input, mark, self.strict, self.most_line_ends)?;
         if mark == '`' && self.strict {
             return malformed(input, rest, "text in back quotes is not a standard term");
         }
         let element: fn(char) -> Cell = match (mark, self.double_quotes) {
             ('"', DoubleQuotes::Atom) => return Ok((rest, Kind::Text(Cell::named(&text)))),
+            ('"', DoubleQuotes::String) => return Ok((rest, Kind::Text(self.heap.string(&text)))),
             ('"', DoubleQuotes::Chars) => |c| Cell::named(c.encode_utf8(&mut [0; 4])),
             _ => |c| Cell::integer(c as i32),
         };

@@ -3,7 +3,7 @@
 //! A cyclic term is written as SWI-Prolog writes it: `@(S, [S=f(S)])`. So is a term that shares so
 //! much that it could never be written out.
 
-use super::characters::{is_symbol, is_word, quote_atom};
+use super::characters::{is_symbol, is_word, quote, quote_atom};
 use super::operators::Roles;
 use super::sharing::Sharing;
 use super::{ARGUMENT_PRIORITY, Operator, Operators, TERM_PRIORITY, format_number_within};
@@ -255,6 +255,8 @@ impl<'a> Writer<'a> {
         with_stack(|| match self.terms.view(term) {
             View::Atom(atom) => drop(self.atom(atom)),
             View::Number(number) => self.number(&number),
+            View::String(text) if self.options.quoted => drop(self.token(&quote(&text, '"'))),
+            View::String(text) => drop(self.token(&text)),
             View::Variable(address) => self.variable(address),
             View::Node(of, address) => self.node(of, address),
             View::Compound(_, address) if self.names.contains_key(&address) => {

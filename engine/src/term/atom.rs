@@ -24,10 +24,10 @@ macro_rules! known_atoms {
 }
 
 /// The first atoms cannot be reached by name, so no program can forge a boxed number or a frame.
-pub(super) const UNNAMED: usize = 4;
+pub(super) const UNNAMED: usize = 5;
 
 known_atoms! {
-    FLOAT_BOX "$float" INTEGER_BOX "$integer" FRAME "$frame" LEVEL "$level"
+    FLOAT_BOX "$float" INTEGER_BOX "$integer" STRING_BOX "$string" FRAME "$frame" LEVEL "$level"
     NIL "[]" DOT "." CURLY "{}" COMMA "," SEMICOLON ";" BAR "|" ARROW "->" SOFT_ARROW "*->"
     NECK ":-" COLON ":" CUT "!" NOT "\\+" TRUE "true" FAIL "fail" FALSE "false" CALL "call"
     EQUALS "=" IS "is" LESS "<" GREATER ">" AT_MOST "=<" AT_LEAST ">=" SAME_NUMBER "=:="

@@ -73,6 +73,12 @@ impl Functor {
         (self.name().name(), self.arity())
     }
 
+    /// Whether compounds of this functor are numbers or strings, and so no compounds to a program.
+    #[inline]
+    pub fn is_boxed(self) -> bool {
+        self.name().0 <= atoms::STRING_BOX.0
+    }
+
     /// Whether compounds of this functor are boxed numbers.
     #[inline]
     pub fn is_number(self) -> bool {

@@ -17,6 +17,7 @@ mod node;
 mod number;
 mod restrictor;
 mod stored;
+mod string;
 mod subsume;
 mod unfill;
 mod unify;

@@ -16,6 +16,7 @@ enum Name {
     Functor(Atom, usize),
     /// Its atom cannot be reached by name, and a wide functor's number is not stable.
     BoxedInteger(usize),
+    BoxedString(usize),
 }
 
 impl Name {
@@ -26,6 +27,7 @@ impl Name {
         match cell.to_functor().name() {
             atoms::FLOAT_BOX => None,
             atoms::INTEGER_BOX => Some(Name::BoxedInteger(cell.width())),
+            atoms::STRING_BOX => Some(Name::BoxedString(cell.width())),
             name => Some(Name::Functor(name, cell.width())),
         }
     }
@@ -34,6 +36,7 @@ impl Name {
         match *self {
             Name::Atom(atom) => Cell::atom(atom),
             Name::Functor(name, arity) => Cell::functor(Functor::new(name, arity)),
+            Name::BoxedString(arity) => Cell::functor(Functor::new(atoms::STRING_BOX, arity)),
             Name::BoxedInteger(arity) => Cell::functor(Functor::new(atoms::INTEGER_BOX, arity)),
         }
     }

@@ -9,6 +9,7 @@ pub enum View {
     Variable(Address),
     Atom(Atom),
     Number(Number),
+    String(String),
     Compound(Functor, Address),
     /// A feature structure. It has slots only if its head [`Cell::is_filled`].
     Node(Type, Address),
@@ -67,6 +68,8 @@ pub trait Terms {
         } else if head.to_functor().is_number() {
             let arguments = &self.cells()[address + 1..][..head.width()];
             View::Number(Number::unbox(head.to_functor(), arguments))
+        } else if head.to_functor().is_boxed() {
+            View::String(super::string::unbox(self.cells(), address))
         } else {
             View::Compound(head.to_functor(), address)
         }
@@ -91,7 +94,7 @@ pub trait Terms {
         if head.is_atom() {
             Some(Functor::new(head.to_atom(), 0))
         } else {
-            (head.is_functor() && !head.to_functor().is_number()).then(|| head.to_functor())
+            (head.is_functor() && !head.to_functor().is_boxed()).then(|| head.to_functor())
         }
     }
 
@@ -110,6 +113,12 @@ pub trait Terms {
             View::Number(number) => Some(number),
             _ => None,
         }
+    }
+
+    fn string_of(&self, term: Cell) -> Option<String> {
+        let (pointer, head) = self.follow(term);
+        let is_string = head.is_functor() && head.to_functor().name() == super::atoms::STRING_BOX;
+        is_string.then(|| super::string::unbox(self.cells(), pointer.address()))
     }
 
     fn integer_of(&self, term: Cell) -> Option<i64> {

@@ -46,6 +46,7 @@ impl Writer<'_> {
             View::Atom(atom) => {
                 format!("'{}'", atom.name().replace('\\', "\\\\").replace('\'', "\\'"))
             }
+            View::String(text) => format!("{text:?}"),
             View::Number(number) => format_number(&number),
             View::Node(_, address) if self.references[address] < 2 => self.structure(term),
             View::Node(_, address) => match self.number(address) {

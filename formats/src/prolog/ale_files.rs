@@ -33,14 +33,13 @@ fn compiled() -> Functor {
 
 /// What a compiler does once the grammar is loaded: nothing, if its file is part of the grammar.
 pub(super) fn compile_late(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
-    let (heap, database) = (&mut machine.heap, &machine.database);
-    let wanted = heap.compound(compiled().name(), arguments);
+    let (heap, database) = (&machine.heap, &machine.database);
     let is_wanted = |fact: &Frozen| {
         let name = fact.argument(fact.argument(Frozen::ROOT, 0), 0);
         fact.atom_of(name).is_some() && fact.atom_of(name) == heap.atom_of(arguments[0])
     };
     let table = database.find(atoms::LIBRARY, compiled());
-    if table.is_some_and(|it| database.matching(it, heap, wanted).any(|(_, fact)| is_wanted(&fact)))
+    if table.is_some_and(|it| database.clauses(it).any(|(_, fact)| is_wanted(&fact)))
     {
         return Ok(true);
     }

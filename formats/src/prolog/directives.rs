@@ -250,11 +250,10 @@ impl Loader<'_> {
         let machine = &mut self.solver.machine;
         for head in control::items(&machine.heap, heads) {
             let (module, head) = machine.strip_module(module, head);
-            let Some(functor) = machine.heap.functor_of(head) else { continue };
-            let bits = grimoire_stdlib::goal_arguments(&machine.heap, head);
-            let program = machine.program_mut();
-            let id = program.intern(module, functor);
-            program.predicate_mut(id).goal_arguments = bits;
+            if machine.heap.functor_of(head).is_some() {
+                let pattern = machine.heap.freeze(head);
+                machine.program_mut().declare_modes(module, pattern);
+            }
         }
     }
 

@@ -32,7 +32,7 @@ pub(super) fn restrict(
     }
     while let Some((term, levels)) = pending.pop_front() {
         let (pointer, head) = heap.follow(term);
-        let is_number = head.is_functor() && head.to_functor().is_number();
+        let is_number = head.is_functor() && head.to_functor().is_boxed();
         if depth == 0 && term.is_pointer()
             || !head.is_constant() && !is_number && seen.insert(pointer)
         {

@@ -4,6 +4,7 @@ use std::io::{self, BufRead};
 use std::sync::Arc;
 
 use grimoire_engine::source::{Source, decode};
+use grimoire_engine::term::{Cell, Heap};
 
 /// A file is read whole when it is opened; standard input a line at a time, as it is needed.
 pub struct Feed {
@@ -54,4 +55,12 @@ impl Feed {
     pub fn at_end(&self) -> bool {
         self.offset >= self.text.text.len().max(self.bytes.len())
     }
+}
+
+/// `'$stream_position'(Characters, Line, Column, Bytes)`.
+pub fn position_term(heap: &mut Heap, source: &Arc<Source>, offset: usize) -> Cell {
+    let (line, column) = source.span(offset, offset).position();
+    let characters = source.text.get(..offset).map_or(offset, |before| before.chars().count());
+    let counts = [characters, line, column - 1, offset].map(|count| heap.integer(count as i64));
+    heap.term("$stream_position", &counts)
 }

@@ -1,6 +1,6 @@
-//! Opening, choosing and closing streams, and the little that a program may do to files.
+//! Opening, choosing and closing streams.
 
-use std::fs::{self, File, OpenOptions};
+use std::fs::{File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Read};
 use std::path::Path;
 
@@ -8,15 +8,16 @@ use grimoire_engine::machine::{Machine, Outcome, Raise};
 use grimoire_engine::source::decode;
 use grimoire_engine::term::{Atom, Cell, Terms};
 
-use super::Settings;
+use super::directory::{file_error, may_write};
 use super::feed::Feed;
 use super::sink::{Sink, Target};
 use super::streams::{
-    Direction, Stream, StreamId, USER_ERROR, USER_INPUT, USER_OUTPUT, directed, explained,
-    io_error, named, stream_term, streams,
+    Direction, Stream, StreamId, USER_ERROR, USER_INPUT, USER_OUTPUT, directed, io_error, named,
+    stream_term, streams,
 };
 use crate::Table;
 use crate::arguments::{Arguments, Setting};
+use crate::loading::resolved_path;
 use crate::system::start_process;
 use crate::text::any_text;
 
@@ -35,21 +36,13 @@ pub const BUILTINS: Table = &[
     ("$stream_properties", 2, stream_properties),
     ("$open_memory", 1, |m, a| add(m, Stream::new(memory()), a[0])),
     ("$memory_text", 3, memory_text),
-    ("exists_file", 1, |m, a| Ok(Path::new(&*any_text(m, a[0])?).is_file())),
-    ("exists_directory", 1, |m, a| Ok(Path::new(&*any_text(m, a[0])?).is_dir())),
-    ("absolute_file_name", 2, absolute_file_name),
-    ("delete_file", 1, |m, a| change(m, "delete", a[0], |path| fs::remove_file(path))),
-    ("make_directory", 1, |m, a| change(m, "create", a[0], |path| fs::create_dir(path))),
-    ("rename_file", 2, |m, a| {
-        any_text(m, a[1]).and_then(|to| change(m, "rename", a[0], |from| fs::rename(from, &*to)))
-    }),
 ];
 
 fn memory() -> Direction {
     Direction::Output(Sink::new(Target::Memory(Vec::new())))
 }
 
-/// `'$memory_text'(Stream, Form, Text)` takes what was written, as an atom, codes or chars.
+/// `'$memory_text'(Stream, Form, Text)` takes what was written, in one of the forms of text.
 fn memory_text(m: &mut Machine, a: &[Cell]) -> Outcome {
     let id = directed(m, Some(a[0]), true, None)?;
     let (text, form) = (streams(m).sink(id).take_text(), crate::text::form(m, a[1])?);
@@ -62,39 +55,6 @@ fn add(m: &mut Machine, stream: Stream, result: Cell) -> Outcome {
     m.unify(result, term)
 }
 
-fn may_write(m: &mut Machine, action: &str, file: Cell) -> Result<(), Raise> {
-    if m.extension::<Settings>().allow_write {
-        return Ok(());
-    }
-    let error = m.permission_error(action, "source_sink", file);
-    Err(explained(m, error, "a grammar may change files only if it is run with --allow-write"))
-}
-
-fn file_error(m: &mut Machine, action: &str, file: Cell, cause: &io::Error) -> Raise {
-    let error = match cause.kind() {
-        ErrorKind::NotFound => m.error("existence_error", &[Cell::named("source_sink"), file]),
-        _ => m.permission_error(action, "source_sink", file),
-    };
-    explained(m, error, &cause.to_string())
-}
-
-fn change(
-    m: &mut Machine,
-    action: &str,
-    file: Cell,
-    operation: impl FnOnce(&str) -> io::Result<()>,
-) -> Outcome {
-    let path = any_text(m, file)?;
-    may_write(m, action, file)?;
-    operation(&path).map(|()| true).map_err(|cause| file_error(m, action, file, &cause))
-}
-
-fn absolute_file_name(m: &mut Machine, a: &[Cell]) -> Outcome {
-    let path = std::path::absolute(&*any_text(m, a[0])?);
-    let path = path.map_err(|cause| file_error(m, "access", a[0], &cause))?;
-    m.unify_atom(a[1], &path.to_string_lossy())
-}
-
 #[derive(Default)]
 struct Opening {
     binary: bool,
@@ -102,7 +62,7 @@ struct Opening {
     aliases: Vec<Atom>,
 }
 
-fn opening(m: &mut Machine, options: Cell) -> Result<Opening, Raise> {
+fn opening(m: &mut Machine, mode: Atom, options: Cell) -> Result<Opening, Raise> {
     let mut opening = Opening { strict_end: m.syntax.strict_iso, ..Opening::default() };
     for Setting { name, value, whole } in m.options(options, "stream_option")? {
         match (name, m.heap.atom_of(value).map(Atom::name)) {
@@ -112,6 +72,7 @@ fn opening(m: &mut Machine, options: Cell) -> Result<Opening, Raise> {
             ("alias", Some(alias)) if streams(m).aliased(Atom::new(alias)).is_none() => {
                 opening.aliases.push(Atom::new(alias));
             }
+            ("reposition", Some("true")) if mode.name() == "read" => {}
             ("alias", Some(_)) | ("reposition", Some("true")) => {
                 return Err(m.permission_error("open", "source_sink", whole));
             }
@@ -133,16 +94,18 @@ fn open(m: &mut Machine, a: &[Cell]) -> Outcome {
         return Err(m.error("uninstantiation_error", &[a[2]]));
     }
     let path = any_text(m, a[0]).map_err(|_| m.domain_error("source_sink", a[0]))?;
-    let (mode, Opening { binary, strict_end, aliases }) = (m.atom(a[1])?, opening(m, a[3])?);
+    let place = resolved_path(&m.program().modules, Path::new(&*path));
+    let mode = m.atom(a[1])?;
+    let Opening { binary, strict_end, aliases } = opening(m, mode, a[3])?;
     let direction = match mode.name() {
-        "read" => read_file(&path, binary, m.limits.memory_bytes)
+        "read" => read_file(&place, binary, m.limits.memory_bytes)
             .map(|feed| Direction::Input(Feed { strict_end, ..feed })),
         mode @ ("write" | "append") => {
             may_write(m, "open", a[0])?;
             let mut how = OpenOptions::new();
             how.create(true).write(true).truncate(mode == "write").append(mode == "append");
             let sink = |file| Direction::Output(Sink::new(Target::File(BufWriter::new(file))));
-            how.open(&*path).map(sink)
+            how.open(&place).map(sink)
         }
         _ => return Err(m.domain_error("io_mode", a[1])),
     };
@@ -150,13 +113,13 @@ fn open(m: &mut Machine, a: &[Cell]) -> Outcome {
     add(m, Stream { direction, binary, aliases, file: Some((Atom::new(&path), mode)) }, a[2])
 }
 
-fn read_file(path: &str, binary: bool, most_bytes: usize) -> io::Result<Feed> {
+fn read_file(path: &Path, binary: bool, most_bytes: usize) -> io::Result<Feed> {
     let mut bytes = Vec::new();
     if File::open(path)?.take(most_bytes as u64).read_to_end(&mut bytes)? == most_bytes {
         return Err(ErrorKind::FileTooLarge.into());
     }
     let text = if binary { String::new() } else { decode(&std::mem::take(&mut bytes)) };
-    Ok(Feed { bytes, ..Feed::of_text(path, text) })
+    Ok(Feed { bytes, ..Feed::of_text(&path.to_string_lossy(), text) })
 }
 
 fn open_string(m: &mut Machine, a: &[Cell]) -> Outcome {
@@ -218,6 +181,12 @@ fn stream_properties(m: &mut Machine, a: &[Cell]) -> Outcome {
     let mut pairs = Vec::new();
     for id in ids {
         let stream = if all { stream_term(m, id) } else { a[0] };
+        if let Direction::Input(feed) = &streams(m).open[&id].direction {
+            let (text, offset) = (feed.text.clone(), feed.offset);
+            let position = super::position_term(&mut m.heap, &text, offset);
+            let property = m.heap.term("position", &[position]);
+            pairs.push(m.heap.term("-", &[stream, property]));
+        }
         for (name, value) in properties(&streams(m).open[&id]) {
             let property = m.heap.term(name, value.map(Cell::named).as_slice());
             pairs.push(m.heap.term("-", &[stream, property]));
@@ -238,7 +207,8 @@ fn properties(stream: &Stream) -> Vec<(&'static str, Option<&'static str>)> {
         }
     };
     valued.push(("mode", stream.file.map_or(mode, |(_, mode)| mode.name())));
-    valued.push(("reposition", "false"));
+    let is_whole = matches!(&stream.direction, Direction::Input(feed) if !feed.interactive);
+    valued.push(("reposition", if is_whole { "true" } else { "false" }));
     valued.extend(stream.file.map(|(name, _)| ("file_name", name.name())));
     valued.extend(stream.aliases.iter().map(|alias| ("alias", alias.name())));
     valued.into_iter().map(|(name, value)| (name, Some(value))).chain([(direction, None)]).collect()

@@ -3,17 +3,15 @@
 use std::io::Write;
 
 use grimoire_engine::machine::{Machine, Outcome, Raise};
-use grimoire_engine::source::{Diagnostic, Source};
-use grimoire_engine::syntax::{Purpose, ReadTerm, Reader, is_complete};
-use grimoire_engine::term::{Atom, Cell, Terms, atoms};
+use grimoire_engine::source::Source;
+use grimoire_engine::syntax::{Purpose, Reader, is_complete};
+use grimoire_engine::term::{Cell, Terms};
 
-use super::streams::{
-    StreamId, directed, explained, input, io_error, optional_stream, stream_term, streams,
-};
+use super::read_options::ReadOptions;
+use super::streams::{StreamId, directed, input, io_error, optional_stream, stream_term, streams};
 use crate::Table;
-use crate::arguments::{Arguments, Setting};
-use crate::text::{Form, any_text, character, character_term, unify_text};
-use crate::variables::variables;
+use crate::arguments::Arguments;
+use crate::text::{Form, any_text, character, character_term, form, unify_text};
 
 pub const BUILTINS: Table = &[
     ("get_char", 1, |m, a| next_character(m, a, Form::Chars, Step::Take)),
@@ -33,7 +31,10 @@ pub const BUILTINS: Table = &[
     ("at_end_of_stream", 0, at_end_of_stream),
     ("at_end_of_stream", 1, at_end_of_stream),
     ("read_line_to_codes", 2, |m, a| read_line(m, a, Form::Codes)),
-    ("read_line_to_string", 2, |m, a| read_line(m, a, Form::Atom)),
+    ("read_line_to_string", 2, |m, a| read_line(m, a, Form::String)),
+    ("$take_text", 4, take_text),
+    ("$stream_position", 2, position),
+    ("$seek", 2, seek),
     ("read", 1, |m, a| read_term(m, &[a[0], Cell::NIL])),
     ("read", 2, |m, a| read_term(m, &[a[0], a[1], Cell::NIL])),
     ("read_term", 2, read_term),
@@ -50,7 +51,7 @@ enum Step {
     Peek,
 }
 
-fn fill(m: &mut Machine, id: StreamId, is_enough: fn(&str) -> bool) -> Result<(), Raise> {
+fn fill(m: &mut Machine, id: StreamId, is_enough: impl Fn(&str) -> bool) -> Result<(), Raise> {
     let feed = streams(m).feed(id);
     if !feed.interactive || is_enough(feed.rest()) {
         return Ok(());
@@ -126,73 +127,71 @@ fn read_line(m: &mut Machine, a: &[Cell], form: Form) -> Outcome {
     unify_text(m, a[1], line.trim_end_matches('\n'), form)
 }
 
+/// `'$take_text'(Stream, Count, Form, Text)` reads so many characters, or all if `Count` is unbound.
+/// A binary stream gives a character for each byte.
+fn take_text(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let id = directed(m, Some(a[0]), false, None)?;
+    let count = m.optional_natural(a[1])?.unwrap_or(usize::MAX);
+    fill(m, id, |rest| rest.chars().count() >= count)?;
+    let feed = streams(m).feed(id);
+    let text: String = if feed.bytes.is_empty() {
+        let text: String = feed.rest().chars().take(count).collect();
+        feed.offset += text.len();
+        text
+    } else {
+        let bytes = &feed.bytes[feed.offset..][..count.min(feed.bytes.len() - feed.offset)];
+        feed.offset += bytes.len();
+        bytes.iter().copied().map(char::from).collect()
+    };
+    let form = form(m, a[2])?;
+    unify_text(m, a[3], &text, form)
+}
+
+fn position(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let id = directed(m, Some(a[0]), false, None)?;
+    let feed = streams(m).feed(id);
+    let (text, offset) = (feed.text.clone(), feed.offset);
+    let position = super::position_term(&mut m.heap, &text, offset);
+    m.unify(a[1], position)
+}
+
+/// `'$seek'(Stream, Byte)`.
+fn seek(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let (id, offset) = (directed(m, Some(a[0]), false, None)?, m.natural(a[1])?);
+    let feed = streams(m).feed(id);
+    if offset > feed.bytes.len() && !feed.text.text.is_char_boundary(offset) {
+        return Err(m.domain_error("stream_position", a[1]));
+    }
+    feed.offset = offset;
+    feed.past_end = false;
+    Ok(true)
+}
+
 fn read_term(m: &mut Machine, a: &[Cell]) -> Outcome {
     let (stream, a) = optional_stream(a, 2);
-    let (id, options) = (input(m, stream, false)?, read_options(m, a[1])?);
+    let (id, options) = (input(m, stream, false)?, ReadOptions::new(m, a[1])?);
     fill(m, id, is_complete)?;
     let feed = streams(m).feed(id);
     let mut reader = Reader::new(feed.text.clone());
     reader.seek(feed.offset);
-    let read = m.within_limits(|heap, syntax, limits| {
-        reader.next_term_for(Purpose::Data(limits), heap, syntax)
+    let read = m.within_limits(|heap, _, limits| {
+        reader.next_term_for(Purpose::Data(limits), heap, &options.syntax)
     })?;
     streams(m).feed(id).offset = reader.offset();
     if read.is_none() {
         reach_end(m, id, Step::Take)?;
     }
-    let read = read.transpose().map_err(|error| syntax_error(m, &error))?;
-    deliver(m, read, a[0], &options)
+    options.deliver(m, read, a[0])
 }
 
 fn read_from_text(m: &mut Machine, a: &[Cell]) -> Outcome {
     let text = if m.heap.head(a[0]) == Cell::NIL { "[]".into() } else { any_text(m, a[0])? };
-    let (source, options) = (Source::inline("<text>", &text), read_options(m, a[2])?);
+    let (source, options) = (Source::inline("<text>", &text), ReadOptions::new(m, a[2])?);
     if text.trim().is_empty() {
-        return deliver(m, None, a[1], &options);
+        return options.deliver(m, None, a[1]);
     }
-    let read = m.within_limits(|heap, syntax, limits| {
-        Reader::new(source).only_term(Purpose::Data(limits), heap, syntax)
+    let read = m.within_limits(|heap, _, limits| {
+        Reader::new(source).only_term(Purpose::Data(limits), heap, &options.syntax)
     })?;
-    let read = read.map_err(|error| syntax_error(m, &error))?;
-    deliver(m, Some(read), a[1], &options)
-}
-
-fn syntax_error(m: &mut Machine, error: &Diagnostic) -> Raise {
-    let message = Cell::named(error.message.trim_start_matches("syntax error: "));
-    let formal = m.error("syntax_error", &[message]);
-    error.span.as_ref().map_or(formal, |span| explained(m, formal, &format!("at {span}")))
-}
-
-fn read_options(m: &mut Machine, list: Cell) -> Result<Vec<Setting>, Raise> {
-    let mut options = m.options(list, "read_option")?;
-    let is_known =
-        |option: &Setting| matches!(option.name, "variables" | "variable_names" | "singletons");
-    if let Some(unknown) = options.iter().find(|option| m.syntax.strict_iso && !is_known(option)) {
-        return Err(m.domain_error("read_option", unknown.whole));
-    }
-    options.retain(is_known);
-    Ok(options)
-}
-
-/// Gives back the term that was read, or `end_of_file`, and what the options ask for.
-fn deliver(m: &mut Machine, read: Option<ReadTerm>, result: Cell, options: &[Setting]) -> Outcome {
-    let (term, names, singletons) = read.map_or_else(
-        || (Cell::named(END_OF_FILE), Vec::new(), Vec::new()),
-        |read| (read.term, read.variables, read.singletons),
-    );
-    for option in options {
-        let wanted =
-            |(name, _): &&(Atom, Cell)| option.name != "singletons" || singletons.contains(name);
-        let elements: Vec<_> = if option.name == "variables" {
-            variables(&m.heap, term)
-        } else {
-            let pair =
-                |&(name, variable)| m.heap.compound(atoms::EQUALS, &[Cell::atom(name), variable]);
-            names.iter().filter(wanted).map(pair).collect()
-        };
-        if !m.unify_list(option.value, &elements)? {
-            return Ok(false);
-        }
-    }
-    m.unify(result, term)
+    options.deliver(m, Some(read), a[1])
 }

@@ -1,15 +1,18 @@
 //! Streams, and reading and writing on them. Each worker has its own.
 
+pub mod directory;
 mod feed;
 pub mod files;
 pub mod format;
 pub mod input;
 pub mod output;
+mod read_options;
 mod sink;
 mod streams;
 
 use grimoire_engine::machine::{Machine, Raise};
 
+pub use feed::position_term;
 use streams::Streams;
 pub use streams::explained;
 

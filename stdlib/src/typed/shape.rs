@@ -23,10 +23,10 @@ pub fn add_shape(machine: &mut Machine, rule: Atom, shape: &Frozen) {
 /// Nothing is changed.
 pub(super) fn fits(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
     let Some(table) = machine.database.find(atoms::LIBRARY, *SHAPE) else { return Ok(true) };
-    let (heap, daughters) = (&mut machine.heap, arguments[1]);
-    let goal = heap.compound(SHAPE.name(), arguments);
-    Ok(machine.database.matching(table, heap, goal).any(|(_, fact)| {
-        let (mark, fact) = (heap.mark(), heap.thaw(&fact));
+    let daughters = arguments[1];
+    let goal = machine.heap.compound(SHAPE.name(), &[arguments[0], Cell::VARIABLE]);
+    Ok(machine.any_candidate(table, goal, |heap, fact| {
+        let (mark, fact) = (heap.mark(), heap.thaw(fact));
         let shape = heap.argument(heap.argument(fact, 0), 1);
         let unifies = (1..heap.head(shape).width()).zip(0..heap.head(daughters).width()).all(
             |(own, given)| heap.unify(heap.argument(shape, own), heap.argument(daughters, given)),
