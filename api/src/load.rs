@@ -7,6 +7,7 @@ use grimoire_engine::machine::{Cancel, Machine};
 use grimoire_engine::program::Program;
 use grimoire_engine::signature::Type;
 use grimoire_engine::source::{Diagnostic, Files};
+use grimoire_engine::syntax::Dialect;
 use grimoire_engine::term::Atom;
 use grimoire_formats::Grammar;
 use grimoire_formats::prolog::LoadOptions;
@@ -24,6 +25,8 @@ pub struct Setup {
     pub settings: Settings,
     pub tdl: TdlOptions,
     pub cancel: Cancel,
+    /// The Prolog that a file was written for, where the file does not show it.
+    pub dialect: Option<Dialect>,
     /// No tree will be asked for, so loading need not prepare for one.
     pub without_trees: bool,
     /// A file of declarations to make once the grammar is loaded.
@@ -95,6 +98,7 @@ impl Loaded {
             cancel: setup.cancel.clone(),
             settings,
             without_trees,
+            dialect: setup.dialect,
         };
         let grammar = grimoire_formats::read(path, &mut files, &options, &setup.tdl)?;
         Ok(Loaded { path: path.into(), files, tdl_options: setup.tdl, grammar })

@@ -17,6 +17,8 @@ pub struct Grammar {
     pub phrases: Option<Arc<PhraseGrammar>>,
     /// What parsing proves otherwise.
     pub parse_goal: Option<ParseGoal>,
+    /// Each character of a sentence is a token, spaces too.
+    pub reads_characters: bool,
     pub phonology: Option<Phonology>,
     /// The start condition for a parse that is given none.
     pub root: Option<Root>,
@@ -24,7 +26,14 @@ pub struct Grammar {
 
 impl Grammar {
     pub fn new(program: Arc<Program>) -> Grammar {
-        Grammar { program, phrases: None, parse_goal: None, phonology: None, root: None }
+        Grammar {
+            program,
+            phrases: None,
+            parse_goal: None,
+            reads_characters: false,
+            phonology: None,
+            root: None,
+        }
     }
 
     pub fn default_strategy(&self) -> Strategy {

@@ -28,7 +28,7 @@ use grimoire_engine::term::{Functor, Heap, atoms};
 
 pub use database::assert_clause;
 pub use dcg::translate_dcg;
-pub use io::{Output, Settings, flush, take_open_line, take_output, write_output};
+pub use io::{Output, Settings, flush, take_open_line, take_output, write_error, write_output};
 pub use loading::{LoadContext, Loading, absolute_path, hook_modules, resolved_path, system_hooks};
 pub use on_demand::{Library, load_all};
 

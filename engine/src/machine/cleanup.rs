@@ -95,7 +95,7 @@ impl Machine {
         let mut outcome = Ok(());
         for &goal in goals {
             let barrier = self.start(atoms::USER, goal);
-            outcome = outcome.and(self.run_untabled());
+            outcome = outcome.and(self.run_untabled().map(drop));
             self.close(barrier);
         }
         self.heap.woken = woken;
@@ -105,11 +105,13 @@ impl Machine {
         outcome
     }
 
-    /// Runs to the first solution with no host, so a tabled predicate runs by its clauses.
-    fn run_untabled(&mut self) -> Result<(), Exception> {
-        while let Stop::Tabled(predicate) = self.run()? {
-            self.next = self.enter_unchecked(predicate);
+    /// As [`Machine::run`] where no solver is at hand, so a tabled predicate runs by its clauses.
+    pub fn run_untabled(&mut self) -> Result<Stop, Exception> {
+        loop {
+            match self.run()? {
+                Stop::Tabled(predicate) => self.next = self.enter_unchecked(predicate),
+                stop => return Ok(stop),
+            }
         }
-        Ok(())
     }
 }

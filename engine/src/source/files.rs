@@ -45,6 +45,11 @@ impl Files {
         Ok(source)
     }
 
+    /// Keeps a text that is not on the disk.
+    pub fn add(&mut self, source: Arc<Source>) {
+        self.sources.insert(source.path.clone(), source);
+    }
+
     /// Everything read so far.
     pub fn sources(&self) -> impl Iterator<Item = &Arc<Source>> {
         self.sources.values()

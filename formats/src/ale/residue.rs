@@ -24,6 +24,7 @@ pub fn source_goal(program: &Program, heap: &mut Heap, mut goal: Cell) -> Cell {
             heap.term("when", &parts)
         }
         (DISTINCT, sides @ [_, _]) => heap.compound(atoms::OTHER_NUMBER, sides),
+        ("$attribute", [attribute @ .., _]) => heap.term("put_attr", attribute),
         (COVERED, &[node, _]) => heap.term("covered", &[node]),
         (name, _) if name.starts_with("$then") => {
             unfolded(program, heap, goal, functor).unwrap_or(goal)

@@ -11,8 +11,9 @@ use grimoire_engine::term::{Atom, Cell, Functor, Heap, Terms, atoms};
 use grimoire_engine::{Map, Set, with_stack};
 use grimoire_magic::ParseGoal;
 
-use super::consult::Kept;
+use super::characters::character_form;
 use super::control::indicator;
+use super::load::Kept;
 use super::tree;
 
 const PHRASE: &str = "$phrase";
@@ -26,7 +27,7 @@ pub(super) fn is_for_rules(program: &Program, goal: &ParseGoal) -> bool {
     program.predicate(goal.relation).functor.name().name() == PHRASE
 }
 
-fn with_lists(nonterminal: Functor) -> Functor {
+pub(super) fn with_lists(nonterminal: Functor) -> Functor {
     Functor::new(nonterminal.name(), nonterminal.arity() + 2)
 }
 
@@ -75,7 +76,7 @@ fn head_of(terms: &impl Terms, rule: Cell) -> (Cell, Option<Cell>) {
 }
 
 /// The rules in force, and the predicates that they alone define.
-struct Rules<'a> {
+pub(super) struct Rules<'a> {
     rules: Vec<(&'a Kept, PredicateId)>,
     nonterminals: Set<PredicateId>,
 }
@@ -99,7 +100,12 @@ impl<'a> Rules<'a> {
         Rules { rules, nonterminals }
     }
 
-    fn called(&self, program: &Program, module: Atom, item: Functor) -> Option<PredicateId> {
+    pub fn of(&self, nonterminal: PredicateId) -> impl Iterator<Item = &'a Kept> {
+        let first = self.rules.partition_point(|&(_, id)| id < nonterminal);
+        self.rules[first..].iter().take_while(move |rule| rule.1 == nonterminal).map(|rule| rule.0)
+    }
+
+    pub fn called(&self, program: &Program, module: Atom, item: Functor) -> Option<PredicateId> {
         program.resolve(module, with_lists(item)).filter(|id| self.nonterminals.contains(id))
     }
 
@@ -134,6 +140,7 @@ pub(super) fn parse_goal(
     written: &[Kept],
     module: Atom,
     with_trees: bool,
+    reads_characters: &mut bool,
 ) -> Result<Option<ParseGoal>, Diagnostic> {
     let program = Arc::clone(machine.program());
     let start = written.iter().find_map(|kept| {
@@ -143,16 +150,19 @@ pub(super) fn parse_goal(
     });
     let Some(start) = start else { return Ok(None) };
     let rules = Rules::new(&program, written);
-    let is_all_seen = rules.called(&program, module, start).is_some();
-    let vocabulary = rules.vocabulary(&program).filter(|_| is_all_seen).map(Arc::new);
+    let seen_start = rules.called(&program, module, start);
+    let form = seen_start.and_then(|start| character_form(&program, &rules, start));
+    *reads_characters = form.is_some();
+    let is_over_words = seen_start.is_some() && form.is_none();
+    let vocabulary = if is_over_words { rules.vocabulary(&program).map(Arc::new) } else { None };
     drop(program);
-    let relation = add_start(machine, module, start, false)?;
+    let relation = add_start(machine, module, start, form, false)?;
     let mut trees = None;
     if with_trees {
         for &(kept, id) in &rules.rules {
             add_twin(machine, &rules, kept, id)?;
         }
-        trees = Some(add_start(machine, module, start, true)?);
+        trees = Some(add_start(machine, module, start, form, true)?);
     }
     Ok(Some(ParseGoal { relation, typed_lists: None, vocabulary, trees }))
 }
@@ -166,13 +176,16 @@ fn add_start(
     machine: &mut Machine,
     module: Atom,
     start: Functor,
+    form: Option<&str>,
     with_tree: bool,
 ) -> Result<PredicateId, Diagnostic> {
     let heap = &mut machine.heap;
     let mut arguments: Vec<_> = (0..2 + usize::from(with_tree)).map(|_| heap.variable()).collect();
     let head = heap.term(PHRASE, &arguments);
     arguments.extend([Cell::atom(module), most_general(heap, start)]);
-    let body = heap.term("$parse_from", &arguments);
+    arguments.extend(form.map(Cell::named));
+    let body =
+        heap.term(if form.is_some() { "$parse_characters" } else { "$parse_from" }, &arguments);
     let clause = heap.compound(atoms::NECK, &[head, body]);
     add(machine, module, clause)
 }
@@ -237,7 +250,9 @@ impl Instrumenter<'_> {
     /// What replaces an item, and its trees.
     fn item(&mut self, item: Cell) -> (Cell, Vec<Cell>) {
         let (functor, heap) = (self.heap.functor_of(item), &mut *self.heap);
-        if let Some(words) = heap.list_of(item) {
+        let code = |character| Cell::index(character as usize);
+        let spelled = heap.string_of(item).map(|text| text.chars().map(code).collect());
+        if let Some(words) = spelled.or_else(|| heap.list_of(item)) {
             return (item, words.into_iter().map(|word| heap.term("word", &[word])).collect());
         }
         if functor.is_some_and(is_silent) {

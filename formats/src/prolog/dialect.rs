@@ -86,7 +86,7 @@ pub(super) fn read_typed(
 }
 
 #[derive(Default)]
-pub(super) struct Dialect {
+pub(super) struct TableChooser {
     /// Whether the program has shown itself to be a typed grammar.
     pub is_typed: bool,
     /// What was wrong, as Prolog, with the clauses that only ALE's tables could read.
@@ -95,8 +95,28 @@ pub(super) struct Dialect {
     tables: Option<(Arc<Syntax>, [Syntax; 2])>,
 }
 
-impl Dialect {
+impl TableChooser {
+    /// A clause that a module's own operators cannot read may be meant for those of all modules.
     pub fn next_term(
+        &mut self,
+        reader: &mut Reader,
+        heap: &mut Heap,
+        own: &Arc<Syntax>,
+    ) -> Option<Result<ReadTerm, Diagnostic>> {
+        let Some(shared) = own.with_shared_operators() else {
+            return self.next_term_over(reader, heap, own);
+        };
+        let start = reader.offset();
+        if !self.is_typed
+            && let Ok(read) = reader.next_term(heap, own)?
+        {
+            return Some(Ok(read));
+        }
+        reader.seek(start);
+        self.next_term_over(reader, heap, &Arc::new(shared))
+    }
+
+    fn next_term_over(
         &mut self,
         reader: &mut Reader,
         heap: &mut Heap,

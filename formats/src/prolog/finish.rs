@@ -4,37 +4,59 @@ use std::sync::Arc;
 
 use grimoire_engine::program::{Control, Origin};
 use grimoire_engine::signature::Signature;
-use grimoire_engine::source::{Diagnostic, Severity};
+use grimoire_engine::source::{Diagnostic, Files, Severity};
 use grimoire_engine::syntax::{WriteOptions, write_term};
 use grimoire_engine::term::{Atom, Cell, Terms, atoms};
-use grimoire_magic::{Grammar as CompiledGrammar, ParseGoal, Phonology, Strategy, TypedLists};
+use grimoire_magic::{
+    Grammar as CompiledGrammar, ParseGoal, Phonology, Solver, Strategy, TypedLists,
+};
 
-use super::consult::{Kept, Loader};
+use super::load::{Consulted, Gathered, Kept};
 use super::tuning::is_tuning;
-use super::{PrologNotation, control, dcg, directives, tree};
+use super::{LoadOptions, PrologNotation, control, dcg, tree};
 use crate::Grammar;
 use crate::ale::{self, Builder, Kind};
 
-impl Loader<'_> {
-    pub fn finish(mut self, module: Atom) -> Result<Grammar, Vec<Diagnostic>> {
-        self.run_compiling_clause();
-        self.settle_predicates();
+/// Makes a grammar of the program that a solver has loaded.
+pub(super) fn assemble(
+    mut solver: Solver,
+    files: &mut Files,
+    options: &LoadOptions,
+    consulted: Consulted,
+) -> Result<Grammar, Vec<Diagnostic>> {
+    let Consulted { gathered, diagnostics: report, module, is_typed, gave_up } = consulted;
+    let (database, syntax) = (solver.machine.database.clone(), solver.machine.syntax.clone());
+    let program = solver.machine.program_mut();
+    program.database = database;
+    program.syntax = syntax;
+    Assembler { solver, files, options, report, gathered, is_typed }.finish(module, gave_up)
+}
+
+struct Assembler<'a> {
+    solver: Solver,
+    files: &'a mut Files,
+    options: &'a LoadOptions,
+    report: Vec<Diagnostic>,
+    gathered: Gathered,
+    is_typed: bool,
+}
+
+impl Assembler<'_> {
+    fn finish(mut self, module: Atom, gave_up: bool) -> Result<Grammar, Vec<Diagnostic>> {
         let mut loaded =
             Grammar::new(CompiledGrammar::new(Arc::default()), Arc::new(PrologNotation));
         loaded.module = module;
-        if let Some(tdl) = self.tdl.take() {
+        if let Some(tdl) = self.gathered.tdl.take() {
             loaded.notation = tdl.clone();
             loaded.tdl = Some(tdl);
         }
-        loaded.singletons = std::mem::take(&mut self.singletons).into();
-        if !self.dialect.is_typed {
-            self.report.append(&mut self.dialect.doubts);
-        }
+        loaded.singletons = std::mem::take(&mut self.gathered.singletons).into();
         let subject = |kept: &Kept| control::subject(&kept.source, kept.term());
-        let (tunings, declarations): (Vec<_>, Vec<_>) = std::mem::take(&mut self.declarations)
-            .into_iter()
-            .partition(|kept| is_tuning(&kept.source, subject(kept).0));
-        if !self.gave_up {
+        let (tunings, declarations): (Vec<_>, Vec<_>) =
+            std::mem::take(&mut self.gathered.declarations)
+                .into_iter()
+                .partition(|kept| is_tuning(&kept.source, subject(kept).0));
+        if !gave_up {
             self.compile(&declarations, &mut loaded);
         }
         if self.report.iter().any(Diagnostic::is_error) {
@@ -67,39 +89,25 @@ impl Loader<'_> {
         Ok(loaded)
     }
 
-    /// A predicate that is declared and has no clauses fails, and is no error to call.
-    fn settle_predicates(&mut self) {
-        let machine = &mut self.solver.machine;
-        directives::retire_hosts(machine.program_mut(), self.dialect.is_typed);
-        for &(module, functor) in self.multifile.iter().chain(&self.discontiguous) {
-            if machine.program().resolve(module, functor).is_none() {
-                machine.declare_dynamic(module, functor);
-            }
-        }
-        let database = machine.database.clone();
-        machine.program_mut().database = database;
-    }
-
     fn compile(&mut self, declarations: &[Kept], loaded: &mut Grammar) -> Option<()> {
         let is_parse_goal = |kept: &&Kept| declared::<2>(kept, "parse_goal").is_some();
         let parse_goal = declarations.iter().rfind(is_parse_goal);
-        if !self.dialect.is_typed {
+        if !self.is_typed {
             self.declare_all(declarations, loaded);
             let goal = match parse_goal {
                 Some(kept) => self.prolog_parse_goal(kept).map(Some),
                 None => {
                     let (machine, trees) = (&mut self.solver.machine, !self.options.without_trees);
-                    dcg::parse_goal(machine, &self.grammar_rules, loaded.module, trees)
+                    let (rules, over_characters) =
+                        (&self.gathered.grammar_rules, &mut loaded.compiled.reads_characters);
+                    dcg::parse_goal(machine, rules, loaded.module, trees, over_characters)
                 }
             };
             loaded.compiled.parse_goal = goal.map_err(|error| self.report.push(error)).ok()?;
             return Some(());
         }
-        if self.tables_changed {
-            self.solver.configure(Strategy::Selective);
-        }
-        let statements = std::mem::take(&mut self.statements);
-        let mut builder = Builder::new(&mut self.solver, &mut self.report, &self.flags);
+        let statements = std::mem::take(&mut self.gathered.statements);
+        let mut builder = Builder::new(&mut self.solver, &mut self.report, &self.gathered.flags);
         let parse_goal = parse_goal.map(|kept| kept.statement(Kind::Clause));
         let compiled = builder.clauses(statements, self.files, parse_goal, loaded)?;
         self.declare_all(declarations, loaded);
@@ -107,7 +115,8 @@ impl Loader<'_> {
             return None;
         }
         self.solver.configure(Strategy::TopDown);
-        Builder::new(&mut self.solver, &mut self.report, &self.flags).solve(compiled, loaded);
+        Builder::new(&mut self.solver, &mut self.report, &self.gathered.flags)
+            .solve(compiled, loaded);
         Some(())
     }
 
@@ -138,7 +147,7 @@ impl Loader<'_> {
     }
 
     fn prolog_parse_goal(&mut self, kept: &Kept) -> Result<ParseGoal, Diagnostic> {
-        let heap = self.heap();
+        let heap = &mut self.solver.machine.heap;
         let source = heap.thaw(&kept.source);
         let [words, goal] = [0, 1].map(|index| heap.argument(heap.argument(source, 0), index));
         let head = heap.term("$parse_goal", &[words, goal]);

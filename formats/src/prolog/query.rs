@@ -29,6 +29,11 @@ impl Grammar {
     /// machine's own copy of the program. Any other is Prolog.
     pub fn query(&self, machine: &mut Machine, text: &Arc<Source>) -> Result<Query, Diagnostic> {
         let mut plain = read_one(text, &mut machine.heap, &machine.syntax);
+        if plain.is_err()
+            && let Some(shared) = machine.syntax.with_shared_operators()
+        {
+            plain = read_one(text, &mut machine.heap, &shared);
+        }
         if let Some(language) = &self.language {
             let read = dialect::read_typed(text, &mut machine.heap, &machine.syntax);
             match read.map(|read| unprompted(&machine.heap, read)) {

@@ -218,9 +218,7 @@ fn strings_of_a_tdl_grammar_can_be_written_in_double_quotes() {
 
 #[test]
 fn a_library_or_a_kind_of_tabling_that_is_lacking_is_named() {
-    assert!(
-        faults(":- use_module(library(dcg/basics)).")[0].contains("`library(dcg/basics)` is not")
-    );
+    assert!(faults(":- use_module(library(clpfd)).")[0].contains("`library(clpfd)` is not"));
     assert!(
         faults(":- table p/1 as subsumptive. p(a).")[0].contains("`subsumptive` has no effect")
     );

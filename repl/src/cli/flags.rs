@@ -8,6 +8,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use grimoire_api::load::{Loaded, Setup};
 use grimoire_engine::machine::{Cancel, Limits};
+use grimoire_engine::syntax::Dialect;
 use grimoire_formats::tdl::TdlOptions;
 use grimoire_magic::{Options, Strategy};
 use grimoire_stdlib::{Output, Settings};
@@ -41,6 +42,9 @@ pub struct EngineFlags {
     /// A file of control declarations, such as `grimoire tune` prints
     #[arg(long, value_name = "FILE")]
     pub control: Option<PathBuf>,
+    /// The Prolog that a file was written for, where the file does not show it
+    #[arg(long, value_parser = dialects())]
+    dialect: Option<Dialect>,
     /// Let the grammar write and delete files
     #[arg(long)]
     allow_write: bool,
@@ -92,6 +96,11 @@ pub struct EngineFlags {
 
 const SWITCHES: &str = "Optimisations (none changes a reading)";
 
+fn dialects() -> impl TypedValueParser<Value = Dialect> {
+    PossibleValuesParser::new(Dialect::ALL.map(Dialect::name))
+        .try_map(|name| Dialect::named(&name).ok_or("there is no such dialect"))
+}
+
 fn strategies() -> impl TypedValueParser<Value = Strategy> {
     PossibleValuesParser::new(Strategy::ALL.map(Strategy::name))
         .try_map(|name| Strategy::named(&name).ok_or("there is no such strategy"))
@@ -133,6 +142,7 @@ impl EngineFlags {
             settings: Settings { allow_write: self.allow_write, output },
             tdl: TdlOptions { chart_dependencies: self.chart_dependencies },
             cancel: Cancel::new(),
+            dialect: self.dialect,
             without_trees: false,
             control: self.control.clone(),
             quick_check_paths: self.no_quick_check.then_some(0).or(self.quick_check_paths),

@@ -7,6 +7,7 @@
     phrase_from_file(//, +), phrase_from_file(//, +, +), phrase_from_stream(//, +),
     stream_to_lazy_list/2, lazy_list_location//1, lazy_list_character_count//1, syntax_error//1,
     line_count/2, character_count/2, stream_position_data/3, set_stream_position/2,
+    '$parse_characters'/5, '$parse_characters'/6,
     readln/1, get_single_char/1, '$with_input'(+, +, -, 0)
 ]).
 
@@ -130,3 +131,18 @@ next_position(0'\n, Line-_, Next-0) :- !, Next is Line + 1.
 next_position(_, Line-Column, Line-Next) :- Next is Column + 1.
 
 syntax_error(What) --> lazy_list_location(Location), { throw(error(syntax_error(What), Location)) }.
+
+% What `parse` proves of a grammar over characters. Each token is one character.
+'$parse_characters'(Tokens, Start, Module, Default, Form) :-
+    maplist(token_character(Form), Tokens, Input),
+    '$parse_from'(Input, Start, Module, Default).
+
+'$parse_characters'(Tokens, Start, Tree, Module, Default, Form) :-
+    maplist(token_character(Form), Tokens, Input),
+    '$parse_from'(Input, Start, Found, Module, Default),
+    mapsubterms(character_leaf, Found, Tree).
+
+token_character(codes, Token, Code) :- atom_codes(Token, [Code]).
+token_character(chars, Token, Char) :- atom_chars(Token, [Char]).
+
+character_leaf(word(Code), word(Char)) :- integer(Code), char_code(Char, Code).

@@ -51,6 +51,11 @@ pub fn flush(machine: &mut Machine) -> std::io::Result<()> {
     machine.extension::<Streams>().flush()
 }
 
+/// Writes on `user_error`.
+pub fn write_error(machine: &mut Machine, text: &str) -> Result<(), Raise> {
+    streams::write(machine, streams::USER_ERROR, text.as_bytes())
+}
+
 /// Writes on the current output.
 pub fn write_output(machine: &mut Machine, text: &str) -> Result<(), Raise> {
     let stream = streams::output(machine, None, false)?;

@@ -8,8 +8,8 @@ use grimoire_engine::machine::{Machine, Outcome};
 use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::term::{Cell, Frozen, Functor, Terms, atoms};
 
-use super::consult::Loader;
-use super::directives::{is_compiler, steers_ale};
+use super::Loader;
+use super::actions::{Action, action_of};
 
 pub(super) const COMPILERS: &str = "compile_gram/1 dcompile_gram/1 compile_sig/1 \
     compile_sub_type/1 compile_approp/1 compile_extensional/1 compile_fun/1 compile_cons/1 \
@@ -39,8 +39,7 @@ pub(super) fn compile_late(machine: &mut Machine, arguments: &[Cell]) -> Outcome
         fact.atom_of(name).is_some() && fact.atom_of(name) == heap.atom_of(arguments[0])
     };
     let table = database.find(atoms::LIBRARY, compiled());
-    if table.is_some_and(|it| database.clauses(it).any(|(_, fact)| is_wanted(&fact)))
-    {
+    if table.is_some_and(|it| database.clauses(it).any(|(_, fact)| is_wanted(&fact))) {
         return Ok(true);
     }
     Err(machine.grammar_error("only a directive can add a file to the grammar"))
@@ -48,22 +47,23 @@ pub(super) fn compile_late(machine: &mut Machine, arguments: &[Cell]) -> Outcome
 
 impl Loader<'_> {
     pub(super) fn compile_file(&mut self, name: Cell, span: &Span) -> Result<(), Diagnostic> {
-        self.dialect.is_typed = true;
-        let machine = &mut self.solver.machine;
+        self.tables.is_typed = true;
+        let machine = self.machine();
         let table = machine.declare_dynamic(atoms::LIBRARY, compiled());
         let head = machine.heap.compound(compiled().name(), &[name]);
         let fact = machine.heap.compound(atoms::NECK, &[head, Cell::atom(atoms::TRUE)]);
         machine.database.add(table, machine.heap.freeze(fact), false);
-        self.load_files(name, true, span)
+        self.load_again(name, span);
+        Ok(())
     }
 
     /// A file that has no grammar of its own may have one clause that compiles one, for its user to
     /// call first. That clause's compilers and flags then run as directives.
     pub(super) fn run_compiling_clause(&mut self) {
-        if self.dialect.is_typed {
+        if self.tables.is_typed {
             return;
         }
-        let program = self.solver.machine.program();
+        let program = self.program();
         let mut found = Vec::new();
         for (_, predicate) in program.predicates().filter(|(_, it)| it.module == atoms::USER) {
             for clause in &predicate.clauses {
@@ -74,7 +74,9 @@ impl Loader<'_> {
                         .is_some_and(|id| program.predicate(id).module == atoms::LIBRARY)
                 };
                 let compiles = |&goal: &Cell| {
-                    terms.functor_of(goal).is_some_and(|it| is_compiler(it) && is_ales(it))
+                    terms
+                        .functor_of(goal)
+                        .is_some_and(|it| action_of(it) == Some(Action::Compile) && is_ales(it))
                         && terms.atom_of(terms.argument(goal, 0)).is_some()
                 };
                 if terms.operands(body, atoms::COMMA).iter().any(compiles) {
@@ -91,7 +93,8 @@ impl Loader<'_> {
         let clause = self.heap().thaw(clause);
         let body = self.heap().argument(clause, 1);
         for goal in self.heap().operands(body, atoms::COMMA) {
-            if self.heap().functor_of(goal).is_some_and(steers_ale) {
+            let action = self.heap().functor_of(goal).and_then(action_of);
+            if matches!(action, Some(Action::Compile | Action::Flag)) {
                 self.directive(atoms::USER, goal, span);
             }
         }
