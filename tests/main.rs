@@ -6,6 +6,7 @@ mod atoms;
 mod behaviour;
 mod command_line;
 mod compatibility;
+mod descent;
 mod fuzz;
 mod generation;
 mod harness;

@@ -109,6 +109,7 @@ impl<'a> Descent<'a> {
         position: u32,
         reserved: u32,
     ) -> Result<Vec<EdgeId>, Exception> {
+        self.poll(solver)?;
         let (chart, heap) = (&mut *self.chart, &mut solver.machine.heap);
         if position + reserved >= chart.input.end() {
             return Ok(Vec::new());
@@ -165,7 +166,7 @@ impl<'a> Descent<'a> {
         let pair = heap.copy(pair);
         let mut matching = self.chart.begin(context.closed, (Span::empty_at(position), context));
         matching.term = heap.argument(pair, 0);
-        self.chart.kernel.defer(heap.argument(pair, 1));
+        let goals = heap.argument(pair, 1);
         let shape = if rule.body == Body::Shape { matching.term } else { heap.thaw(&rule.shape) };
         let wanted = heap.thaw(wanted);
         let mut outcome = Ok(());
@@ -173,11 +174,14 @@ impl<'a> Descent<'a> {
             // The mother will meet the real category later, and that starts any constraints.
             heap.woken_mut().clear();
             outcome = if rule.body == Body::Shape {
+                self.chart.kernel.defer(goals);
                 self.advance(solver, matching)
             } else {
                 let term = heap.argument(matching.term, 1);
                 let continuation = heap.argument(matching.term, 2);
                 solver.machine.set_continuation(continuation);
+                // A cut or a negation later in the rule has to see them.
+                solver.machine.push_goals(goals);
                 kernel::ask(self, solver, matching, Wanted { term, number })
             };
         }
