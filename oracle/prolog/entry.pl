@@ -29,7 +29,7 @@ gr_parse(Words, Root, Result) :-
         gr_edge(Terms, [], Result),
         (   Root = described(Description) -> gr_describe(Description, Result)
         ;   Root = shape(_) -> gr_unify(Start, Result)
-        ;   gr_root(Default) -> gr_thaw(Default, Start), gr_unify(Start, Result)
+        ;   gr_root(Default) -> \+ \+ ( gr_thaw(Default, Start), gr_unify(Start, Result) )
         ;   true
         )
     ).
@@ -62,12 +62,27 @@ gr_check(Case) :-
 gr_case(prepare) :- gr_prepare.
 gr_case(number(Number)) :- gr_question(Number, Case), gr_case(Case).
 gr_case(readings(Words, Root)) :-
-    gr_count(gr_parse(Words, Root, _), Count), gr_report(count(Count)).
+    findall(Snapshot-Premises, gr_shown(gr_parse(Words, Root, Sign), [Sign], Snapshot, Premises),
+            Readings),
+    gr_unzip(Readings, _, Derivations),
+    catch(gr_sum(Derivations, [], 0, Count), gr_cycle, Count = infinite),
+    gr_report(count(Count)),
+    \+ ( gr_member(Snapshot-Premises, Readings),
+         ( Count == infinite -> Proofs = 1 ; gr_sum([Premises], [], 0, Proofs) ),
+         \+ gr_report(answer(Snapshot, Proofs)) ).
+gr_case(derivations(Entries, End, Roots)) :-
+    \+ ( gr_derivation_of(Entries, End, Roots, Tree, Sign),
+         gr_freeze(shown, Sign, Snapshot),
+         \+ gr_report(derivation(Tree, Snapshot)) ).
 gr_case(answers(Variables, Goal)) :-
-    \+ ( call(Goal),
-         gr_freeze(shown, Variables, Snapshot),
-         gr_context(context(_, _, _, Premises, _)),
+    \+ ( gr_shown(Goal, Variables, Snapshot, Premises),
          \+ gr_report(answer(Snapshot, Premises)) ).
+
+% A solution of a goal: a snapshot of its values, and the edges that its proof has used.
+gr_shown(Goal, Values, Snapshot, Premises) :-
+    call(Goal),
+    gr_freeze(shown, Values, Snapshot),
+    gr_context(context(_, _, _, Premises, _)).
 
 gr_report(Term) :-
     gr_get(gr_reports, user_output, Stream),

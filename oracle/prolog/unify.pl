@@ -46,8 +46,10 @@ gr_unify_all([Left|Lefts], [Right|Rights], Queue) :-
     gr_unify(Left, Right, Queue),
     gr_unify_all(Lefts, Rights, Queue).
 
-% Only a node of which nothing is known can become a Prolog term.
-gr_become(gr_fs(Term, bot, _, Waiting), Term, Queue) :- gr_enqueue_all(Waiting, Queue).
+% A node of which nothing is known can become any Prolog term. In TDL, a string is an atom.
+gr_become(gr_fs(Term, Type, _, Waiting), Term, Queue) :-
+    ( Type == bot -> true ; atom(Term), gr_admits_atoms(Type) ),
+    gr_enqueue_all(Waiting, Queue).
 
 gr_merge(Left, Right, Queue) :-
     Left = gr_fs(LeftForward, LeftType, LeftValues, LeftWaiting),

@@ -165,13 +165,22 @@ impl Answer {
     }
 }
 
+/// What it takes for two sides to have the same answers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Counting {
+    /// Each answer has as many proofs on both.
+    Proofs,
+    /// They are the same sets.
+    Distinct,
+    /// As `Distinct`, but the first side may leave out an answer that another subsumes, as the
+    /// engine's tables do.
+    MostGeneral,
+}
+
 /// The answers that only the first side has, and those that only the second has.
-///
-/// A table gives each answer once, and the engine's may leave out one that another subsumes. So
-/// where there are tables the sides are sets, and otherwise each proof counts.
 pub fn differences(
     sides: [&[Answer]; 2],
-    as_sets: bool,
+    counting: Counting,
     names: &[String],
     hierarchy: &Hierarchy,
 ) -> [Vec<String>; 2] {
@@ -180,13 +189,13 @@ pub fn differences(
         (0..2).flat_map(|side| sides[side].iter().map(move |answer| (side, answer)))
     {
         let counts = &mut tallies.entry(answer.key(hierarchy)).or_insert((answer, [0, 0])).1;
-        counts[side] = if as_sets { 1 } else { counts[side] + 1 };
+        counts[side] = if counting == Counting::Proofs { counts[side] + 1 } else { 1 };
     }
     let is_covered = |answer: &Answer| {
         let covers = |own: &Answer| {
             own.subsumes(answer, hierarchy) && own.delayed.len() <= answer.delayed.len()
         };
-        as_sets && hierarchy.has_types() && sides[0].iter().any(covers)
+        counting == Counting::MostGeneral && hierarchy.has_types() && sides[0].iter().any(covers)
     };
     [0, 1].map(|side| {
         let surplus = tallies.values().filter(|(_, counts)| counts[side] > counts[1 - side]);

@@ -5,14 +5,16 @@ use std::fmt;
 use grimoire_engine::Set;
 use grimoire_engine::source::Diagnostic;
 use grimoire_formats::Grammar;
+use grimoire_magic::Count;
 
-use crate::answer::{Answer, differences};
+use crate::answer::{Answer, Counting, differences};
 use crate::export::Exporter;
 use crate::graph::snapshot_nodes;
 use crate::hierarchy::Hierarchy;
 use crate::question::{Kind, Question};
 use crate::scryer::Scryer;
-use crate::term::{Term, number, term};
+use crate::tdl;
+use crate::term::{Term, atom, number, term};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -45,41 +47,91 @@ pub fn check(
     grammar: &Grammar,
     questions: &[Question],
     scryer: &Scryer,
-    mut each: impl FnMut(usize, Verdict) -> bool,
+    each: impl FnMut(usize, Verdict) -> bool,
 ) -> Result<(), Diagnostic> {
+    let signature = &grammar.compiled.program.signature;
+    if let Some(phrases) = &grammar.compiled.phrases
+        && questions.iter().any(|question| matches!(question.kind, Kind::Derivations(_)))
+    {
+        let sentences: Vec<_> = questions.iter().map(Question::tdl_sentence).collect();
+        let program = tdl::program(signature, phrases, &sentences)?;
+        let constraints = tdl::Constraints::new(signature, phrases);
+        let compare = |question: &Question, reports: &[Term]| {
+            Verdict::of(
+                question.tdl_sentence().and_then(|it| it.differences(reports, &constraints)),
+            )
+        };
+        judge(&program, questions, scryer, compare, each);
+        return Ok(());
+    }
     let hierarchy = Hierarchy::new(grammar);
     let mut exporter = Exporter::new(grammar, &hierarchy)?;
     for (position, question) in questions.iter().enumerate() {
         let case = question.case(&mut exporter);
         exporter.add(term("gr_question", [number(position), case]));
     }
-    let (export, mut position) = (exporter.finish(), 0);
-    scryer.ask(&export.program, questions.len(), |reply| {
+    let export = exporter.finish();
+    let compare = |question: &Question, reports: &[Term]| match (
+        Verdict::of(question.differences(reports, &hierarchy)),
+        &export.doubt,
+    ) {
+        (Verdict::Differ { .. }, Some(omission)) => {
+            Verdict::Inconclusive(format!("the sides differ, but the encoding lacks {omission}"))
+        }
+        (verdict, _) => verdict,
+    };
+    judge(&export.program, questions, scryer, compare, each);
+    Ok(())
+}
+
+/// Runs a program, and has the replies compared that both sides have finished.
+fn judge(
+    program: &str,
+    questions: &[Question],
+    scryer: &Scryer,
+    compare: impl Fn(&Question, &[Term]) -> Verdict,
+    mut each: impl FnMut(usize, Verdict) -> bool,
+) {
+    let mut position = 0;
+    scryer.ask(program, questions.len(), |reply| {
         let question = &questions[position];
         let verdict = match (&question.unfinished, reply) {
             (Some(reason), _) => {
                 Verdict::Inconclusive(format!("Grimoire did not finish: {reason}"))
             }
             (None, Err(reason)) => Verdict::Inconclusive(reason),
-            (None, Ok(reports)) => question.verdict(&reports, &hierarchy),
-        };
-        let verdict = match (verdict, &export.doubt) {
-            (Verdict::Differ { .. }, Some(omission)) => Verdict::Inconclusive(format!(
-                "the sides differ, but the encoding lacks {omission}"
-            )),
-            (verdict, _) => verdict,
+            (None, Ok(reports)) => compare(question, &reports),
         };
         position += 1;
         each(position - 1, verdict)
     });
-    Ok(())
+}
+
+impl Verdict {
+    /// From what only each side says, if Scryer's reports could be read.
+    fn of(differences: Option<[Vec<String>; 2]>) -> Verdict {
+        match differences {
+            None => Verdict::Inconclusive("Scryer wrote an answer that is none".into()),
+            Some([ours, theirs]) if ours.is_empty() && theirs.is_empty() => Verdict::Agree,
+            Some([ours, theirs]) => Verdict::Differ { ours, theirs },
+        }
+    }
 }
 
 impl Question {
+    /// The sentence, if it is one of a TDL grammar that the engine has finished.
+    fn tdl_sentence(&self) -> Option<&tdl::Sentence> {
+        match &self.kind {
+            Kind::Derivations(sentence) if self.unfinished.is_none() => Some(sentence),
+            _ => None,
+        }
+    }
+
     /// The argument of `gr_case/1`.
     fn case(&self, exporter: &mut Exporter) -> Term {
         match &self.kind {
-            _ if self.unfinished.is_some() => crate::term::atom("prepare"),
+            _ if self.unfinished.is_some() => atom("prepare"),
+            Kind::Derivations(_) => atom("prepare"),
             Kind::Readings { words, root, .. } => {
                 term("readings", [words.clone(), exporter.body(root)])
             }
@@ -92,33 +144,54 @@ impl Question {
         }
     }
 
-    fn verdict(&self, reports: &[Term], hierarchy: &Hierarchy) -> Verdict {
-        let [ours, theirs] = match &self.kind {
-            Kind::Readings { ours, .. } => {
-                let theirs: String =
-                    reports.iter().flat_map(Term::arguments).map(Term::to_string).collect();
-                [ours, &theirs].map(|count| {
-                    Vec::from_iter((*ours != theirs).then(|| format!("{count} readings")))
-                })
+    fn differences(&self, reports: &[Term], hierarchy: &Hierarchy) -> Option<[Vec<String>; 2]> {
+        match &self.kind {
+            Kind::Readings { count, ours, .. } => {
+                reading_differences(count, ours, reports, hierarchy)
             }
             Kind::Answers { names, ours, used_tables, .. } => {
-                let Some(theirs) = reports.iter().map(decode).collect::<Option<Vec<_>>>() else {
-                    return Verdict::Inconclusive("Scryer wrote an answer that is none".into());
-                };
+                let theirs = reports.iter().map(decode).collect::<Option<Vec<_>>>()?;
                 let has_premises = |report: &Term| report.arguments()[1].indicator() == (".", 2);
-                let as_sets = *used_tables || reports.iter().any(has_premises);
-                differences([ours, &theirs], as_sets, names, hierarchy)
+                let is_tabled = *used_tables || reports.iter().any(has_premises);
+                let counting = if is_tabled { Counting::MostGeneral } else { Counting::Proofs };
+                Some(differences([ours, &theirs], counting, names, hierarchy))
             }
-        };
-        if ours.is_empty() && theirs.is_empty() {
-            Verdict::Agree
-        } else {
-            Verdict::Differ { ours, theirs }
+            Kind::Derivations(_) => None,
         }
     }
 }
 
-/// Reads `answer(Snapshot, Premises)`.
+/// Scryer reports `count(Count)`, and then `answer(Snapshot, Proofs)` for each structure.
+fn reading_differences(
+    count: &Count,
+    ours: &[Answer],
+    reports: &[Term],
+    hierarchy: &Hierarchy,
+) -> Option<[Vec<String>; 2]> {
+    let (first, structures) = reports.split_first()?;
+    let counts = [count.to_string(), first.arguments().first()?.to_string()];
+    let is_all = counts[0] == counts[1] && ours.len() as u64 == count.saturated();
+    let mut theirs = Vec::new();
+    for report in structures {
+        let answer = Answer { delayed: Vec::new(), ..decode(report)? };
+        let proofs = if is_all { report.arguments()[1].to_string().parse().ok()? } else { 1 };
+        theirs.extend(std::iter::repeat_n(answer, proofs));
+    }
+    let counting = if is_all { Counting::Proofs } else { Counting::Distinct };
+    let mut found = differences([ours, &theirs], counting, &[], hierarchy);
+    if (ours.len() as u64) < count.saturated() {
+        // The engine's side is only a sample.
+        found[1].clear();
+    }
+    if counts[0] != counts[1] {
+        for (lines, count) in found.iter_mut().zip(counts) {
+            lines.insert(0, format!("{count} readings"));
+        }
+    }
+    Some(found)
+}
+
+/// Reads `answer(Snapshot, _)`.
 fn decode(report: &Term) -> Option<Answer> {
     let ("answer", [snapshot, _]) = report.parts() else { return None };
     let ("gr_snapshot", [values, names, nodes, goals]) = snapshot.parts() else { return None };

@@ -10,6 +10,7 @@ mod graph;
 mod hierarchy;
 mod question;
 mod scryer;
+mod tdl;
 mod term;
 
 pub use check::{Verdict, check};

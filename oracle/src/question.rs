@@ -2,18 +2,21 @@
 
 use grimoire_engine::machine::{Machine, Stop};
 use grimoire_engine::source::{Diagnostic, Source};
-use grimoire_engine::term::{Atom, Cell, Terms, atoms};
+use grimoire_engine::term::{Atom, Cell, Frozen, Terms, atoms};
 use grimoire_engine::{Map, Set};
 use grimoire_formats::Grammar;
-use grimoire_magic::{Parse, Solver};
+use grimoire_magic::{Count, Parse, Parser, Reading, Solver};
 
 use crate::answer::Answer;
 use crate::export::{shape, with_arguments};
 use crate::graph::{Import, plain};
+use crate::tdl;
 use crate::term::{Term, atom, fresh, list, number, term};
 
 /// The engine's answers are all kept, so a goal with no end of them must be given up.
 const MOST_ANSWERS: usize = 200_000;
+/// Of a sentence with more readings, only the structures of so many are compared.
+const MAX_READINGS: u64 = 2000;
 
 pub struct Question {
     pub(crate) kind: Kind,
@@ -33,8 +36,11 @@ pub(crate) enum Kind {
     Readings {
         words: Term,
         root: Term,
-        ours: String,
+        count: Count,
+        /// The structure of each reading, up to `MAX_READINGS`.
+        ours: Vec<Answer>,
     },
+    Derivations(tdl::Sentence),
 }
 
 /// What the top of a parse must be, if not the grammar's default.
@@ -90,13 +96,30 @@ impl Question {
         Ok(Question { kind, unfinished })
     }
 
-    /// Takes the engine's parse of these tokens.
+    /// Takes the engine's parse of these tokens, which must be the parser's latest.
     pub fn sentence(
         grammar: &Grammar,
+        parser: &mut Parser,
         tokens: &[String],
         start: Option<Start>,
         parse: &Parse,
     ) -> Result<Question, Diagnostic> {
+        let mut unfinished = parse.stopped.as_ref().map(|why| why.message.clone());
+        let wanted = if unfinished.is_some() { 0 } else { parse.count.saturated() };
+        let numbers = 0..wanted.min(MAX_READINGS);
+        let readings: Vec<_> = numbers.map_while(|number| parser.reading(number)).collect();
+        if grammar.notation.forbids_cycles() {
+            if wanted > MAX_READINGS {
+                unfinished = Some(format!("there are more than {MAX_READINGS} derivations"));
+            }
+            let root = if let Some(Start::Given(_, root)) = start { Some(root) } else { None };
+            let sentence = tdl::Sentence::new(grammar, parser, tokens, root, &readings)?;
+            return Ok(Question { kind: Kind::Derivations(sentence), unfinished });
+        }
+        let ours: Option<Vec<_>> = readings.iter().map(|it| structure(grammar, it)).collect();
+        if ours.is_none() {
+            unfinished = Some("a reading is a cyclic Prolog term, or too large".into());
+        }
         let vocabulary =
             grammar.compiled.parse_goal.as_ref().and_then(|goal| goal.vocabulary.as_ref());
         let word = |token: &String| {
@@ -107,16 +130,21 @@ impl Question {
             if is_number && !is_word { number(token) } else { atom(name.name()) }
         };
         let root = start.map_or(Ok(atom("any")), |start| start.encoded(grammar))?;
-        let kind = Kind::Readings {
-            words: list(tokens.iter().map(word)),
-            root,
-            ours: parse.count.to_string(),
-        };
-        Ok(Question { kind, unfinished: parse.stopped.as_ref().map(|why| why.message.clone()) })
+        let words = list(tokens.iter().map(word));
+        let ours = ours.unwrap_or_default();
+        let kind = Kind::Readings { words, root, count: parse.count.clone(), ours };
+        Ok(Question { kind, unfinished })
     }
 }
 
-fn too_large() -> Diagnostic {
+/// What was proved of the whole sentence.
+fn structure(grammar: &Grammar, reading: &Reading) -> Option<Answer> {
+    let mut import = Import::new(&reading.result, &grammar.compiled.program.signature);
+    let sign = import.term(reading.result.argument(Frozen::ROOT, 0))?;
+    Some(Answer { values: list([sign]), delayed: Vec::new(), nodes: import.nodes })
+}
+
+pub(crate) fn too_large() -> Diagnostic {
     Diagnostic::error("this term is too large for the oracle")
 }
 

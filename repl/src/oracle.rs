@@ -68,7 +68,8 @@ pub fn check_items(
         let parsed = item.parse(&mut parser, given.as_ref().map(|(_, root)| root));
         let own = item.root.as_ref().map(|_| Start::Item(&item.span));
         let start = given.as_ref().map(|(text, root)| Start::Given(text, root)).or(own);
-        questions.push(Question::sentence(&loaded.grammar, &parsed.tokens, start, &parsed.parse)?);
+        let (tokens, parse) = (&parsed.tokens, &parsed.parse);
+        questions.push(Question::sentence(&loaded.grammar, &mut parser, tokens, start, parse)?);
     }
     let (mut differ, mut open, mut written) = (0, 0, Ok(()));
     grimoire_oracle::check(&loaded.grammar, &questions, &scryer, |position, verdict| {

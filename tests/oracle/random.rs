@@ -2,6 +2,8 @@
 //!
 //! A signature is a series of families. Each has a top, two dimensions of two types, and some of
 //! their joins. The features of a family take values in earlier ones, and subtypes narrow them.
+//! The relations of some families are tabled and call one another freely. The differential tests
+//! put random grammars with parse types, rules and TDL before the oracle.
 
 use fastrand::Rng;
 use grimoire_oracle::Verdict;
@@ -28,6 +30,8 @@ struct Generator {
     random: Rng,
     families: Vec<Family>,
     text: String,
+    /// Inequations would pile up without end on the answers of recursive relations.
+    is_recursive: bool,
 }
 
 impl Generator {
@@ -111,7 +115,7 @@ impl Generator {
                 self.description(sort, depth - 1),
                 self.description(sort, depth - 1)
             ),
-            9 => format!("(=\\= {variable})"),
+            9 if !self.is_recursive => format!("(=\\= {variable})"),
             10.. if !features.is_empty() => {
                 let (feature, sort) = self.random.choice(features).unwrap();
                 format!("({feature}:{})", self.description(sort, depth - 1))
@@ -128,10 +132,12 @@ impl Generator {
     /// Cuts and negations see how far the search has come, so they stay clear of delays and tables.
     fn relation(&mut self, family: usize, relation: usize) {
         let is_pure = family.is_multiple_of(2);
-        for _ in 0..self.random.usize(2..4) {
+        let callees = if self.is_recursive { RELATIONS } else { relation };
+        for clause in 0..self.random.usize(2..4) {
             let mut body = vec!["true".to_string()];
-            for _ in 0..self.random.usize(..3).min(relation) {
-                let callee = self.random.usize(..relation);
+            let calls = if self.is_recursive { clause } else { self.random.usize(..3) };
+            for _ in 0..calls.min(callees) {
+                let callee = self.random.usize(..callees);
                 let call = self.call(family, callee);
                 body.push(match self.random.usize(..8) {
                     0 if !is_pure => format!("\\+ {call}"),
@@ -145,6 +151,7 @@ impl Generator {
         }
         let name = format!("r{family}{relation}");
         self.text += &match self.random.usize(..8) {
+            _ if self.is_recursive => format!(":- table {name}/2.\n"),
             0 if is_pure => format!(":- delay({name}(t{family}, _)).\n"),
             1 if is_pure && family > 0 => {
                 format!(":- delay({name}(ft{family}:t{}, t{family})).\n", family - 1)
@@ -168,9 +175,11 @@ impl Generator {
 fn assert_agreement(seed: u64) {
     let tops: Vec<_> = (0..FAMILIES).map(|family| format!("t{family}")).collect();
     let text = format!("bot sub [{}].\next([t0j00]).\n", tops.join(", "));
-    let mut generator = Generator { random: Rng::with_seed(seed), families: Vec::new(), text };
+    let mut generator =
+        Generator { random: Rng::with_seed(seed), families: Vec::new(), text, is_recursive: false };
     for family in 0..FAMILIES {
         generator.family();
+        generator.is_recursive = family == 2 * (seed as usize % 2);
         (0..RELATIONS).for_each(|relation| generator.relation(family, relation));
     }
     (FAMILIES / 2..FAMILIES).for_each(|family| generator.constraint(family));

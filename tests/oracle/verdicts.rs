@@ -1,6 +1,7 @@
 use std::path::Path;
 use std::time::Duration;
 
+use grimoire_api::load::{Loaded, Setup};
 use grimoire_engine::machine::Machine;
 use grimoire_engine::source::Files;
 use grimoire_formats::Grammar;
@@ -100,6 +101,55 @@ fn items_agree() {
     }
     let items = "a dog barks\na dog bark\ndogs bark\ndogs and a dog and dogs bark\n";
     grimoire(&["oracle", "oracle/agreement.fcfg", "--items", "-"], items).is(0, "agree\n");
+}
+
+/// The verdicts of one grammar on what another makes of some sentences.
+fn verdicts_on_other(name: &str, texts: [&str; 2], sentences: &[&str]) -> Vec<String> {
+    let [right, wrong] = texts.map(|text| {
+        let files = Files::sealed([(name.into(), text.to_owned())]);
+        Loaded::read(name.as_ref(), files, &Setup::default()).unwrap()
+    });
+    let mut parser = wrong.parser(&Setup::default()).unwrap();
+    let ask = |sentence: &&str| {
+        let tokens = parser.tokenize(sentence);
+        let parse = parser.parse(&tokens, None);
+        Question::sentence(&wrong.grammar, &mut parser, &tokens, None, &parse).unwrap()
+    };
+    let questions: Vec<_> = sentences.iter().map(ask).collect();
+    verdicts(&right.grammar, &questions).iter().map(Verdict::to_string).collect()
+}
+
+#[test]
+fn a_wrong_structure_with_the_right_count_is_reported() {
+    let grammar = |value| format!("bot sub [s, t]. t sub [u, v]. s intro [f:t]. w ---> f:{value}.");
+    assert_eq!(
+        verdicts_on_other("g.pl", [&grammar("u"), &grammar("v")], &["w"]),
+        ["disagree\n  only Grimoire: (s, (f:v))\n  only Scryer:   (s, (f:u))"]
+    );
+}
+
+#[test]
+fn wrong_tdl_derivations_and_structures_are_reported() {
+    let grammar = |mother| {
+        format!(
+            "string := *top*. list := *top*. null := list. cons := list & [ FIRST *top*, REST list ].
+            t := *top*. u := t. v := t. sign := *top* & [ STEM list, ARGS list, F t, G t ].
+            :begin :instance :status lex-entry.
+            a := sign & [ STEM < \"a\" >, F u ]. b := sign & [ STEM < \"b\" >, F v ].
+            :end :instance.
+            :begin :instance :status rule. pair := sign & [ {mother} ]. :end :instance."
+        )
+    };
+    let right = grammar("F #f, G #f, ARGS < [ F #f ], [ F u ] >");
+    for (wrong, sentence, ours, theirs) in [
+        ("F #f, G #f, ARGS < [ F #f ], [ F t ] >", "a b", "(pair (a 0 1) (b 1 2))", None),
+        ("F #f, ARGS < [ F #f ], [ F u ] >", "b a", "[ G t ]", Some("[ G v ]")),
+    ] {
+        let verdict = &verdicts_on_other("g.tdl", [&right, &grammar(wrong)], &[sentence])[0];
+        let lines: Vec<_> = verdict.lines().collect();
+        assert!(lines[0] == "disagree" && lines[1].ends_with(ours), "{verdict}");
+        assert!(theirs.is_none_or(|theirs| lines[2].ends_with(theirs)), "{verdict}");
+    }
 }
 
 #[test]

@@ -31,8 +31,8 @@ const HEADER: &str = "\
 % they are, and the rest through grimoire_readings/2, grimoire_parse/2 and grimoire_prove/1.
 ";
 
-const HOST: &str = include_str!("../../prolog/host.pl");
-const SUPPORT: [&str; 5] = [
+pub(crate) const HOST: &str = include_str!("../../prolog/host.pl");
+pub(crate) const SUPPORT: [&str; 5] = [
     include_str!("../../prolog/entry.pl"),
     include_str!("../../prolog/unify.pl"),
     include_str!("../../prolog/delay.pl"),
@@ -48,7 +48,8 @@ const TYPED_SUPPORT: [&str; 2] =
 const FACTS: &str = "gr_has_nodes/0 gr_covering/0 gr_extensional/1 gr_common/3 gr_features/3 \
     gr_introduces/2 gr_clause/2 gr_control/2 gr_macro/3 gr_function/3 gr_constraint/5 gr_entry/2 \
     gr_lexical_rule/4 gr_rule/3 gr_empty/1 gr_for_all/4 gr_parse_type/1 gr_phonology/1 \
-    gr_parse_goal/3 gr_word_shape/2 gr_empty_shape/1 gr_production/3 gr_root/1 gr_active/2";
+    gr_parse_goal/3 gr_word_shape/2 gr_empty_shape/1 gr_production/3 gr_root/1 gr_active/2 \
+    gr_admits_atoms/1";
 
 pub(crate) use productions::shape;
 pub(crate) use statements::with_arguments;
@@ -86,7 +87,8 @@ pub(crate) struct Exporter<'a> {
 impl<'a> Exporter<'a> {
     pub fn new(grammar: &'a Grammar, hierarchy: &Hierarchy) -> Result<Self, Diagnostic> {
         if grammar.notation.forbids_cycles() {
-            return Err(Diagnostic::error("a TDL grammar has no term encoding"));
+            let help = "`grimoire oracle GRAMMAR --items FILE` checks its readings";
+            return Err(Diagnostic::error("a TDL grammar has no term encoding").with_help(help));
         }
         let (directives, predicates, positions, own, provided, missing, omissions) =
             Default::default();

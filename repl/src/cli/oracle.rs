@@ -19,7 +19,7 @@ pub struct Arguments {
     /// A query whose answers are compared
     #[arg(required_unless_present = "items", conflicts_with_all = ["items", "root"])]
     goal: Option<String>,
-    /// Compare the numbers of readings of the items in a file, or of the grammar's own t/5 items
+    /// Compare the readings of the items in a file, or of the grammar's own t/5 items
     #[arg(long, value_name = "FILE")]
     items: Option<Option<PathBuf>>,
     /// The start symbol, or a description that the top of a parse must satisfy
