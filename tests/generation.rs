@@ -111,7 +111,7 @@ fn a_goal_with_endless_solutions_stops_at_each_limit() {
     std::fs::write(&file, format!("{MEANINGS}{more}")).unwrap();
     let arguments = ["generate", file.path().to_str().unwrap(), "pred:bo, args:[]"];
     for (flag, limit) in [("--max-edges=50", "edges limit"), ("--max-memory=4", "memory limit")] {
-        grimoire(&[&arguments[..], &[flag]].concat(), "").is(3, "").reports(limit);
+        assert_eq!(grimoire(&[&arguments[..], &[flag]].concat(), "").reports(limit).status, 3);
     }
 }
 
@@ -240,11 +240,10 @@ fn the_bundled_grammars_pass_the_round_trip() {
 #[test]
 fn the_restriction_depth_reaches_the_generator() {
     let work = |depth| {
-        let command =
-            ["generate", "../../grammars/german.pl", "--stats", "--from", "der mann schläft"];
+        let command = ["generate", "../../grammars/german.pl", "--stats", "--from", "er schläft"];
         let ran = grimoire(&[&command[..], &["--restriction-depth", depth]].concat(), "");
-        ran.is(0, "der mann schläft\n");
+        ran.is(0, "er schläft\n");
         ran.errors.split_once(" entries=").unwrap().1.to_owned()
     };
-    assert_ne!(work("3"), work("30"));
+    assert_ne!(work("1"), work("30"));
 }

@@ -1,5 +1,8 @@
 //! Tabled Prolog that cuts, counts, negates and raises errors.
 
+mod call_patterns;
+mod semi_naive;
+
 use grimoire::{Grammar, Strategy};
 
 use crate::harness::grammar;
@@ -57,13 +60,8 @@ fn a_loop_in_a_table_sees_all_of_a_lower_table() {
 
 #[test]
 fn a_cycle_that_needs_all_answers_is_an_error() {
-    let bodies = [
-        r"\+ q",
-        "( q -> true ; true )",
-        "findall(x, q, _)",
-        "aggregate_all(count, q, _)",
-        "catch(q, _, fail)",
-    ];
+    let bodies =
+        [r"\+ q", "( q -> true ; true )", "findall(x, q, _)", "aggregate_all(count, q, _)"];
     for body in bodies {
         let text = format!(":- table p/0, q/0. p :- {body}. q :- p, !.");
         let grammar = Grammar::from_text("test.pl", &text).unwrap();

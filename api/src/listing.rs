@@ -80,7 +80,8 @@ pub fn code(loaded: &Loaded, name: Option<&str>) -> Result<String, Diagnostic> {
 pub fn magic(loaded: &Loaded, setup: &Setup) -> String {
     let (mut solver, strategy) = (loaded.solver(setup), loaded.strategy(setup));
     solver.configure(strategy);
-    let mut text = grimoire_magic::passes::listing(solver.machine.program(), solver.plan());
+    let relations = solver.plan().relations().map(|(relation, _)| relation);
+    let mut text = grimoire_magic::passes::listing(solver.pass_input(), relations);
     if loaded.compiled().phrases.is_some()
         && matches!(strategy, Strategy::Selective | Strategy::Magic)
     {

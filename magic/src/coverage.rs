@@ -3,8 +3,10 @@
 //! A multiset is packed into one integer, a field for each distinct item with a guard bit on top.
 //! Adding two multisets and testing the sum against the input is then an addition and a mask.
 
+use std::ops::Range;
+
 use grimoire_engine::Map;
-use grimoire_engine::term::{Atom, Cell, Heap, Terms, atoms};
+use grimoire_engine::term::{Address, Atom, Cell, Heap, Terms, atoms};
 
 use crate::Phonology;
 
@@ -85,6 +87,26 @@ impl Phonology {
         let (elements, rest) = self.lists.prefix(signature, heap, list, most);
         let rest = heap.head(rest);
         (elements, rest.is_node() && signature.subsumes(self.lists.empty, rest.to_type()))
+    }
+
+    /// Whether all the words of a sign are known. Those of a list within `input` are.
+    pub(crate) fn knows_words(&self, heap: &Heap, sign: Cell, input: &Range<Address>) -> bool {
+        let signature = heap.signature();
+        let Some(mut list) = signature.peek_at(heap, sign, &self.path) else { return false };
+        // Only a cyclic list is longer than the heap.
+        for _ in 0..heap.top() {
+            let (node, head) = heap.follow(list);
+            if input.contains(&node.address()) {
+                return true;
+            }
+            let [first, rest] =
+                [self.lists.first, self.lists.rest].map(|it| signature.peek(heap, node, it));
+            match (first.and_then(|first| word(heap, first)), rest) {
+                (Some(_), Some(rest)) => list = rest,
+                _ => return head.is_node() && signature.subsumes(self.lists.empty, head.to_type()),
+            }
+        }
+        false
     }
 
     /// The words of a sign, if they are all known.

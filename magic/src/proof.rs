@@ -45,7 +45,7 @@ impl Proof {
         };
         let mut solutions = Vec::new();
         let outcome = proof.solve(solver, goal, goal.relation, |solver, [result, _]| {
-            let used: Vec<_> = premises(&solver.machine).map(|(premise, _)| premise).collect();
+            let used: Vec<_> = premises(&solver.machine).collect();
             solver.forest.add(edge, solutions.len() as u32, &used);
             let goals = solver.machine.delayed_goals();
             let goals = solver.machine.heap.list(&goals);
@@ -68,8 +68,9 @@ impl Proof {
         mut each: impl FnMut(&mut Solver, [Cell; 2]) -> bool,
     ) -> Result<(), Exception> {
         let outer = solver.machine.fresh_barrier();
+        let words = solver.open_input(goal, &self.words);
+        solver.set_exhaustive(relation == goal.relation);
         let heap = &mut solver.machine.heap;
-        let words = goal.input(heap, &self.words);
         let root = self.root.as_ref().map(|root| heap.thaw(&root.0));
         let result = root.map_or(heap.variable(), |root| heap.argument(root, 0));
         let (condition, tree) = (root.map(|root| heap.argument(root, 1)), heap.variable());
@@ -89,6 +90,7 @@ impl Proof {
             }
         };
         solver.machine.close(outer);
+        solver.close_input();
         outcome
     }
 

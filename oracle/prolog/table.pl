@@ -7,21 +7,21 @@
 % a derivation only if a premise came after the pass before. So each derivation is recorded once,
 % and proofs can be counted. Old premises are tried again only if they led to another open table.
 %
-% The context is context(Pass, Path, Age, Premises, Words). Path holds the premises from open
-% tables, Age says whether one is `new`, and Words are those of the input that no premise has used.
+% The context is context(Pass, Path, Age, Premises, Lineage). Path holds the premises from open
+% tables, and Age says whether one is `new`. Lineage names the sign calls that led to the pass.
 
 :- dynamic(gr_table/2).
-:- dynamic(gr_table_call/3).
+:- dynamic(gr_table_call/4).
 :- dynamic(gr_complete/1).
 :- dynamic(gr_last_pass/2).
-:- dynamic(gr_answer/3).
+:- dynamic(gr_answer/2).
 :- dynamic(gr_stored/2).
 :- dynamic(gr_known/2).
 :- dynamic(gr_derivation/2).
 :- dynamic(gr_leads_on/3).
 :- dynamic(gr_counted/2).
 
-gr_context(Context) :- gr_get(gr_context, context(pass(0, 0, 0, any), [], new, [], any), Context).
+gr_context(Context) :- gr_get(gr_context, context(pass(0, 0, 0, any), [], new, [], []), Context).
 
 gr_now(Time) :- gr_get(gr_clock, 1, Time).
 
@@ -35,32 +35,33 @@ gr_tabled(signs(Kind, Tabling), Goal, Clauses) :-
     ).
 
 gr_variant_call(Call) :-
-    gr_context(context(pass(_, _, _, Bound), _, _, _, _)),
+    gr_context(context(pass(_, _, _, Bound), _, _, _, Lineage)),
+    gr_variant_call(Call, Bound, Lineage).
+
+gr_variant_call(Call, Bound, Lineage) :-
     gr_freeze(bare, Call, Snapshot),
-    gr_answers(Snapshot, Bound, shared, Answer),
+    gr_answers(Snapshot, Bound, Lineage, Answer),
     ( gr_has_nodes -> gr_unify(Call, Answer) ; Call = Answer ).
 
-% The answers to a call. If their words are `added` to the proof, they must still be unused.
-gr_answers(Call, Bound, Use, Answer) :-
+gr_answers(Call, Bound, Lineage, Answer) :-
     gr_key(Call-Bound, Key),
-    ( gr_table(Key, Known) -> Table = Known ; gr_new_table(Key, Call, Bound, Table) ),
-    gr_context(context(Pass, Path0, Age0, Premises, Words0)),
+    ( gr_table(Key, Known) -> Table = Known ; gr_new_table(Key, Call, Bound, Lineage, Table) ),
+    gr_context(context(Pass, Path0, Age0, Premises, Own)),
     (   gr_complete(Table)
-    ->  gr_answer(Table, Edge, Own), Path = Path0, Age = Age0
-    ;   gr_open_answer(Table, Pass, Path0, Age0, Edge, Own, Age), Path = [Edge|Path0]
+    ->  gr_answer(Table, Edge), Path = Path0, Age = Age0
+    ;   gr_open_answer(Table, Pass, Path0, Age0, Edge, Age), Path = [Edge|Path0]
     ),
-    ( Use == added -> gr_without(Own, Words0, Words) ; Words = Words0 ),
-    gr_bind(gr_context, context(Pass, Path, Age, [Edge|Premises], Words)),
+    gr_bind(gr_context, context(Pass, Path, Age, [Edge|Premises], Own)),
     gr_stored(Edge, Snapshot),
     gr_thaw(Snapshot, Answer).
 
-gr_open_answer(Table, pass(Reader, Start, Before, _), Path, Age0, Edge, Words, Age) :-
+gr_open_answer(Table, pass(Reader, Start, Before, _), Path, Age0, Edge, Age) :-
     gr_depend_on(Table),
     ( Path = [Last|Earlier], \+ gr_leads_on(Last, Reader, Earlier)
     ->  assertz(gr_leads_on(Last, Reader, Earlier))
     ;   true
     ),
-    gr_answer(Table, Edge, Words),
+    gr_answer(Table, Edge),
     Edge < Start,
     ( Edge >= Before -> Age = new ; Age = Age0 ),
     ( Age == new -> true ; gr_leads_on(Edge, Reader, Path) -> true ).
@@ -68,10 +69,10 @@ gr_open_answer(Table, pass(Reader, Start, Before, _), Path, Age0, Edge, Words, A
 gr_depend_on(Table) :-
     gr_get(gr_oldest, Table, Old), Oldest is min(Old, Table), gr_set(gr_oldest, Oldest).
 
-gr_new_table(Key, Call, Bound, Table) :-
+gr_new_table(Key, Call, Bound, Lineage, Table) :-
     gr_tick(Table),
     assertz(gr_table(Key, Table)),
-    assertz(gr_table_call(Table, Call, Bound)),
+    assertz(gr_table_call(Table, Call, Bound, Lineage)),
     gr_get(gr_open, open([]), open(Older)),
     gr_set(gr_open, open([Table|Older])),
     gr_get(gr_oldest, Table, Outer),
@@ -98,25 +99,25 @@ gr_pass(Table) :-
     gr_now(Start),
     ( gr_last_pass(Table, Last) -> Before = Last, Age = old ; Before = 0, Age = new ),
     asserta(gr_last_pass(Table, Start)),
-    gr_table_call(Table, Snapshot, Bound),
+    gr_table_call(Table, Snapshot, Bound, Lineage),
     gr_thaw(Snapshot, Call),
-    gr_bind(gr_context, context(pass(Table, Start, Before, Bound), [], Age, [], Bound)),
+    gr_bind(gr_context, context(pass(Table, Start, Before, Bound), [], Age, [], Lineage)),
     call(Call),
     gr_context(context(_, _, new, Premises, _)),
-    gr_words_within(Call, Bound, Words),
-    gr_record(Table, Call, Words, Premises),
+    gr_words_within(Call, Bound),
+    gr_record(Table, Call, Premises),
     fail.
 gr_pass(_).
 
 % Derivations with a twin(_) among their premises count once if they are alike.
-gr_record(Table, Answer, Words, Premises) :-
+gr_record(Table, Answer, Premises) :-
     gr_freeze(whole, Answer, Snapshot),
     gr_key(Table-Snapshot, Key),
     (   gr_known(Key, Known) -> Edge = Known
     ;   gr_tick(Edge),
         assertz(gr_known(Key, Edge)),
         assertz(gr_stored(Edge, Snapshot)),
-        assertz(gr_answer(Table, Edge, Words))
+        assertz(gr_answer(Table, Edge))
     ),
     (   Premises = [twin(_)|_], gr_derivation(Edge, Premises) -> true
     ;   assertz(gr_derivation(Edge, Premises))
@@ -124,32 +125,42 @@ gr_record(Table, Answer, Words, Premises) :-
 
 % ---- The phonology bound ----
 
-% Where the input is known, a call is cut down to its words. If those are open too, its table has
-% all the signs that use no other words than the input's.
+% Where the input is known, no sign may use more words than it has. A call is tabled as it stands,
+% since a node that a table builds anew would meet its constraints twice. Only after it has led to ever
+% new calls for the same words is it cut down to those words. If they are open too, its table has all
+% the signs that the input's words can make.
 gr_sign_call(Goal, Type, Clauses) :-
     Goal =.. [Name, Sign],
-    gr_context(context(pass(_, _, _, Current), _, _, _, _)),
+    gr_context(context(pass(_, _, _, Current), _, _, _, Lineage)),
     gr_phonology_of(Sign, Words, Extent),
     (   Current \== any, gr_without(Words, Current, _) -> Bound = Current
     ;   Extent == whole -> gr_sorted(Words, Bound)
     ;   Bound = Current
     ),
     (   Bound == any -> gr_variant_call(Clauses)
-    ;   ( Extent == none -> Use = added ; Use = shared ),
-        ( Extent == whole -> gr_spoken(Words, Type, Description) ; Description = Type ),
+    ;   \+ gr_recurs(Lineage, Name-Words, 6)
+    ->  gr_variant_call(gr_sign_as_called(Sign, Clauses), Bound, [Name-Words|Lineage])
+    ;   ( Extent == whole -> gr_spoken(Words, Type, Description) ; Description = Type ),
         Call = gr_snapshot(gr_sign(Name, Description, _), [], [], []),
-        gr_answers(Call, Bound, Use, gr_sign(_, _, Answer)),
+        gr_answers(Call, Bound, Lineage, gr_sign(_, _, Answer)),
         gr_unify(Sign, Answer)
     ).
+
+gr_sign_as_called(_, Clauses) :- call(Clauses).
+
+gr_recurs(_, _, 0) :- !.
+gr_recurs([Earlier|Lineage], Call, Times) :-
+    ( Earlier == Call -> Left is Times - 1 ; Left = Times ),
+    gr_recurs(Lineage, Call, Left).
 
 gr_spoken(Words, Type, (Type, Phonology)) :-
     gr_phonology(Path),
     gr_path(Path, Words, Phonology).
 
-gr_words_within(Call, Bound, Words) :-
-    (   Call = gr_sign(_, _, Sign)
+gr_words_within(Call, Bound) :-
+    (   ( Call = gr_sign(_, _, Sign) ; Call = gr_sign_as_called(Sign, _) )
     ->  gr_phonology_of(Sign, Words, _), gr_without(Words, Bound, _)
-    ;   Words = []
+    ;   true
     ).
 
 % The known words of a sign, and whether they are its `whole` phonology, a `part` or `none`.

@@ -4,9 +4,8 @@
 //! others are unfolded at once. At the end of the run the postponed goals are *settled*: one that
 //! has become deterministic goes next, and only if there is none does the machine guess.
 //!
-//! Invariants: the guess is always at the leftmost postponed goal (or the leftmost tabled one, if
-//! the host asks for that), and the goals it gives rise to take its place. So solutions come in
-//! Prolog's order, and a cut further up sees no difference.
+//! Invariants: the guess is always at the leftmost postponed goal, and the goals it gives rise to
+//! take its place. So solutions come in Prolog's order, and a cut further up sees no difference.
 
 use super::link::{Link, Target};
 use super::{Event, Machine, Outcome, POSTPONED, Raise, Special};
@@ -15,13 +14,6 @@ use crate::term::{Cell, Terms, atoms};
 
 /// In place of the list of postponed goals, outside any run.
 pub(super) const OFF: Cell = Cell::atom(atoms::FALSE);
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Urgency {
-    Deterministic,
-    Tabled,
-    Guess,
-}
 
 impl Machine {
     #[inline]
@@ -91,18 +83,11 @@ impl Machine {
         if goals.is_empty() {
             return Ok(Code::PROCEED);
         }
-        let mut best = (Urgency::Guess, 0);
-        for (position, &goal) in goals.iter().enumerate().filter(|_| goals.len() > 1) {
-            let link = self.load_goal(goal)?;
-            best = best.min((self.urgency(link), position));
-            if best.0 == Urgency::Deterministic {
-                break;
-            }
-        }
-        let link = self.load_goal(goals[best.1])?;
+        let next = self.first_deterministic(&goals)?.unwrap_or(0);
+        let link = self.load_goal(goals[next])?;
         // The last goal runs as it would have without closure.
         if goals.len() > 1 {
-            let rest = [self.heap.list(&goals[..best.1]), self.heap.list(&goals[best.1 + 1..])];
+            let rest = [self.heap.list(&goals[..next]), self.heap.list(&goals[next + 1..])];
             self.push_predicate(Special::Settle.id(), &rest);
             if self.can_unfold(link) {
                 self.heap.set(POSTPONED, Cell::NIL);
@@ -112,17 +97,19 @@ impl Machine {
         Ok(self.dispatch(link.id))
     }
 
-    fn urgency(&mut self, link: Link) -> Urgency {
-        if self.is_tabled(link.id) {
-            if self.links.tabled_first { Urgency::Tabled } else { Urgency::Guess }
-        } else if self
-            .only_match(link)
-            .is_some_and(|address| address == Code::FAIL || !link.branches)
-        {
-            Urgency::Deterministic
-        } else {
-            Urgency::Guess
+    fn first_deterministic(&mut self, goals: &[Cell]) -> Result<Option<usize>, Raise> {
+        if goals.len() == 1 {
+            return Ok(None);
         }
+        for (position, &goal) in goals.iter().enumerate() {
+            let link = self.load_goal(goal)?;
+            if !self.is_tabled(link.id)
+                && self.only_match(link).is_some_and(|it| it == Code::FAIL || !link.branches)
+            {
+                return Ok(Some(position));
+            }
+        }
+        Ok(None)
     }
 
     /// Puts a postponed goal's arguments in the registers.

@@ -4,9 +4,15 @@ use std::sync::Arc;
 
 use super::link::{Link, Tabled, Target};
 use super::run::proceed_if;
-use super::{Machine, Raise, Stop};
+use super::{Machine, Raise, Special, Stop};
 use crate::program::{Code, PredicateId};
 use crate::term::{Cell, Terms, atoms};
+
+impl Stop {
+    /// While tables are being evaluated, the machine stops like this whenever it has looked at its
+    /// limits. [`Machine::proceed`] goes on from there.
+    pub const PAUSE: Stop = Stop::Tabled(PredicateId(Special::True as u32));
+}
 
 impl Machine {
     /// Calls a predicate on the argument registers. Returns the address to go on at.
@@ -80,7 +86,7 @@ impl Machine {
                     self.heap.compound(self.database.name(id).1.name(), &self.registers[..arity]);
                 Ok(self.call_dynamic(id, goal))
             }
-            _ => Ok(self.stop(Stop::Host(link.id))),
+            _ => Ok(self.run_control(link.id).unwrap_or_else(|| self.stop(Stop::Host(link.id)))),
         }
     }
 
@@ -89,13 +95,20 @@ impl Machine {
         let program = Arc::clone(&self.program);
         let called = program.predicate(predicate);
         let (arity, chosen) = (called.functor.arity(), std::mem::take(&mut self.links.chosen));
-        if !self.heap.woken.is_empty() {
+        if !self.heap.woken.is_empty() && self.links.controls.is_none_or(|it| it.hold != predicate)
+        {
             let goal = self.current_goal(predicate, arity);
             self.push_goal(goal);
             return Ok(Code::PROCEED);
         }
-        if self.budget.fuel <= 0 {
+        // The collector does not know of woken goals.
+        if self.budget.fuel <= 0 && self.heap.woken.is_empty() {
             self.poll(predicate, arity)?;
+            if self.links.tabling > 0 {
+                let goal = self.current_goal(predicate, arity);
+                self.push_goal(goal);
+                return Ok(self.stop(Stop::PAUSE));
+            }
         }
         let link = self.link(predicate)?;
         let defined = program.predicate(link.id);
@@ -128,8 +141,17 @@ impl Machine {
         goal
     }
 
+    /// The arguments of the call that the machine stopped at, under a name.
+    #[inline]
+    pub fn call_as_term(&mut self, name: crate::term::Atom, arity: usize) -> Cell {
+        self.heap.compound(name, &self.registers[..arity])
+    }
+
     /// Whether the call in the argument registers is tabled.
     pub(super) fn is_tabled(&self, predicate: PredicateId) -> bool {
+        if self.links.is_tabling_suspended {
+            return false;
+        }
         self.links.tabled.get(&predicate).is_some_and(|tabled| match tabled {
             Tabled::Always => true,
             Tabled::OfTypes(types) => {

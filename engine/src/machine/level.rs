@@ -1,8 +1,9 @@
 //! Cut levels as terms. The levels that a continuation holds tell whether it can be stored and
 //! resumed later, as tabling needs.
 
-use super::{FRAME_RETURN, FRAME_SLOTS, Machine};
-use crate::program::Code;
+use super::choice::Alternative;
+use super::{FRAME_RETURN, FRAME_SLOTS, Machine, Special};
+use crate::program::{Code, Op};
 use crate::term::{Address, Cell, Functor, Terms, atoms};
 
 /// Its argument is twice the number of choices, plus one for a plain cut.
@@ -12,10 +13,14 @@ const LEVEL: Functor = Functor::known(atoms::LEVEL, 1);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Pruning {
     None,
+    /// It leaves a `catch/3`. It can be resumed.
+    Catch,
     /// It has a plain cut, or drives a loop by failure. It can be resumed, with a weaker meaning.
     Cut,
-    /// It negates, commits to a condition, collects or catches. It cannot be resumed.
-    Strict,
+    /// It needs every solution, to collect them or for a soft cut. It cannot be resumed.
+    Collect,
+    /// It negates or commits to a condition. It cannot be resumed.
+    Condition,
 }
 
 impl Machine {
@@ -37,37 +42,104 @@ impl Machine {
             .map_or(usize::MAX, |[level]| self.heap.head(level).to_index() / 2)
     }
 
-    /// Where the argument of each level term in the continuation lies.
-    fn held_levels(&self) -> impl Iterator<Item = Address> {
-        let slots = self.frames().flat_map(|frame| {
-            let holds_goal =
-                self.heap.cell(frame + FRAME_RETURN) == Cell::index(Code::CALL_SAVED as usize);
+    /// The goal that a frame holds, if it holds one.
+    fn saved_goal(&self, frame: Address) -> Option<Cell> {
+        let holds_goal =
+            self.heap.cell(frame + FRAME_RETURN) == Cell::index(Code::CALL_SAVED as usize);
+        holds_goal.then(|| self.heap.resolve(Cell::pointer(frame + FRAME_SLOTS)))
+    }
+
+    fn calls_special(&self, frame: Address, special: Special) -> bool {
+        self.saved_goal(frame).is_some_and(|goal| {
+            self.heap.functor_of(goal).is_some_and(|it| it.name() == atoms::GOAL && it.arity() > 0)
+                && self.heap.argument(goal, 0) == Cell::index(special.id().index())
+        })
+    }
+
+    /// Whether the rest of a frame's clause has a soft cut.
+    fn has_soft_cut(&self, frame: Address) -> bool {
+        if self.saved_goal(frame).is_some() {
+            return self.calls_special(frame, Special::SoftCut);
+        }
+        for op in &self.program.code.ops[self.heap.cell(frame + FRAME_RETURN).to_index()..] {
+            match *op {
+                Op::Call { predicate, .. } | Op::Execute { predicate, .. }
+                    if predicate == Special::SoftCut.id() =>
+                {
+                    return true;
+                }
+                Op::Cut { .. } | Op::Execute { .. } | Op::Proceed => break,
+                _ => {}
+            }
+        }
+        false
+    }
+
+    /// Each frame of the continuation that holds a level term, and where that term's argument lies.
+    fn held_levels(&self) -> impl Iterator<Item = (Address, Address)> {
+        self.frames().flat_map(move |frame| {
             let (holder, head) =
-                self.heap.follow(Cell::pointer(frame + if holds_goal { FRAME_SLOTS } else { 0 }));
+                self.heap.follow(self.saved_goal(frame).unwrap_or(Cell::pointer(frame)));
             let width = if head.is_functor() { head.width() } else { 0 };
-            (1..=width).map(move |offset| Cell::pointer(holder.address() + offset))
-        });
-        slots.filter_map(|slot| {
-            let (term, head) = self.heap.follow(slot);
-            (head == Cell::functor(LEVEL)).then(|| term.address() + 1)
+            (1..=width).filter_map(move |offset| {
+                let (term, head) = self.heap.follow(Cell::pointer(holder.address() + offset));
+                (head == Cell::functor(LEVEL)).then(|| (frame, term.address() + 1))
+            })
         })
     }
 
     pub fn pruning(&self) -> Pruning {
         let mut pruning = Pruning::None;
-        for address in self.held_levels() {
-            if self.heap.head(Cell::pointer(address)).to_index().is_multiple_of(2) {
-                return Pruning::Strict;
+        for (frame, address) in self.held_levels() {
+            if !self.heap.head(Cell::pointer(address)).to_index().is_multiple_of(2) {
+                pruning = Pruning::Cut;
+            } else if self.calls_special(frame, Special::ExitCatch) {
+                pruning = pruning.max(Pruning::Catch);
+            } else {
+                let takes_all =
+                    self.calls_special(frame, Special::AddToBag) || self.has_soft_cut(frame);
+                let is_collected = takes_all && pruning < Pruning::Cut;
+                return if is_collected { Pruning::Collect } else { Pruning::Condition };
             }
-            pruning = Pruning::Cut;
         }
         pruning
     }
 
-    /// Makes the cuts of a resumed continuation prune only the choices that are made from now on.
-    pub fn confine_cuts(&mut self) {
-        for address in self.held_levels().collect::<Vec<_>>() {
-            self.heap.set(address, Cell::index(2 * self.choices.stack.len() + 1));
+    /// What [`Machine::reopen_levels`] needs of the calls of `catch/3` that the continuation is inside.
+    pub fn open_catches(&mut self) -> Cell {
+        let mut frames: Vec<_> = self.frames().collect();
+        frames.retain(|&frame| self.calls_special(frame, Special::ExitCatch));
+        let mut catches = Cell::NIL;
+        for frame in frames {
+            let level = self.heap.argument(Cell::pointer(frame + FRAME_SLOTS), 1);
+            let Some(choice) = self.choices.stack.get(self.level_of(level)) else { continue };
+            if matches!(choice.alternative, Alternative::Catch) {
+                let saved = &self.choices.saved[choice.saved as usize..];
+                let parts = [level, choice.continuation, saved[0], saved[1], saved[2]];
+                let catch = self.heap.compound(atoms::TUPLE, &parts);
+                catches = self.heap.cons(catch, catches);
+            }
+        }
+        catches
+    }
+
+    /// Makes a resumed continuation catch what it caught, and cut only the choices made from now on.
+    pub fn reopen_levels(&mut self, catches: Cell) {
+        let continuation = self.continuation;
+        let mut reopened = Vec::new();
+        for catch in self.heap.list_prefix(catches).0 {
+            let parts = self.heap.arguments(catch);
+            reopened.push((self.heap.resolve(parts[0]).address() + 1, self.choices.stack.len()));
+            self.set_continuation(parts[1]);
+            self.push_choice(Alternative::Catch, &parts[2..]);
+        }
+        self.continuation = continuation;
+        for (_, address) in self.held_levels().collect::<Vec<_>>() {
+            let level = match reopened.iter().find(|&&(own, _)| own == address) {
+                Some(&(_, level)) => 2 * level,
+                None => 2 * self.choices.stack.len() + 1,
+            };
+            self.heap.set(address, Cell::index(level));
         }
     }
 }

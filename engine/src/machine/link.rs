@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use super::suspend::Controls;
 use super::{Machine, Raise, Special};
 use crate::Map;
 use crate::program::{Builtin, Definition, DynamicId, PredicateId};
@@ -62,8 +63,9 @@ pub(super) struct Links {
     constraints: Map<Type, Arc<[(Type, PredicateId)]>>,
     /// The next call was chosen by deterministic closure, and is not to be postponed again.
     pub chosen: bool,
-    /// Postponed goals that are tabled go before other nondeterministic ones.
-    pub tabled_first: bool,
+    /// For now, every call runs as if nothing were tabled.
+    pub is_tabling_suspended: bool,
+    pub controls: Option<Controls>,
     /// How many evaluations of tables are under way.
     pub tabling: usize,
     /// The library predicate that the program called last, and the continuation of that call.
@@ -100,9 +102,9 @@ impl Machine {
         self.links.forget();
     }
 
-    /// Whether deterministic closure, when it must guess, takes a tabled goal before the leftmost.
-    pub fn set_tabled_first(&mut self, tabled_first: bool) {
-        self.links.tabled_first = tabled_first;
+    /// Has all calls run top-down, or ends that.
+    pub fn suspend_tabling(&mut self, is_suspended: bool) {
+        self.links.is_tabling_suspended = is_suspended;
     }
 
     /// While this is above zero, dynamic predicates that are called count as read by a table.

@@ -4,6 +4,8 @@
 //! when the head of one of them changes. Its goal is then called again, and decides for itself
 //! whether to wait on. Delay patterns, `block`, `freeze/2`, `when/2` and `dif/2` all work so.
 
+mod hold;
+
 use std::sync::Arc;
 
 use super::link::Link;
@@ -13,14 +15,22 @@ use crate::program::{Control, Place};
 use crate::signature::Type;
 use crate::term::{Cell, Terms, atoms};
 
+pub(super) use hold::Controls;
+
 impl Machine {
     /// Delays a goal until one of these nodes is bound, promoted, filled or made one with another
     /// that a goal waits on.
     pub fn suspend(&mut self, nodes: &[Cell], goal: Cell) {
-        let suspension = self.heap.compound(atoms::SUSPENSION, &[Cell::VARIABLE, goal]);
+        let suspension = self.add_suspension(goal);
         for &node in nodes {
             self.heap.watch(node, suspension);
         }
+        self.notify(Event::Suspend(goal));
+    }
+
+    #[inline]
+    fn add_suspension(&mut self, goal: Cell) -> Cell {
+        let suspension = self.heap.compound(atoms::SUSPENSION, &[Cell::VARIABLE, goal]);
         let mut older = self.heap.cell(SUSPENSIONS);
         while let Some([newest, rest]) = self.heap.split(older, atoms::DOT)
             && self.waiting_goal(newest).is_none()
@@ -29,7 +39,7 @@ impl Machine {
         }
         let all = self.heap.cons(suspension, older);
         self.heap.set(SUSPENSIONS, all);
-        self.notify(Event::Suspend(goal));
+        suspension
     }
 
     /// Drops the suspensions that have woken from the list of all, if they are most of it. Those
@@ -44,7 +54,8 @@ impl Machine {
         }
     }
 
-    fn waiting_goal(&self, suspension: Cell) -> Option<Cell> {
+    /// The goal of a suspension, unless it has woken.
+    pub fn waiting_goal(&self, suspension: Cell) -> Option<Cell> {
         let [done, goal] = self.heap.split(suspension, atoms::SUSPENSION)?;
         self.heap.head(done).is_variable().then_some(goal)
     }
@@ -56,29 +67,59 @@ impl Machine {
 
     /// The goals that are still delayed, oldest first. Calling one again delays it again.
     pub fn delayed_goals(&self) -> Vec<Cell> {
-        let suspensions = self.heap.list_prefix(self.heap.cell(SUSPENSIONS)).0;
+        self.suspensions().into_iter().filter_map(|it| self.waiting_goal(it)).collect()
+    }
+
+    /// The suspensions whose goals are still delayed, oldest first.
+    pub fn suspensions(&self) -> Vec<Cell> {
+        self.waiting_among(self.heap.cell(SUSPENSIONS))
+    }
+
+    fn waiting_among(&self, list: Cell) -> Vec<Cell> {
+        let mut suspensions = self.heap.list_prefix(list).0;
+        suspensions.retain(|&suspension| self.waiting_goal(suspension).is_some());
+        suspensions.reverse();
         suspensions
-            .into_iter()
-            .rev()
-            .filter_map(|suspension| self.waiting_goal(suspension))
-            .collect()
+    }
+
+    fn suspensions_on(&self, term: Cell) -> Vec<Cell> {
+        let (node, head) = self.heap.follow(term);
+        if !head.is_watched() {
+            return Vec::new();
+        }
+        self.waiting_among(self.heap.cell(node.address() + 1 + head.slots()))
     }
 
     /// The goals that wait on one node, oldest first.
     pub fn goals_waiting_on(&self, term: Cell) -> Vec<Cell> {
-        let (node, head) = self.heap.follow(term);
-        let list = if head.is_watched() {
-            self.heap.cell(node.address() + 1 + head.slots())
-        } else {
-            Cell::NIL
-        };
-        self.heap
-            .list_prefix(list)
-            .0
-            .into_iter()
-            .rev()
-            .filter_map(|suspension| self.waiting_goal(suspension))
-            .collect()
+        self.suspensions_on(term).into_iter().filter_map(|it| self.waiting_goal(it)).collect()
+    }
+
+    /// The suspensions on the nodes of a term, and on those of their own goals, oldest first.
+    pub fn suspensions_attached_to(&self, term: Cell) -> Vec<Cell> {
+        let mut suspensions = self.suspensions();
+        let mut reached = Set::default();
+        let mut pending = vec![term];
+        while !suspensions.is_empty()
+            && let Some(term) = pending.pop()
+        {
+            let (pointer, head) = self.heap.follow(term);
+            if !head.is_constant() && reached.insert(pointer) {
+                pending.extend(self.heap.arguments(pointer));
+                pending.extend(self.suspensions_on(pointer));
+            }
+        }
+        suspensions.retain(|&suspension| reached.contains(&self.heap.resolve(suspension)));
+        suspensions
+    }
+
+    /// Drops the goals of a list of suspensions, as if they had woken and succeeded.
+    #[inline]
+    pub fn withdraw(&mut self, mut suspensions: Cell) {
+        while let Some([suspension, rest]) = self.heap.split(suspensions, atoms::DOT) {
+            self.heap.set(self.heap.resolve(suspension).address() + 1, Cell::NIL);
+            suspensions = rest;
+        }
     }
 
     /// Puts each goal of a list in front of the continuation, to run in order.
@@ -120,6 +161,12 @@ impl Machine {
     #[cold]
     pub(super) fn push_woken(&mut self) {
         let goals = self.take_woken_goals();
+        if self.is_holding() {
+            for goal in goals {
+                self.hold_back(goal);
+            }
+            return;
+        }
         // Woken goals need not be pure, so they run in their own order.
         if self.in_closure() && !goals.is_empty() {
             self.push_predicate(Special::SetPostponed.id(), &[self.heap.cell(POSTPONED)]);

@@ -33,7 +33,7 @@ pub struct Copying<'a> {
     pub everywhere: Option<&'a Restrictor>,
     /// Left out of the top node.
     pub at_top: Option<&'a Restrictor>,
-    /// Compound terms in this range are not copied: a mark holds their offset in it.
+    /// Compound terms and nodes in this range are not copied: a mark holds their offset in it.
     pub external: Range<Address>,
 }
 
@@ -129,7 +129,11 @@ impl Walk<'_> {
                 address = head.address();
                 head = self.cells[address];
             }
-            if head.is_functor() && !self.how.external.contains(&address) {
+            if head.is_constant() {
+                self.block[place] = head;
+            } else if self.how.external.contains(&address) {
+                self.block[place] = Cell::mark(address - self.how.external.start);
+            } else if head.is_functor() {
                 let (at, width) = (self.length, head.to_functor().arity());
                 self.add_head(place, head, width)?;
                 if !self.how.canonical {
@@ -146,12 +150,8 @@ impl Walk<'_> {
             } else if head.is_unfilled() {
                 self.block[place] = head.unwatched();
                 self.mark(address, head, place);
-            } else if head.is_constant() {
-                self.block[place] = head;
             } else if head.is_filled() {
                 self.copy_node(address, head, place)?;
-            } else if head.is_functor() {
-                self.block[place] = Cell::mark(address - self.how.external.start);
             } else if self.is_open[head.to_index()] {
                 return Err(Stopped::Cyclic);
             } else {

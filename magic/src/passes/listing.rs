@@ -1,179 +1,167 @@
-//! The magic-compiled program, written out in the syntax of its source.
+//! The magic pass's output, written out in the syntax of its source.
 
 use std::fmt::Write as _;
 
-use grimoire_engine::program::{Clause, PredicateId, Program, disjuncts};
-use grimoire_engine::syntax::{Fixity, Operators, WriteOptions, portray_clause};
-use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
-use grimoire_engine::with_stack;
+use grimoire_engine::program::{PredicateId, Program};
+use grimoire_engine::term::{Cell, Frozen, Terms, atoms};
 
-use super::Plan;
+use super::clause_writer::ClauseWriter;
+use super::descriptions::describe;
+use super::{Calls, Input, MagicRule, MagicVariant, Obstacle, Step, magic, select};
 
-/// The magic variants and magic rules of every relation that the plan compiles.
-pub fn listing(program: &Program, plan: &Plan) -> String {
-    let mut relations: Vec<_> = plan.relations().collect();
-    relations.sort_by_key(|&(id, _)| id);
-    let mut writer = Writer::new(program, plan);
-    for (id, treatment) in relations {
-        let relation = program.predicate(id);
-        let note = match (treatment.is_filtered, treatment.is_pure) {
-            (false, _) => "tabled without a magic filter",
-            (true, true) => "magic variants and magic rules",
-            (true, false) => {
-                "magic variants and magic rules; it is not pure, so its magic facts are never cut off"
-            }
-        };
-        let _ = writeln!(writer.text, "% {}: {note}\n", relation.functor);
-        for clause in &relation.clauses {
-            let mark = writer.heap.mark();
-            writer.compile(id, clause);
-            writer.heap.release(mark);
+const ON_WAKING: &str = "\
+% Goals that wake up while parse type literals are matched wait for the next other goal, for
+% `wake`, or for the end of the clause.";
+
+const ON_RESTRICTION: &str = "\
+% restricted(Depth, Sign) is the sign, cut off at that depth if it is parsed with open words.
+% Such a sign may use no word more often than the input has it.";
+
+/// The magic variants and magic rules of these tabled relations.
+pub fn listing(input: Input, relations: impl IntoIterator<Item = PredicateId>) -> String {
+    let mut lister = Lister {
+        input,
+        writer: ClauseWriter::new(input.program),
+        text: String::new(),
+        holds_goals: false,
+        restricts: false,
+    };
+    for relation in relations {
+        lister.relation(relation);
+    }
+    let mut text = String::new();
+    for (applies, legend) in [(lister.holds_goals, ON_WAKING), (lister.restricts, ON_RESTRICTION)] {
+        if applies {
+            let _ = writeln!(text, "{legend}\n");
         }
     }
-    writer.text
+    text + &lister.text
 }
 
 /// A magic fact, as [`crate::Solver::magic_facts`] gives it, as a clause. The first is the seed.
 pub fn fact_listing(
     program: &Program,
-    plan: &Plan,
+    _: &super::Plan,
     relation: PredicateId,
     call: &Frozen,
 ) -> String {
-    let mut writer = Writer::new(program, plan);
+    let mut writer = ClauseWriter::new(program);
     let call = writer.heap.thaw(call);
-    let head = writer.magic(call);
-    writer.write(program.predicate(relation).module, head, &[], &[]);
-    writer.text
+    let (call, goals) = crate::tabling::split_goals(&writer.heap, call);
+    let arguments = writer.heap.arguments(call);
+    let head = magic_literal(&mut writer, program, relation, &arguments);
+    let goals = writer.heap.list_prefix(goals).0;
+    writer.write(program.predicate(relation).module, head, &goals)
 }
 
-struct Writer<'a> {
-    program: &'a Program,
-    plan: &'a Plan,
-    operators: Operators,
-    heap: Heap,
+fn magic_literal(
+    writer: &mut ClauseWriter,
+    program: &Program,
+    relation: PredicateId,
+    arguments: &[Cell],
+) -> Cell {
+    let name = program.predicate(relation).functor.name();
+    writer.heap.term(&format!("magic_{name}"), arguments)
+}
+
+struct Lister<'a> {
+    input: Input<'a>,
+    writer: ClauseWriter<'a>,
     text: String,
+    holds_goals: bool,
+    restricts: bool,
 }
 
-impl<'a> Writer<'a> {
-    fn new(program: &'a Program, plan: &'a Plan) -> Writer<'a> {
-        let mut operators = program.syntax.operators.clone();
-        for (priority, fixity, name) in
-            [(1150, Fixity::Xfx, "if"), (375, Fixity::Fx, "a_"), (375, Fixity::Fx, "@")]
-        {
-            let _ = operators.define(priority, fixity, Atom::new(name));
-        }
-        Writer {
-            program,
-            plan,
-            operators,
-            heap: Heap::new(program.signature.clone()),
-            text: String::new(),
-        }
-    }
-
-    fn compile(&mut self, relation: PredicateId, clause: &Clause) {
-        let module = self.program.predicate(relation).module;
-        let (head, body, names) = self.as_written(module, clause);
-        let is_filtered =
-            self.plan.treatment(relation).is_some_and(|treatment| treatment.is_filtered);
-        let mut before: Vec<_> = is_filtered.then(|| self.magic(head)).into_iter().collect();
-        let goals = self
-            .heap
-            .operands(body, atoms::COMMA)
-            .into_iter()
-            .filter(|&goal| self.heap.atom_of(goal) != Some(atoms::TRUE));
-        self.write(module, head, &before.iter().copied().chain(goals).collect::<Vec<_>>(), &names);
-        self.magic_rules(module, body, &mut before, &names);
-    }
-
-    /// The head, body and variable names of a clause. A grammar rule is shown translated.
-    fn as_written(&mut self, module: Atom, clause: &Clause) -> (Cell, Cell, Vec<(Atom, Cell)>) {
-        let source = clause.origin.source.as_ref().map(|source| self.heap.thaw(source));
-        let written = source.and_then(|source| {
-            Some((
-                self.heap.split(self.heap.argument(source, 0), neck(module))?,
-                self.heap.argument(source, 1),
-            ))
-        });
-        let Some(([head, body], names)) = written else {
-            let term = self.heap.thaw(&clause.term);
-            let [head, body] =
-                self.heap.split(term, atoms::NECK).unwrap_or([term, Cell::atom(atoms::TRUE)]);
-            return (head, body, Vec::new());
+impl Lister<'_> {
+    fn relation(&mut self, id: PredicateId) {
+        let Some(treatment) = self.input.plan.treatment(id) else { return };
+        let selected = select(self.input, id);
+        let filter = if treatment.is_filtered {
+            "magic variants and magic rules"
+        } else {
+            "no magic filter, so the first literal that is reached gets all its edges"
         };
-        let pair = |pair| {
-            self.heap
-                .split(pair, atoms::EQUALS)
-                .and_then(|[name, variable]| Some((self.heap.atom_of(name)?, variable)))
+        let order = match selected.obstacle {
+            None | Some(Obstacle::Prolog) => "",
+            Some(Obstacle::Impure) => "; it runs as written, because it is not pure",
+            Some(Obstacle::Constraints) => {
+                "; it runs as written, because a type constraint is impure or has overlapping proofs"
+            }
+            Some(Obstacle::Committed) => {
+                "; it runs as written, because a clause may commit to its first answer"
+            }
         };
-        (head, body, self.heap.list_prefix(names).0.into_iter().filter_map(pair).collect())
-    }
-
-    /// Writes a rule for each filtered literal of a body: its magic fact follows from all before it.
-    fn magic_rules(
-        &mut self,
-        module: Atom,
-        body: Cell,
-        before: &mut Vec<Cell>,
-        names: &[(Atom, Cell)],
-    ) {
-        for goal in self.heap.operands(body, atoms::COMMA) {
-            let callee = self
-                .heap
-                .functor_of(goal)
-                .and_then(|functor| self.program.resolve(module, functor));
-            if callee
-                .and_then(|id| self.plan.treatment(id))
-                .is_some_and(|treatment| treatment.is_filtered)
-            {
-                let head = self.magic(goal);
-                self.write(module, head, before, names);
+        let functor = self.input.program.predicate(id).functor;
+        let _ = writeln!(self.text, "% {functor}: {filter}{order}\n");
+        for variant in magic(self.input, selected) {
+            self.clause(id, &variant, None);
+            for rule in &variant.rules {
+                self.clause(id, &variant, Some(rule));
             }
-            let guarded = self
-                .heap
-                .split(goal, atoms::ARROW)
-                .map(|parts: [Cell; 2]| self.heap.compound(atoms::COMMA, &parts));
-            let negated = self.heap.split(goal, atoms::NOT).map(|[inner]| inner);
-            for inner in
-                disjuncts(&self.heap, goal).into_iter().flatten().chain(guarded).chain(negated)
-            {
-                with_stack(|| self.magic_rules(module, inner, &mut before.clone(), names));
-            }
-            before.push(goal);
         }
     }
 
-    fn magic(&mut self, literal: Cell) -> Cell {
-        let name = self.heap.functor_of(literal).map_or("", |functor| functor.name().name());
-        self.heap.term(&format!("magic_{name}"), &self.heap.arguments(literal))
-    }
+    /// Writes a variant, or one of its rules.
+    fn clause(&mut self, id: PredicateId, variant: &MagicVariant, rule: Option<&MagicRule>) {
+        let program = self.input.program;
+        let module = program.predicate(id).module;
+        let clause = &variant.clause;
+        let heap = &mut self.writer.heap;
+        let outer = heap.mark();
+        let base = heap.top();
+        heap.thaw(&clause.source.term);
+        let mut head = clause.source.head_and_body().0.moved(base);
+        let arguments = heap.arguments(head);
 
-    fn write(&mut self, module: Atom, head: Cell, goals: &[Cell], names: &[(Atom, Cell)]) {
-        let body = self.heap.chain(atoms::COMMA, goals, atoms::TRUE);
-        let clause = self.heap.compound(neck(module), &[head, body]);
-        // A variable that a magic rule mentions only once says nothing, so it loses its name.
-        let names: Vec<_> = names
-            .iter()
-            .copied()
-            .filter(|&(_, variable)| self.occurrences(clause, variable) > 1)
-            .collect();
-        let options = WriteOptions::listing(&self.operators)
-            .with_signature(&self.program.signature)
-            .with_names(&names);
-        let _ = writeln!(self.text, "{}", portray_clause(&self.heap, clause, &options));
-    }
-
-    fn occurrences(&self, term: Cell, variable: Cell) -> usize {
-        let (mut count, mut pending) = (0, vec![term]);
-        while let Some(term) = pending.pop() {
-            count += usize::from(self.heap.resolve(term) == self.heap.resolve(variable));
-            pending.extend(self.heap.arguments(term));
+        // The descriptions of a relation are shown in the arguments that they describe.
+        let mut descriptions: Vec<_> =
+            clause.descriptions.iter().map(|it| it.moved(base)).collect();
+        let inner = heap.mark();
+        if module == atoms::TYPED && descriptions.iter().all(|&goal| describe(heap, goal)) {
+            descriptions.clear();
+            heap.keep(inner);
+        } else {
+            heap.release(inner);
         }
-        count
-    }
-}
 
-fn neck(module: Atom) -> Atom {
-    if module == atoms::TYPED { Atom::new("if") } else { atoms::NECK }
+        let mut goals = Vec::new();
+        if variant.is_guarded {
+            goals.push(magic_literal(&mut self.writer, program, id, &arguments));
+        }
+        let heap = &mut self.writer.heap;
+        match clause.calls {
+            Calls::All => {}
+            Calls::KnownWords => goals.push(heap.term("known_words", &arguments)),
+            Calls::OpenWords => goals.push(heap.term("open_words", &arguments)),
+        }
+        goals.append(&mut descriptions);
+        let mut is_holding = program.has_constraints();
+        for &step in rule.map_or(&clause.steps, |rule| &rule.steps) {
+            match step {
+                Step::Literal(_, goal) | Step::Goal(goal) => goals.push(goal.moved(base)),
+                Step::Wake if is_holding && module == atoms::TYPED => {
+                    goals.push(Cell::named("wake"));
+                }
+                Step::Wake => {}
+            }
+            is_holding = matches!(step, Step::Literal(..));
+            self.holds_goals |= is_holding;
+        }
+
+        let mut head_module = module;
+        if let Some(rule) = rule {
+            let mut arguments = heap.arguments(rule.goal.moved(base));
+            if let Some(depth) = rule.restriction {
+                arguments[0] = heap.term("restricted", &[Cell::index(depth), arguments[0]]);
+                self.restricts = true;
+            }
+            head = magic_literal(&mut self.writer, program, rule.relation, &arguments);
+            if program.predicate(rule.relation).module == atoms::TYPED {
+                head_module = atoms::TYPED;
+            }
+        }
+        self.writer.name_variables(&clause.source, base);
+        let _ = writeln!(self.text, "{}", self.writer.write(head_module, head, &goals));
+        self.writer.heap.release(outer);
+    }
 }

@@ -1,10 +1,11 @@
-//! Which relations a strategy tables.
+//! Which relations a strategy tables, and what may be done to their calls.
 
 use grimoire_engine::Map;
 use grimoire_engine::machine::Tabled;
 use grimoire_engine::program::{Predicate, PredicateId, Program, Step};
 use grimoire_engine::term::atoms;
 
+use super::overlap::constraints_are_harmless;
 use crate::Strategy;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -12,60 +13,86 @@ pub struct Treatment {
     pub calls: Tabled,
     /// Its single argument is a sign, so the phonology bounds its edges.
     pub is_parse_relation: bool,
-    /// A more general call has the same answers and more, so its magic facts can be cut off or
-    /// dropped. No built-in predicate is then left without an argument that it needs.
+    /// A more general call has the same answers and more. No built-in predicate is then left
+    /// without an argument that it needs.
     pub is_pure: bool,
+    /// It is pure, and a more general call also has the same number of proofs of each answer. So
+    /// its goals may run in any order.
+    pub is_declarative: bool,
     /// Whether magic facts say anything. If not, all the relation's facts are derived.
     pub is_filtered: bool,
 }
 
+impl Treatment {
+    /// Whether a call with open words is cut off at the restriction depth while the input bounds it.
+    pub fn is_restricted(&self) -> bool {
+        self.is_parse_relation && self.is_declarative
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
-    treatments: Map<PredicateId, Treatment>,
-    is_unfiltered: bool,
+    /// By the number of the predicate.
+    treatments: Vec<Option<Treatment>>,
 }
 
 impl Plan {
     /// The program must be compiled.
     pub fn new(program: &Program, strategy: Strategy) -> Plan {
-        let mut treatments = Map::default();
+        let mut treatments = Vec::new();
         let mut purity = None;
-        for (id, predicate) in program.predicates().filter(|_| strategy != Strategy::TopDown) {
-            let is_users = predicate.module != atoms::LIBRARY
-                && !predicate.functor.name().name().starts_with('$');
-            let is_relation = is_users && !predicate.clauses.is_empty();
+        let mut harmless = None;
+        for (id, predicate) in program.predicates() {
+            let is_relation = is_users_relation(predicate);
             let parse_calls = if is_relation { parse_calls(program, predicate) } else { None };
-            if !(predicate.control.tabled
+            let is_candidate = predicate.control.tabled
                 || parse_calls.is_some()
-                || is_relation && strategy == Strategy::Magic)
-            {
+                || (is_relation && strategy == Strategy::Magic);
+            if !is_candidate || strategy == Strategy::TopDown {
                 continue;
             }
-            let is_pure = purity.get_or_insert_with(|| program.purity())[id.index()];
+            let purity = purity.get_or_insert_with(|| program.purity());
+            let is_pure = purity[id.index()];
             let is_parse_relation = parse_calls.is_some();
-            let always = predicate.control.tabled || is_pure && strategy == Strategy::Magic;
+            let always = predicate.control.tabled || (is_pure && strategy == Strategy::Magic);
             let Some(calls) = always.then_some(Tabled::Always).or(parse_calls) else { continue };
-            let is_filtered = !(strategy == Strategy::BottomUp && is_parse_relation && is_pure);
-            treatments.insert(id, Treatment { calls, is_parse_relation, is_pure, is_filtered });
+            let is_declarative = is_pure
+                && *harmless.get_or_insert_with(|| constraints_are_harmless(program, purity));
+            let is_unfiltered =
+                strategy == Strategy::BottomUp && is_parse_relation && is_declarative;
+            treatments.resize(id.index(), None);
+            treatments.push(Some(Treatment {
+                calls,
+                is_parse_relation,
+                is_pure,
+                is_declarative,
+                is_filtered: !is_unfiltered,
+            }));
         }
-        Plan {
-            is_unfiltered: treatments.values().any(|treatment| !treatment.is_filtered),
-            treatments,
-        }
+        Plan { treatments }
     }
 
-    /// Whether some relation is tabled without a magic filter.
-    pub fn is_unfiltered(&self) -> bool {
-        self.is_unfiltered
-    }
-
+    #[inline]
     pub fn treatment(&self, relation: PredicateId) -> Option<&Treatment> {
-        self.treatments.get(&relation)
+        self.treatments.get(relation.index())?.as_ref()
     }
 
+    /// The tabled relations, in the order of their numbers.
     pub fn relations(&self) -> impl Iterator<Item = (PredicateId, &Treatment)> {
-        self.treatments.iter().map(|(&id, treatment)| (id, treatment))
+        let numbered = (0..).map(PredicateId).zip(&self.treatments);
+        numbered.filter_map(|(id, treatment)| Some((id, treatment.as_ref()?)))
     }
+
+    /// The calls at which the machine is to stop.
+    pub fn tabled_calls(&self) -> Map<PredicateId, Tabled> {
+        self.relations().map(|(id, treatment)| (id, treatment.calls.clone())).collect()
+    }
+}
+
+fn is_users_relation(predicate: &Predicate) -> bool {
+    predicate.module != atoms::LIBRARY
+        && !predicate.clauses.is_empty()
+        && !predicate.functor.name().name().starts_with('$')
 }
 
 /// Which calls of a relation are parse type goals: all, if every head is of a parse type; none, if

@@ -1,33 +1,50 @@
-//! Storing edges, and matching them with literals.
+//! Storing answers as edges, and matching them with calls.
 
-use std::collections::VecDeque;
+use std::ops::Range;
 
-use grimoire_engine::machine::{Event, Machine};
-use grimoire_engine::term::{Cell, Copying, Frozen, Heap, Terms, atoms};
+use grimoire_engine::machine::{Event, Exception, Machine};
+use grimoire_engine::term::{Address, Cell, Frozen, Heap, Terms, atoms};
 
-use super::{Demand, FactId, PREMISES, Solver, Task};
-use crate::coverage::Bag;
+use super::calls::freeze_into;
+use super::evaluation::Task;
+use super::subgoals::{Status, SubgoalId};
+use super::{Owner, PREMISES, Solver, input};
 use crate::table::EdgeId;
-
-/// How many earlier answers are searched for one that subsumes a new one.
-const MOST_GENERAL_ANSWERS: usize = 128;
-const MOST_KEYS: usize = 12;
-const MOST_SUBTERMS: usize = 96;
 
 /// With this many edges, the table's index no longer fits a cache.
 const LARGE_TABLE: usize = 1 << 15;
+/// How deep an answer is compared with a call before it is copied.
+const FILTER_DEPTH: usize = 4;
 
 /// An answer on its way into the table.
-pub(super) struct HeldAnswer {
-    fact: FactId,
-    words: Bag,
+struct HeldAnswer {
+    subgoal: SubgoalId,
     hash: u32,
-    premises: Vec<EdgeId>,
 }
 
-/// An edge is stored as `Term`, or as `Term :- DelayedGoals`.
+#[derive(Default)]
+pub(super) struct Buffers {
+    spare: Vec<Cell>,
+    held: Option<HeldAnswer>,
+    held_block: Vec<Cell>,
+    held_premises: Vec<EdgeId>,
+}
+
+impl Buffers {
+    #[inline]
+    pub fn take_block(&mut self) -> Vec<Cell> {
+        std::mem::take(&mut self.spare)
+    }
+
+    #[inline]
+    pub fn give_back(&mut self, block: Vec<Cell>) {
+        self.spare = block;
+    }
+}
+
+/// An edge or a pattern is stored as `Term`, or as `Term :- DelayedGoals`.
 #[inline]
-pub(crate) fn split_goals(terms: &impl Terms, edge: Cell) -> (Cell, Cell) {
+pub(crate) fn split_goals(terms: &(impl Terms + ?Sized), edge: Cell) -> (Cell, Cell) {
     terms.split(edge, atoms::NECK).map_or((edge, Cell::NIL), |[term, goals]| (term, goals))
 }
 
@@ -39,247 +56,212 @@ fn constants_of(block: &[Cell], head: Cell) -> Option<&[Cell]> {
     (*own == head && values.iter().all(|value| value.is_constant())).then_some(values)
 }
 
-/// The edges that the current proof has used, oldest first, and whether each one's words count.
-pub(crate) fn premises(machine: &Machine) -> impl Iterator<Item = (EdgeId, bool)> + use<> {
-    let numbers =
-        machine.heap.list_prefix(machine.note(PREMISES)).0.into_iter().rev().map(Cell::to_index);
-    numbers.map(|number| (EdgeId(number as u32 / 2), number % 2 == 1))
+/// The edges that the current proof has used, oldest first.
+pub(crate) fn premises(machine: &Machine) -> impl Iterator<Item = EdgeId> {
+    let numbers = machine.heap.list_prefix(machine.note(PREMISES)).0;
+    let edge = |number| EdgeId(machine.heap.integer_of(number).unwrap_or_default() as u32);
+    numbers.into_iter().rev().map(edge)
 }
 
-/// The first few things that a literal demands, for a test on answers where they lie.
-pub(super) fn keys_of(heap: &Heap, template: Cell) -> Vec<(Box<[u8]>, Cell)> {
-    let (mut keys, mut pending) = (Vec::new(), VecDeque::from([(template, Vec::new())]));
-    for _ in 0..MOST_SUBTERMS {
-        let Some((term, path)) = pending.pop_front().filter(|_| keys.len() < MOST_KEYS) else {
-            break;
-        };
-        let (pointer, head) = heap.follow(term);
-        let is_leaf_type =
-            head.is_node() && heap.signature().info(head.to_type()).children.is_empty();
-        if !path.is_empty() && !head.is_variable() && (!head.is_node() || is_leaf_type) {
-            keys.push((
-                path[..].into(),
-                if head.is_node() { Cell::unfilled(head.to_type()) } else { head },
-            ));
-        }
-        let inner =
-            |slot: usize| (heap.argument(pointer, slot), [&path[..], &[slot as u8]].concat());
-        pending.extend((0..head.width().min(MOST_SUBTERMS)).map(inner));
+/// Whether a term of the heap and one of a block have heads that clash near their tops.
+fn clashes(heap: &mut Heap, term: Cell, block: &[Cell], stored: Cell, depth: usize) -> bool {
+    let (term, head) = heap.follow(term);
+    let (stored, stored_head) = block.follow(stored);
+    if stored_head.is_mark() {
+        return false;
     }
-    keys
+    if !heap.compatible(head, stored_head) {
+        return true;
+    }
+    let part = |whole: Cell, offset| Cell::pointer(whole.address() + offset);
+    depth > 0
+        && (1..=head.width().min(stored_head.width()))
+            .any(|at| clashes(heap, part(term, at), block, part(stored, at), depth - 1))
 }
 
 impl Solver {
-    /// Stores the answer that a clause of `fact` has just proved, unless it is known.
-    pub(super) fn add_answer(&mut self, fact: FactId, template: Cell) {
-        let relation = self.facts[fact].relation;
-        let Some(words) = self.measure(relation, || self.machine.heap.argument(template, 0)) else {
-            return;
-        };
-        let is_typed = self.machine.program().predicate(relation).module == atoms::TYPED;
-        let mut block = std::mem::take(&mut self.block);
-        self.freeze_answer(template, &mut block);
-        if is_typed && !self.keeps_proofs && self.scope().shared_list == 0 {
+    /// Stores the answer that a clause has just proved, unless it is known.
+    #[inline]
+    pub(super) fn add_answer(&mut self, owner: Owner) -> Result<(), Exception> {
+        let Owner { subgoal, template } = owner;
+        if self.subgoals[subgoal].is_bounded && self.answer_exceeds_input(template) {
+            return Ok(());
+        }
+        let relation = self.subgoals[subgoal].relation;
+        let mut block = self.answers.take_block();
+        let is_flat = self.freeze_flat_answer(template, &mut block);
+        if is_flat {
+            self.machine.heap.lend(&block);
+        } else {
+            self.freeze_answer(template, &mut block);
+        }
+        let drops_subsumed = !self.demand.keeps_proofs
+            && self.machine.program().predicate(relation).module == atoms::TYPED
+            && !block.iter().any(|cell| cell.is_mark());
+        if drops_subsumed {
             block = self.machine.heap.unfill(&Frozen::new(block), false).cells().to_vec();
-            if self.is_subsumed(fact, &block) {
+            if self.subsumption.subsumes(subgoal, &block, &self.edges, &mut self.machine.heap) {
                 self.stats.packed += 1;
-                return;
+                return Ok(());
             }
         }
         self.stats.copies += 1;
-        let hash = self.edges.prepare(fact as u32, &block);
-        let premises = if self.keeps_proofs {
-            premises(&self.machine).map(|(premise, _)| premise).collect()
-        } else {
-            Vec::new()
-        };
+        self.relation_stats.of(relation).derivations += 1;
+        // A call without variables can have no other answer.
+        let is_last = !self.demand.keeps_proofs && block.len() == 1;
+        let hash = self.edges.prepare(subgoal.0, &block);
         self.store_held_answer();
-        self.block = std::mem::replace(&mut self.held_block, block);
-        self.held = Some(HeldAnswer { fact, words, hash, premises });
-        if self.edges.len() < LARGE_TABLE || self.machine.is_observed() {
-            self.store_held_answer();
+        if self.demand.keeps_proofs {
+            self.answers.held_premises.extend(premises(&self.machine));
         }
+        self.answers.spare = std::mem::replace(&mut self.answers.held_block, block);
+        self.answers.held = Some(HeldAnswer { subgoal, hash });
+        let can_wait = is_flat && !drops_subsumed && !self.machine.is_observed();
+        if !can_wait || self.edges.len() < LARGE_TABLE {
+            let edge = self.store_held_answer();
+            if drops_subsumed && let Some(edge) = edge {
+                self.subsumption.add(subgoal, edge, &self.edges);
+            }
+        }
+        if is_last {
+            self.subgoals.complete(subgoal, true);
+        }
+        Ok(())
     }
 
-    /// Stores the latest answer. In a large table that is put off until the next one is found, or the
-    /// task ends, so that the wait for memory overlaps with useful work.
+    /// Stores the latest answer, and returns its edge if that is new. In a large table this is put off
+    /// until the next answer is found, or the task ends, so that the wait for memory overlaps with
+    /// useful work.
     #[inline]
-    pub(super) fn store_held_answer(&mut self) {
-        let Some(HeldAnswer { fact, words, hash, premises }) = self.held.take() else { return };
-        let relation = self.facts[fact].relation;
-        let (edge, is_new) = self.edges.intern_prepared(fact as u32, &self.held_block, hash);
-        if self.keeps_proofs {
-            self.forest.add(edge, relation.0, &premises);
+    pub(super) fn store_held_answer(&mut self) -> Option<EdgeId> {
+        let HeldAnswer { subgoal, hash } = self.answers.held.take()?;
+        let (edge, is_new) = self.edges.intern_prepared(subgoal.0, &self.answers.held_block, hash);
+        if self.demand.keeps_proofs {
+            self.forest.add(edge, self.subgoals[subgoal].relation.0, &self.answers.held_premises);
+            self.answers.held_premises.clear();
         }
         if !is_new {
             self.stats.packed += 1;
-            return;
+            return None;
         }
-        self.stats.edges += 1;
+        self.meter.count_cells(self.answers.held_block.len());
+        self.publish(subgoal, edge);
+        Some(edge)
+    }
 
+    /// Makes a new edge an answer of its subgoal, and schedules the consumers that wait for one.
+    #[inline]
+    pub(super) fn publish(&mut self, subgoal: SubgoalId, edge: EdgeId) {
+        debug_assert_ne!(self.subgoals[subgoal].status, Status::Abandoned);
+        self.stats.edges += 1;
         if self.machine.is_observed() {
-            let (name, goal) =
-                (self.machine.program().predicate(relation).functor.name(), self.edge_goal(edge).1);
+            let (relation, goal) = self.edge_goal(edge);
+            let name = self.machine.program().predicate(relation).functor.name();
             let term = self.machine.heap.thaw(&goal);
             self.machine.notify(Event::Edge { name, span: None, term });
         }
-        if words != 0 {
-            self.coverage.resize(edge.index(), 0);
-            self.coverage.push(words);
-        }
-        let (fact, agenda) = (
-            &mut self.facts[fact],
-            self.active.last_mut().map(|evaluation| &mut evaluation.agenda),
-        );
-        fact.answers.push(edge);
-        if let Some(agenda) = agenda.filter(|_| !fact.idle.is_empty()) {
-            agenda.extend(fact.idle.drain(..).map(Task::Feed));
+        let subgoal = &mut self.subgoals[subgoal];
+        subgoal.answers.push(edge);
+        if !subgoal.idle.is_empty() {
+            let evaluation = self.evaluations.current();
+            for consumer in subgoal.idle.drain(..) {
+                evaluation.schedule(Task::Feed(consumer));
+            }
         }
     }
 
+    /// Copies an answer that holds only constants, if this is one.
     #[inline]
-    fn freeze_answer(&mut self, template: Cell, block: &mut Vec<Cell>) {
+    fn freeze_flat_answer(&self, template: Cell, block: &mut Vec<Cell>) -> bool {
         let heap = &self.machine.heap;
         let (tuple, head) = heap.follow(template);
-        let is_flat = head.is_functor() && !self.machine.may_have_delayed_goals() && {
-            block.clear();
-            block.extend([Cell::pointer(1), head]);
-            (1..head.width() + 1).all(|offset| {
-                let value = heap.head(Cell::pointer(tuple.address() + offset));
-                block.push(value);
-                value.is_constant()
-            })
-        };
-        if is_flat {
-            self.machine.heap.lend(block);
-        } else {
-            self.freeze_any_answer(template, block);
+        if !head.is_functor() || self.machine.may_have_delayed_goals() {
+            return false;
         }
+        block.clear();
+        block.extend([Cell::pointer(1), head]);
+        (1..head.width() + 1).all(|offset| {
+            let value = heap.head(Cell::pointer(tuple.address() + offset));
+            block.push(value);
+            value.is_constant()
+        })
     }
 
     #[inline(never)]
-    fn freeze_any_answer(&mut self, mut template: Cell, block: &mut Vec<Cell>) {
-        let external = self.shared_range();
-        if !external.is_empty() {
-            let values: Vec<_> = self
-                .machine
-                .heap
-                .arguments(template)
-                .into_iter()
-                .map(|value| self.shared_form(value))
-                .collect();
-            template = self.machine.heap.compound(atoms::TUPLE, &values);
-        }
-        let mut goals = if self.machine.may_have_delayed_goals() {
-            self.machine.delayed_goals()
-        } else {
-            Vec::new()
-        };
+    pub(super) fn freeze_answer(&mut self, template: Cell, block: &mut Vec<Cell>) {
+        let setting = self.evaluations.current().setting;
+        let mut answer = self.with_shared_input(template, setting);
+        let mut goals = self.machine.delayed_goals();
         let heap = &mut self.machine.heap;
-        if goals.len() > 1 && !self.keeps_proofs {
+        if goals.len() > 1 && !self.demand.keeps_proofs {
             // As a set in a fixed order, so that recursion which only delays a goal again ends.
             goals.sort_by_cached_key(|&goal| {
-                let both = heap.compound(atoms::TUPLE, &[template, goal]);
+                let both = heap.compound(atoms::TUPLE, &[answer, goal]);
                 heap.freeze(both).cells().to_vec()
             });
             goals.dedup_by(|left, right| heap.identical(*left, *right));
         }
         if !goals.is_empty() {
             let goals = heap.list(&goals);
-            template = heap.compound(atoms::NECK, &[template, goals]);
+            answer = heap.compound(atoms::NECK, &[answer, goals]);
         }
-        heap.freeze_into(
-            template,
-            &Copying { canonical: true, external, ..Copying::default() },
-            block,
-        )
-        .expect("cycles are allowed");
+        freeze_into(heap, answer, self.scopes.range(setting), block);
     }
 
-    /// Whether an earlier answer says no more than this one, and waits for no more.
-    fn is_subsumed(&mut self, fact: FactId, block: &[Cell]) -> bool {
-        let heap = &mut self.machine.heap;
-        let mark = heap.mark();
-        let whole = heap.thaw_cells(block);
-        let bare = split_goals(heap, whole).0;
-        let is_subsumed =
-            self.facts[fact].answers.iter().take(MOST_GENERAL_ANSWERS).any(|&answer| {
-                let general = heap.thaw_cells(self.edges.block(answer));
-                heap.subsumes(
-                    general,
-                    if split_goals(heap, general).1 == Cell::NIL { bare } else { whole },
-                )
-            });
-        heap.release(mark);
-        is_subsumed
-    }
-
-    /// Whether an edge passes a literal's coverage and keys.
-    #[inline]
-    pub(super) fn may_satisfy(&mut self, demand: &Demand, edge: EdgeId) -> bool {
-        if demand.used.is_none() && demand.keys.is_empty() {
-            return true;
-        }
-        let words = self.coverage.get(edge.index()).copied().unwrap_or(0);
-        if demand
-            .used
-            .zip(self.scope().bound.as_ref())
-            .is_some_and(|(used, bound)| bound.add(used, words).is_none())
-        {
-            return false;
-        }
+    /// A quick test of an edge where it lies, for a call that says more than its subgoal.
+    pub(super) fn may_match(&mut self, template: Cell, edge: EdgeId) -> bool {
         let block = self.edges.block(edge);
-        let root =
-            Terms::split(block, Frozen::ROOT, atoms::NECK).map_or(Frozen::ROOT, |[term, _]| term);
-        demand.keys.iter().all(|(path, key)| {
-            let step = |term, &slot: &u8| {
-                (usize::from(slot) < block.head(term).width())
-                    .then(|| block.argument(term, slot.into()))
-            };
-            let head = path.iter().try_fold(root, step).map(|term| block.head(term));
-            head.is_none_or(|head| head.is_mark() || self.machine.heap.compatible(head, *key))
-        })
+        let answer = split_goals(block, Frozen::ROOT).0;
+        let clashes = clashes(&mut self.machine.heap, template, block, answer, FILTER_DEPTH);
+        self.stats.filtered_tasks += u64::from(clashes);
+        !clashes
     }
 
-    /// Unifies an edge with a literal's template. On success the machine is set to go on, first
-    /// with the goals that the edge carries.
+    /// Unifies an edge with a call's template. On success the machine is set to go on, first with the
+    /// goals that the edge carries.
     #[inline]
     pub(super) fn match_answer(
         &mut self,
         template: Cell,
         edge: EdgeId,
-        shared: usize,
-        premise: Option<bool>,
+        input: &Range<Address>,
+        is_premise: bool,
+        owner: Option<Owner>,
     ) -> bool {
         let heap = &mut self.machine.heap;
-        let (block, (tuple, head)) = (self.edges.block(edge), heap.follow(template));
+        let block = self.edges.block(edge);
+        let (tuple, head) = heap.follow(template);
         let (unifies, goals) = match constants_of(block, head) {
             Some(values) => {
                 let unifies = |at: usize| heap.unify_constant(tuple.moved(1 + at), values[at]);
                 ((0..values.len()).all(unifies), Cell::NIL)
             }
             None => {
-                let stored = super::input::thaw(heap, block, shared);
+                let stored = input::thaw(heap, block, input);
                 let (answer, goals) = split_goals(heap, stored);
+                self.meter.count_cells(block.len() / 4);
                 (heap.unify(template, answer), goals)
             }
         };
         self.stats.tasks += 1;
         self.stats.unifications += 1;
+        self.stats.successful_tasks += u64::from(unifies);
+        if let Some(owner) = owner {
+            let stats = self.relation_stats.of(self.subgoals[owner.subgoal].relation);
+            stats.tasks += 1;
+            stats.successful_tasks += u64::from(unifies);
+        }
         if !unifies {
             return false;
         }
-        self.stats.successful_tasks += 1;
-        if let Some(words_count) = premise.filter(|&words_count| self.keeps_proofs || words_count) {
+        if is_premise && self.demand.keeps_proofs {
             let earlier = self.machine.note(PREMISES);
-            let premises = self
-                .machine
-                .heap
-                .cons(Cell::index(edge.index() * 2 + usize::from(words_count)), earlier);
+            let number = self.machine.heap.integer(i64::from(edge.0));
+            let premises = self.machine.heap.cons(number, earlier);
             self.machine.set_note(PREMISES, premises);
         }
         if goals != Cell::NIL {
-            self.machine.push_goals(goals);
+            self.machine.wake_goals(goals);
         }
         self.machine.proceed();
         true

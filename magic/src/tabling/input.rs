@@ -1,20 +1,338 @@
-//! Using the input: its words pick the lexical entries and bound the edges, and a long input list
-//! is shared by all entries instead of being copied into each.
+//! Using the input. Its words pick the lexical entries and bound the edges, and its list is shared.
+//!
+//! A long input list lies on the heap in one piece. A stored term does not copy the part of it that
+//! it holds, but has a mark with that part's offset. So a pattern, an edge or a consumer of a grammar
+//! with difference lists is as small for a long sentence as for a short one.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use grimoire_engine::Map;
 use grimoire_engine::program::{PredicateId, Program, Step};
-use grimoire_engine::term::{Address, Cell, Functor, Heap, Terms, atoms};
+use grimoire_engine::signature::{Signature, Type};
+use grimoire_engine::term::{Address, Cell, Frozen, Functor, Heap, Terms, atoms};
 
-use super::{Scope, Solver};
-use crate::Phonology;
-use crate::coverage::{Bag, Bound};
+use super::calls::Call;
+use super::{Solver, split_goals};
+use crate::coverage::Bound;
+use crate::{ParseGoal, Phonology, TypedLists};
 
-/// A shorter list is as quickly copied, and its tables can serve later calls.
-const SHORTEST_SHARED_LIST: usize = 24;
+/// A shorter list is as quickly copied.
+const SHORTEST_SHARED_LIST: usize = 16;
 const CELLS_PER_ELEMENT: usize = 3;
+
+/// What patterns take for granted. Subgoals are shared only within one scope.
+#[derive(Clone, Default)]
+struct Scope {
+    bound: Option<Bound>,
+    /// The words of the shared list.
+    shared: Vec<Cell>,
+    /// The type of its cells, if it is a typed list.
+    typed: Option<(TypedLists, Type)>,
+}
+
+pub(super) type ScopeId = usize;
+
+/// A scope, and where its shared list lies on the heap just now.
+#[derive(Clone, Copy)]
+pub(super) struct Setting {
+    pub scope: ScopeId,
+    pub input: Cell,
+}
+
+const PLAIN: Setting = Setting { scope: 0, input: Cell::NIL };
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Role {
+    Bound,
+    Shared,
+}
+
+pub(super) struct Scopes {
+    scopes: Vec<Scope>,
+    /// The scope that is made from another by giving some words a role.
+    derived: Map<(ScopeId, Role, Frozen), ScopeId>,
+    /// The scope of the sentence, before its list is shared.
+    sentence: ScopeId,
+    /// The setting of calls from outside all tables.
+    outer: Setting,
+}
+
+impl Default for Scopes {
+    fn default() -> Scopes {
+        Scopes {
+            scopes: vec![Scope::default()],
+            derived: Map::default(),
+            sentence: 0,
+            outer: PLAIN,
+        }
+    }
+}
+
+impl Scopes {
+    pub fn clear(&mut self) {
+        self.scopes.truncate(1);
+        self.derived.clear();
+        self.sentence = 0;
+        self.outer = PLAIN;
+    }
+
+    pub fn bound_all_by(&mut self, words: &[Cell]) {
+        self.sentence = self.derive(0, Role::Bound, words);
+        self.outer = Setting { scope: self.sentence, ..PLAIN };
+    }
+
+    fn derive(&mut self, from: ScopeId, role: Role, words: &[Cell]) -> ScopeId {
+        *self.derived.entry((from, role, Frozen::new(words))).or_insert_with(|| {
+            let mut scope = self.scopes[from].clone();
+            match role {
+                Role::Bound => scope.bound = Some(Bound::new(words)),
+                Role::Shared => scope.shared = words.to_vec(),
+            }
+            self.scopes.push(scope);
+            self.scopes.len() - 1
+        })
+    }
+
+    #[inline]
+    pub fn bound(&self, scope: ScopeId) -> Option<&Bound> {
+        self.scopes[scope].bound.as_ref()
+    }
+
+    /// Where the shared list lies. It was built from its end, so its first cell is the last.
+    #[inline]
+    pub fn range(&self, setting: Setting) -> Range<Address> {
+        if setting.input == Cell::NIL {
+            return 0..0;
+        }
+        let scope = &self.scopes[setting.scope];
+        let end = setting.input.address() + CELLS_PER_ELEMENT;
+        end - CELLS_PER_ELEMENT * scope.shared.len() - usize::from(scope.typed.is_some())..end
+    }
+
+    /// Builds the shared list of a scope, if it has one.
+    pub fn lay_out(&self, scope: ScopeId, heap: &mut Heap) -> Setting {
+        let words = &self.scopes[scope].shared;
+        let Some((lists, cell_type)) = self.scopes[scope].typed else {
+            return Setting { scope, input: heap.list(words) };
+        };
+        let words: Vec<_> =
+            words.iter().map(|&it| heap.compound(atoms::ATOMIC_TYPE, &[it])).collect();
+        let word_is_first = heap.signature().feature(lists.first).slot == 0;
+        let mut input = heap.node(lists.empty);
+        for word in words.into_iter().rev() {
+            let slots = if word_is_first { [word, input] } else { [input, word] };
+            input = heap.push(Cell::filled(cell_type, 2));
+            for slot in slots {
+                heap.push(slot);
+            }
+        }
+        Setting { scope, input }
+    }
+}
+
+/// The type of a list's cells, if nothing can be added to a list of words once it is built.
+fn final_cell_type(signature: &Signature, lists: TypedLists) -> Option<Type> {
+    let cell_type = signature.feature(lists.first).introduced_by;
+    let is_final = |of, slots| {
+        let traits = signature.traits(of);
+        signature.info(of).children.is_empty() && !traits.constrained && traits.slots == slots
+    };
+    let allows = |&(feature, value): &(_, Type)| match feature == lists.first {
+        true => value == Type::BOT,
+        false => signature.subsumes(value, cell_type) && signature.subsumes(value, lists.empty),
+    };
+    let is_plain = signature.info(cell_type).features.iter().all(allows);
+    (is_plain && is_final(cell_type, 2) && is_final(lists.empty, 0)).then_some(cell_type)
+}
+
+/// Thaws a block whose marks are offsets into the shared list.
+#[inline]
+pub(super) fn thaw(heap: &mut Heap, block: &[Cell], input: &Range<Address>) -> Cell {
+    let base = heap.top();
+    heap.thaw_cells(block);
+    if !input.is_empty() {
+        for (offset, cell) in block.iter().enumerate().filter(|(_, cell)| cell.is_mark()) {
+            heap.set(base + offset, Cell::pointer(input.start + cell.to_index()));
+        }
+    }
+    heap.term_at(base)
+}
+
+/// The part of a shared Prolog list that equals a term, or else the term.
+fn shared_form(heap: &Heap, term: Cell, input: &Range<Address>) -> Cell {
+    let is_shared = |list: Cell| list.is_pointer() && input.contains(&list.address());
+    let mut words = Vec::new();
+    let mut rest = heap.resolve(term);
+    while words.len() < input.len() && !is_shared(rest) {
+        let Some([word, tail]) = heap.split(rest, atoms::DOT) else { break };
+        words.push(heap.head(word));
+        rest = heap.resolve(tail);
+    }
+    let mut next = match rest {
+        Cell::NIL => input.start,
+        rest if is_shared(rest) => rest.address() + CELLS_PER_ELEMENT,
+        _ => return term,
+    };
+    for word in words.into_iter().rev() {
+        if next >= input.end || heap.cell(next + 1) != word {
+            return term;
+        }
+        rest = Cell::pointer(next);
+        next += CELLS_PER_ELEMENT;
+    }
+    rest
+}
+
+impl Solver {
+    /// The list of these words for a parse goal, unless the signature forbids it. Tables refer to it
+    /// until [`Solver::close_input`], so it must stay where it is: below a barrier.
+    pub(crate) fn open_input(&mut self, goal: &ParseGoal, words: &[Cell]) -> Option<Cell> {
+        let heap = &mut self.machine.heap;
+        let typed =
+            goal.typed_lists.and_then(|it| Some((it, final_cell_type(heap.signature(), it)?)));
+        if words.len() < SHORTEST_SHARED_LIST || typed.is_some() != goal.typed_lists.is_some() {
+            return goal.input(heap, words);
+        }
+        let scope = self.scopes.derive(self.scopes.sentence, Role::Shared, words);
+        self.scopes.scopes[scope].typed = typed;
+        self.scopes.outer = self.scopes.lay_out(scope, heap);
+        Some(self.scopes.outer.input)
+    }
+
+    pub(crate) fn close_input(&mut self) {
+        self.scopes.outer = Setting { scope: self.scopes.sentence, ..PLAIN };
+    }
+
+    /// The setting in which to evaluate a call that may be a seed. A sign whose words are known and
+    /// are not the sentence's has a bound of its own, and a long Prolog list is shared.
+    pub(super) fn setting_for(&mut self, relation: PredicateId, call: Cell) -> Setting {
+        let current = self.evaluations.innermost().map_or(self.scopes.outer, |it| it.setting);
+        let heap = &self.machine.heap;
+        if let Some(phonology) = self.phonology_of(relation) {
+            let Some(words) = phonology.words(heap, heap.argument(call, 0)) else { return current };
+            let bound = self.scopes.bound(current.scope);
+            if bound.is_some_and(|bound| bound.bag(words.iter().copied()).is_some()) {
+                return current;
+            }
+            let scope = self.scopes.derive(current.scope, Role::Bound, &words);
+            return Setting { scope, ..current };
+        }
+        let is_typed = self.machine.program().predicate(relation).module == atoms::TYPED;
+        if is_typed || !self.evaluations.is_idle() || current.input != Cell::NIL {
+            return current;
+        }
+        let is_input = |words: &Vec<Cell>| {
+            words.len() >= SHORTEST_SHARED_LIST
+                && words.iter().all(|&word| heap.head(word).is_constant())
+        };
+        let arguments = (0..heap.head(call).width()).map(|index| heap.argument(call, index));
+        let Some(words) = arguments.filter_map(|it| heap.list_of(it)).find(is_input) else {
+            return current;
+        };
+        let words: Vec<_> = words.into_iter().map(|word| heap.head(word)).collect();
+        let scope = self.scopes.derive(current.scope, Role::Shared, &words);
+        self.scopes.lay_out(scope, &mut self.machine.heap)
+    }
+
+    /// A tuple in which the Prolog lists that end the input are parts of the shared list.
+    #[inline]
+    pub(super) fn with_shared_input(&mut self, tuple: Cell, setting: Setting) -> Cell {
+        if setting.input == Cell::NIL || self.scopes.scopes[setting.scope].typed.is_some() {
+            return tuple;
+        }
+        let input = self.scopes.range(setting);
+        let heap = &mut self.machine.heap;
+        let mut values = heap.arguments(tuple);
+        for value in &mut values {
+            *value = shared_form(heap, *value, &input);
+        }
+        heap.compound(atoms::TUPLE, &values)
+    }
+
+    #[inline]
+    fn phonology_of(&self, relation: PredicateId) -> Option<&Phonology> {
+        let phonology = self.phonology.as_ref()?;
+        self.plan.treatment(relation)?.is_parse_relation.then_some(phonology)
+    }
+
+    /// Whether a call is for a sign whose words are not all known.
+    pub(super) fn has_open_words(
+        &self,
+        relation: PredicateId,
+        call: Cell,
+        setting: Setting,
+    ) -> bool {
+        let heap = &self.machine.heap;
+        let input = self.scopes.range(setting);
+        self.phonology_of(relation)
+            .is_some_and(|phonology| !phonology.knows_words(heap, heap.argument(call, 0), &input))
+    }
+
+    /// Whether a call is for a sign that does not even have its first word.
+    pub(super) fn lacks_first_word(&self, relation: PredicateId, call: Cell) -> bool {
+        let heap = &self.machine.heap;
+        let signature = heap.signature();
+        self.phonology_of(relation).is_some_and(|phonology| {
+            let words = signature.peek_at(heap, heap.argument(call, 0), &phonology.path);
+            words.is_none_or(|words| {
+                let head = heap.head(words);
+                head.is_unfilled() && !signature.subsumes(phonology.lists.empty, head.to_type())
+            })
+        })
+    }
+
+    /// Whether a call with open words already has more of them than the input.
+    pub(super) fn exceeds_input(&self, call: &Call) -> bool {
+        let tuple = split_goals(&self.machine.heap, call.term).0;
+        self.has_open_words(call.relation, tuple, call.setting)
+            && self.answer_exceeds_input(tuple)
+            && self.plan.treatment(call.relation).is_some_and(|it| it.is_filtered)
+    }
+
+    /// Whether the sign that a tuple starts with has more words than the current evaluation's bound.
+    pub(super) fn answer_exceeds_input(&self, tuple: Cell) -> bool {
+        let heap = &self.machine.heap;
+        let scope = self.evaluations.innermost().map_or(0, |it| it.setting.scope);
+        let (Some(phonology), Some(bound)) = (&self.phonology, self.scopes.bound(scope)) else {
+            return false;
+        };
+        heap.head(tuple).width() > 0
+            && bound.measure(phonology, heap, heap.argument(tuple, 0)).is_none()
+    }
+
+    /// Whether the signs that the machine has stopped with have, between them, no more words than the
+    /// current evaluation's bound.
+    pub(super) fn signs_fit_input(&mut self) -> bool {
+        let scope = self.evaluations.current().setting.scope;
+        let (Some(phonology), Some(bound)) = (&self.phonology, self.scopes.bound(scope)) else {
+            return true;
+        };
+        let heap = &self.machine.heap;
+        let add = |sum, sign| bound.add(sum, bound.measure(phonology, heap, sign)?);
+        heap.list_prefix(self.machine.argument(0)).0.into_iter().try_fold(0, add).is_some()
+    }
+
+    /// The clauses that the input allows for a call, unless the index does as well.
+    pub(super) fn clauses_in_input(
+        &mut self,
+        relation: PredicateId,
+        call: Cell,
+        setting: Setting,
+    ) -> Option<Vec<usize>> {
+        let phonology = self.phonology.as_ref()?;
+        if !self.lacks_first_word(relation, call) || !self.is_pure(relation) {
+            return None;
+        }
+        let by_word = (self.code.lexicons.entry(relation))
+            .or_insert_with(|| clauses_by_word(self.machine.program(), relation, phonology));
+        let words = self.scopes.bound(setting.scope)?.items().map(Some).chain([None]);
+        let mut clauses: Vec<_> =
+            words.filter_map(|word| by_word.get(&word)).flatten().copied().collect();
+        clauses.sort_unstable();
+        let all = self.machine.program().predicate(relation).compiled.len();
+        (clauses.len() < all).then_some(clauses)
+    }
+}
 
 /// The clause numbers of a relation by the first word of their head; `None` if it names none.
 pub(super) type ClausesByWord = Map<Option<Cell>, Vec<usize>>;
@@ -37,154 +355,4 @@ fn clauses_by_word(
         clauses.entry(word.map(|&(_, word)| word)).or_default().push(number);
     }
     clauses
-}
-
-/// Thaws a block whose marks are offsets into the shared list.
-#[inline]
-pub(super) fn thaw(heap: &mut Heap, block: &[Cell], shared: Address) -> Cell {
-    let base = heap.top();
-    heap.thaw_cells(block);
-    if shared != 0 {
-        for (offset, cell) in block.iter().enumerate().filter(|(_, cell)| cell.is_mark()) {
-            heap.set(base + offset, Cell::pointer(shared + cell.to_index()));
-        }
-    }
-    heap.term_at(base)
-}
-
-impl Scope {
-    /// Where the shared list lies. It was built from its end, so its first cell is the last.
-    pub(super) fn range_of(&self, list: Cell) -> Range<Address> {
-        if self.shared_list == 0 {
-            return 0..0;
-        }
-        let end = list.address() + CELLS_PER_ELEMENT;
-        end - CELLS_PER_ELEMENT * self.shared_list..end
-    }
-}
-
-impl Solver {
-    pub(super) fn scope(&self) -> &Arc<Scope> {
-        self.active.last().map_or(&self.outer_scope, |evaluation| &evaluation.scope)
-    }
-
-    #[inline]
-    pub(super) fn shared_range(&self) -> Range<Address> {
-        self.active.last().map_or(0..0, |evaluation| evaluation.scope.range_of(evaluation.list))
-    }
-
-    /// The scope in which to evaluate a call from outside, and the list it shares.
-    pub(super) fn scope_for(
-        &mut self,
-        relation: PredicateId,
-        arguments: &[Cell],
-    ) -> (Arc<Scope>, Cell) {
-        let (current, list) = (
-            Arc::clone(self.scope()),
-            self.active.last().map_or(Cell::NIL, |evaluation| evaluation.list),
-        );
-        let heap = &self.machine.heap;
-        if let Some(phonology) = self.phonology_of(relation) {
-            let is_bounded = current
-                .bound
-                .as_ref()
-                .is_some_and(|bound| bound.measure(phonology, heap, arguments[0]).is_some());
-            return match phonology.words(heap, arguments[0]).filter(|_| !is_bounded) {
-                Some(words) => {
-                    (self.new_scope(Some(Bound::new(&words)), current.shared_list), list)
-                }
-                None => (current, list),
-            };
-        }
-        let is_input = |words: &Vec<Cell>| {
-            words.len() >= SHORTEST_SHARED_LIST
-                && words.iter().all(|&word| heap.head(word).is_constant())
-        };
-        let mut lists = arguments
-            .iter()
-            .filter(|_| self.active.is_empty())
-            .filter_map(|&argument| heap.list_of(argument));
-        let Some(words) = lists.find(is_input) else { return (current, list) };
-        let words: Vec<_> = words.into_iter().map(|word| heap.head(word)).collect();
-        (self.new_scope(current.bound.clone(), words.len()), self.machine.heap.list(&words))
-    }
-
-    /// The part of the shared list that equals a term, or else the term.
-    pub(super) fn shared_form(&self, term: Cell) -> Cell {
-        let (heap, shared) = (&self.machine.heap, self.shared_range());
-        let (mut words, mut rest) = (Vec::new(), heap.resolve(term));
-        while words.len() < shared.len() && !(rest.is_pointer() && shared.contains(&rest.address()))
-        {
-            let Some([word, tail]) = heap.split(rest, atoms::DOT) else { break };
-            words.push(heap.head(word));
-            rest = heap.resolve(tail);
-        }
-        let mut next = match rest {
-            Cell::NIL => shared.start,
-            rest if rest.is_pointer() && shared.contains(&rest.address()) => {
-                rest.address() + CELLS_PER_ELEMENT
-            }
-            _ => return term,
-        };
-        for word in words.into_iter().rev() {
-            if next >= shared.end || heap.cell(next + 1) != word {
-                return term;
-            }
-            (rest, next) = (Cell::pointer(next), next + CELLS_PER_ELEMENT);
-        }
-        rest
-    }
-
-    fn phonology_of(&self, relation: PredicateId) -> Option<&Phonology> {
-        self.phonology.as_ref().filter(|_| {
-            self.plan.treatment(relation).is_some_and(|treatment| treatment.is_parse_relation)
-        })
-    }
-
-    /// The words of a relation's argument, unless it has more than the input.
-    pub(super) fn measure(
-        &self,
-        relation: PredicateId,
-        sign: impl FnOnce() -> Cell,
-    ) -> Option<Bag> {
-        match self
-            .scope()
-            .bound
-            .as_ref()
-            .and_then(|bound| Some((bound, self.phonology_of(relation)?)))
-        {
-            Some((bound, phonology)) => bound.measure(phonology, &self.machine.heap, sign()),
-            None => Some(0),
-        }
-    }
-
-    /// Whether a literal leaves its words open, so that those of its answer are new to the clause.
-    pub(super) fn has_open_words(&self, relation: PredicateId, call: Cell) -> bool {
-        let heap = &self.machine.heap;
-        let is_open = |phonology: &Phonology| {
-            phonology.elements(heap, heap.argument(call, 0), 1).0.is_empty()
-        };
-        self.scope().bound.is_some() && self.phonology_of(relation).is_some_and(is_open)
-    }
-
-    /// The clauses that the input allows for a call, unless the index does as well.
-    pub(super) fn clauses_in_input(
-        &mut self,
-        relation: PredicateId,
-        call: Cell,
-    ) -> Option<Vec<usize>> {
-        if !self.has_open_words(relation, call) || !self.plan.treatment(relation)?.is_pure {
-            return None;
-        }
-        let (scope, phonology) = (Arc::clone(self.scope()), self.phonology.as_ref()?);
-        let by_word = self
-            .lexicons
-            .entry(relation)
-            .or_insert_with(|| clauses_by_word(self.machine.program(), relation, phonology));
-        let words = scope.bound.as_ref()?.items().map(Some).chain([None]);
-        let mut clauses: Vec<_> =
-            words.filter_map(|word| by_word.get(&word)).flatten().copied().collect();
-        clauses.sort_unstable();
-        Some(clauses)
-    }
 }

@@ -1,0 +1,359 @@
+//! Scheduling, and completion by strongly connected components (Gabow 2000).
+//!
+//! An *evaluation* answers one call, its seed, and holds the subgoals that are still open on a
+//! stack. The stack is divided into components. A new subgoal starts a component and is evaluated at
+//! once; a call of an open subgoal merges the components from that one up. When the top component
+//! has no task left, its subgoals are complete, and all evaluations share them.
+//!
+//! Invariants: the running task belongs to the top component. Unless calls form a cycle, answers are
+//! therefore found in the order in which a top-down run finds them.
+//!
+//! A table can be infinite. So an evaluation whose caller may be content with some answers has only
+//! so much patience. Then it merges components that are not finished, to let their answers through.
+
+use std::collections::VecDeque;
+
+use grimoire_engine::machine::Exception;
+use grimoire_engine::program::PredicateId;
+use grimoire_engine::{Map, Set, with_stack};
+
+use super::Solver;
+use super::consumers::ConsumerId;
+use super::input::Setting;
+use super::rivals::Rivalry;
+use super::subgoals::{PatternId, Status, SubgoalId};
+
+/// The work after which an evaluation lets answers through. It doubles each time.
+const PATIENCE: u64 = 1 << 18;
+/// A chain of new calls is followed so many times longer, because it alone keeps Prolog's order.
+const PATIENCE_WITH_CALLS: u64 = 16;
+/// Beyond this depth a subgoal waits its turn, which takes less memory than a nested run.
+const MAX_DEPTH: usize = 1 << 15;
+
+#[derive(Clone, Copy)]
+pub(super) enum Task {
+    Generate(SubgoalId),
+    Feed(ConsumerId),
+}
+
+/// How an evaluation runs the clauses. See [`super::rivals`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Regime {
+    Selected,
+    Written,
+    TopDown,
+}
+
+struct Component {
+    /// The place of its oldest subgoal on the stack.
+    first: u32,
+    agenda: VecDeque<Task>,
+    /// The version of the database when it began.
+    database: u64,
+}
+
+pub(super) struct Evaluation {
+    pub seed: SubgoalId,
+    pub setting: Setting,
+    pub regime: Regime,
+    pub rivalry: Rivalry,
+    /// Whether its caller can use answers before it is complete.
+    pub is_lazy: bool,
+    open: Map<PatternId, SubgoalId>,
+    stack: Vec<SubgoalId>,
+    components: Vec<Component>,
+    /// The work done in its earlier turns, and the meter's reading when this one began.
+    earlier_work: u64,
+    resumed_at: u64,
+    /// The work at which its patience ends.
+    patience: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Evaluations {
+    /// Those under way, outermost first.
+    active: Vec<Evaluation>,
+    /// Their seeds, by pattern.
+    pub waiting_seeds: Map<PatternId, SubgoalId>,
+    /// The calls before a cut that led back to themselves, with the calling relation.
+    pub recursive_calls: Set<(PredicateId, PatternId)>,
+    /// The version of the database that the tables were last checked against.
+    database: u64,
+    /// Whether an evaluation has changed the database since then.
+    has_written: bool,
+}
+
+impl Evaluations {
+    #[inline]
+    pub fn current(&mut self) -> &mut Evaluation {
+        self.active.last_mut().expect("subgoals run only within an evaluation")
+    }
+
+    #[inline]
+    pub fn innermost(&self) -> Option<&Evaluation> {
+        self.active.last()
+    }
+
+    pub fn depth(&self) -> usize {
+        self.active.len()
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.active.is_empty()
+    }
+}
+
+impl Evaluation {
+    pub fn open_subgoal(&self, pattern: PatternId) -> Option<SubgoalId> {
+        self.open.get(&pattern).copied()
+    }
+
+    /// Merges the components from the one that holds this place of the stack up.
+    pub fn depend_on(&mut self, position: u32) {
+        while let Some(mut top) = self.components.pop_if(|top| top.first > position) {
+            let below = &mut self.top().agenda;
+            if below.len() < top.agenda.len() {
+                std::mem::swap(below, &mut top.agenda);
+                while let Some(task) = top.agenda.pop_back() {
+                    below.push_front(task);
+                }
+            } else {
+                below.append(&mut top.agenda);
+            }
+        }
+    }
+
+    fn merge_top(&mut self) {
+        let first = self.top().first;
+        self.depend_on(first.saturating_sub(1));
+    }
+
+    #[inline]
+    fn top(&mut self) -> &mut Component {
+        self.components.last_mut().expect("an evaluation runs only while it has open subgoals")
+    }
+
+    #[inline]
+    pub fn schedule(&mut self, task: Task) {
+        self.top().agenda.push_back(task);
+    }
+
+    pub fn schedule_first(&mut self, task: Task) {
+        self.top().agenda.push_front(task);
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.components.is_empty()
+    }
+
+    /// The work done for it so far, given the meter's reading.
+    pub fn work(&self, now: u64) -> u64 {
+        self.earlier_work + (now - self.resumed_at)
+    }
+
+    pub fn is_impatient(&self, now: u64) -> bool {
+        self.is_lazy && self.work(now) > self.patience
+    }
+}
+
+impl Solver {
+    /// An evaluation whose seed is still to run.
+    pub(super) fn new_evaluation(
+        &mut self,
+        pattern: PatternId,
+        setting: Setting,
+        parent: Option<SubgoalId>,
+    ) -> Evaluation {
+        let seed = self.subgoals.add(pattern, parent);
+        self.stats.magic_facts += 1;
+        let database = self.machine.database.version();
+        let agenda = VecDeque::from([Task::Generate(seed)]);
+        Evaluation {
+            seed,
+            setting,
+            regime: Regime::Selected,
+            rivalry: Rivalry::default(),
+            is_lazy: true,
+            open: [(pattern, seed)].into_iter().collect(),
+            stack: vec![seed],
+            components: vec![Component { first: 0, agenda, database }],
+            earlier_work: 0,
+            resumed_at: 0,
+            patience: PATIENCE,
+        }
+    }
+
+    /// Runs an evaluation to its end or, if it is lazy, until its seed has more than `known` answers.
+    pub(super) fn resume(
+        &mut self,
+        mut evaluation: Evaluation,
+        known: usize,
+    ) -> (Evaluation, Result<(), Exception>) {
+        self.store_held_answer();
+        if self.evaluations.is_idle() {
+            self.drop_stale_tables();
+        }
+        let pattern = self.subgoals[evaluation.seed].pattern;
+        let shadowed = self.evaluations.waiting_seeds.insert(pattern, evaluation.seed);
+        evaluation.resumed_at = self.work();
+        self.evaluations.active.push(evaluation);
+        *self.machine.tabling_depth() += 1;
+        let outcome = with_stack(|| self.advance(known));
+        if outcome.is_err() {
+            self.abandon_from(0);
+        }
+        *self.machine.tabling_depth() -= 1;
+        if shadowed.is_none() {
+            self.evaluations.waiting_seeds.remove(&pattern);
+        }
+        let version = self.machine.database.version();
+        self.evaluations.has_written |= self.evaluations.database != version;
+        self.evaluations.database = version;
+        let mut evaluation = self.evaluations.active.pop().expect("it was pushed above");
+        evaluation.earlier_work = evaluation.work(self.work());
+        (evaluation, outcome)
+    }
+
+    /// Tables follow the dynamic clauses that they have read. But one whose own evaluation changed
+    /// those, as a counter does, stays until the change comes from outside.
+    #[inline]
+    pub(super) fn drop_stale_tables(&mut self) {
+        let version = self.machine.database.version();
+        if std::mem::replace(&mut self.evaluations.database, version) != version {
+            self.subgoals.abolish_all();
+            self.evaluations.recursive_calls.clear();
+        }
+        if std::mem::take(&mut self.evaluations.has_written) {
+            self.subgoals.abolish_recomputable();
+        }
+    }
+
+    fn advance(&mut self, known: usize) -> Result<(), Exception> {
+        loop {
+            self.run_component(1)?;
+            let now = self.work();
+            let evaluation = self.evaluations.current();
+            if evaluation.is_finished() {
+                return Ok(());
+            }
+            evaluation.patience = 2 * evaluation.work(now);
+            let seed = &self.subgoals[evaluation.seed];
+            if seed.answers.len() > known || seed.status == Status::Complete {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Makes a subgoal of the current evaluation, and completes it if it depends on no older one.
+    pub(super) fn evaluate_within(
+        &mut self,
+        pattern: PatternId,
+        parent: SubgoalId,
+    ) -> Result<SubgoalId, Exception> {
+        self.store_held_answer();
+        let must_wait = self.must_wait();
+        let subgoal = self.subgoals.add(pattern, Some(parent));
+        self.stats.magic_facts += 1;
+        let evaluation = self.evaluations.current();
+        let position = evaluation.stack.len() as u32;
+        self.subgoals[subgoal].position = position;
+        evaluation.stack.push(subgoal);
+        evaluation.open.insert(pattern, subgoal);
+        if must_wait {
+            evaluation.schedule(Task::Generate(subgoal));
+            return Ok(subgoal);
+        }
+        let database = self.machine.database.version();
+        evaluation.components.push(Component {
+            first: position,
+            agenda: VecDeque::new(),
+            database,
+        });
+        let level = evaluation.components.len();
+        self.meter.depth += 1;
+        let outcome = with_stack(|| {
+            self.run_task(Task::Generate(subgoal))?;
+            self.run_component(level)
+        });
+        self.meter.depth -= 1;
+        if outcome.is_err() {
+            self.abandon_from(position);
+        } else if self.evaluations.current().components.len() == level {
+            self.evaluations.current().merge_top();
+        }
+        outcome.map(|()| subgoal)
+    }
+
+    /// Whether a new subgoal goes on the agenda, so that the calls above it can hand over answers.
+    fn must_wait(&mut self) -> bool {
+        let now = self.work();
+        let evaluation = self.evaluations.current();
+        let work = evaluation.work(now);
+        if evaluation.is_lazy && work / PATIENCE_WITH_CALLS > evaluation.patience {
+            if evaluation.stack.iter().rev().any(|&open| !self.subgoals[open].answers.is_empty()) {
+                return true;
+            }
+            evaluation.patience *= 2;
+        }
+        self.meter.depth >= MAX_DEPTH
+    }
+
+    /// Runs the tasks of the top component, which is the `level`-th, until it is complete or has
+    /// been merged, or until patience ends.
+    fn run_component(&mut self, level: usize) -> Result<(), Exception> {
+        loop {
+            let now = self.work();
+            let evaluation = self.evaluations.current();
+            if evaluation.components.len() < level {
+                return Ok(());
+            }
+            if evaluation.is_impatient(now) && !evaluation.top().agenda.is_empty() {
+                return Ok(());
+            }
+            match evaluation.top().agenda.pop_front() {
+                Some(task) => self.run_task(task)?,
+                None => self.complete_component(),
+            }
+        }
+    }
+
+    fn run_task(&mut self, task: Task) -> Result<(), Exception> {
+        self.count_step()?;
+        let barrier = self.machine.fresh_barrier();
+        let outcome = match task {
+            Task::Generate(subgoal) => self.generate(subgoal),
+            Task::Feed(consumer) => self.feed(consumer),
+        };
+        self.store_held_answer();
+        self.machine.close(barrier);
+        outcome
+    }
+
+    fn complete_component(&mut self) {
+        let evaluation = self.evaluations.current();
+        let Some(component) = evaluation.components.pop() else { return };
+        let has_effects = component.database != self.machine.database.version();
+        for id in evaluation.stack.drain(component.first as usize..) {
+            let subgoal = &mut self.subgoals[id];
+            evaluation.open.remove(&subgoal.pattern);
+            for consumer in std::mem::take(&mut subgoal.idle) {
+                self.meter.release(self.consumers[consumer].release());
+            }
+            self.subgoals.complete(id, has_effects);
+        }
+    }
+
+    /// Gives up the subgoals from a place of the stack up, after an exception.
+    fn abandon_from(&mut self, position: u32) {
+        let evaluation = self.evaluations.current();
+        while evaluation.components.pop_if(|top| top.first >= position).is_some() {}
+        let position = evaluation.stack.len().min(position as usize);
+        for id in evaluation.stack.drain(position..) {
+            let subgoal = &mut self.subgoals[id];
+            evaluation.open.remove(&subgoal.pattern);
+            if subgoal.status == Status::Open {
+                subgoal.status = Status::Abandoned;
+            }
+        }
+    }
+}
