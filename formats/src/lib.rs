@@ -29,7 +29,7 @@ pub fn read(
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     match extension.as_str() {
         "tdl" => tdl::load(path, files, tdl_options).map(Grammar::from),
-        "cfg" | "fcfg" => nltk::load(path, files),
+        "cfg" | "fcfg" | "pcfg" => nltk::load(path, files),
         _ => prolog::load(path, files, prolog_options),
     }
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use grimoire_engine::signature::Type;
 use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::syntax::Operators;
-use grimoire_engine::term::{Atom, Frozen, Heap};
+use grimoire_engine::term::{Atom, Cell, Frozen, Heap};
 use grimoire_magic::Root;
 
 use crate::tdl::mrs::Mrs;
@@ -34,6 +34,11 @@ pub trait Notation: Send + Sync {
 
     /// A short name for a category or a sign, such as `NP`, if one fits.
     fn label(&self, structure: &Frozen, heap: &mut Heap, operators: &Operators) -> Option<String>;
+
+    /// A feature's value that is no structure, if the notation has its own way to write it.
+    fn value_text(&self, _heap: &Heap, _value: Cell) -> Option<String> {
+        None
+    }
 
     /// Whether a feature's value goes without saying in a structure of this type.
     fn is_implied(&self, _of: Atom, _feature: Atom, _value: Atom) -> bool {

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use grimoire_engine::source::{Diagnostic, Source};
 use grimoire_engine::syntax::Operators;
-use grimoire_engine::term::{Atom, Cell, Frozen, Heap, atoms};
+use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 use grimoire_magic::Root;
 
+use super::builder::Builder;
 use super::categories::{self, Categories};
-use super::{label, syntax};
+use super::{label, read};
 use crate::{Notation, Style};
 
 pub(super) struct NltkNotation {
@@ -19,11 +20,12 @@ pub(super) struct NltkNotation {
 impl NltkNotation {
     fn start_category(&self, text: &str) -> Result<Root, Diagnostic> {
         let source = Source::inline("<root>", text);
-        let category = syntax::read_category(&source, self.categories.has_features)?;
-        let mut heap = Heap::new(Arc::clone(&self.categories.signature));
-        let term = self.categories.builder(&source, &mut heap).category(&category)?;
-        let root = heap.compound(atoms::TUPLE, &[term, Cell::atom(atoms::TRUE)]);
-        Ok(Root(heap.freeze(root)))
+        let category = read::start_category(&source, self.categories.dialect)?;
+        let mut machine = self.categories.scratch_machine();
+        let mut builder = Builder::new(&self.categories, &source, &mut machine, &source.text);
+        let term = builder.daughter(&category, 0)?;
+        let root = machine.heap.compound(atoms::TUPLE, &[term, Cell::atom(atoms::TRUE)]);
+        Ok(Root(machine.heap.freeze(root)))
     }
 }
 
@@ -39,7 +41,11 @@ impl Notation for NltkNotation {
     }
 
     fn label(&self, structure: &Frozen, _: &mut Heap, _: &Operators) -> Option<String> {
-        Some(label::write(&self.categories, structure))
+        Some(label::write(&self.categories.signature, structure, Frozen::ROOT))
+    }
+
+    fn value_text(&self, heap: &Heap, value: Cell) -> Option<String> {
+        heap.head(value).is_functor().then(|| label::write(&self.categories.signature, heap, value))
     }
 
     fn is_implied(&self, of: Atom, feature: Atom, value: Atom) -> bool {

@@ -98,3 +98,17 @@ pub fn quoted(text: &str, has_escapes: bool) -> Read<'_, &str> {
         None => refuse(text, "this quote is never closed"),
     }
 }
+
+/// Quoted text without its escapes.
+pub fn unescape(text: &str) -> String {
+    let mut characters = text.chars();
+    let next = || match characters.next()? {
+        '\\' => characters.next().map(|escaped| match escaped {
+            'n' => '\n',
+            't' => '\t',
+            other => other,
+        }),
+        plain => Some(plain),
+    };
+    std::iter::from_fn(next).collect()
+}

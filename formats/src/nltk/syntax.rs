@@ -1,23 +1,22 @@
-//! Reading productions. One line holds one left side; a backslash continues it.
+//! A grammar file as it is written.
 
-use std::sync::Arc;
+use super::categories::NAMELESS;
+use super::logic::Step;
+use super::values::Kind;
 
-use grimoire_engine::source::{Diagnostic, Source};
+/// These names are not strings, unless they are in quotes.
+pub const PYTHON_CONSTANTS: [&str; 3] = ["True", "False", "None"];
 
-use nom::bytes::complete::{tag, take_till, take_while1};
-use nom::character::complete::{char, digit1, satisfy};
-use nom::combinator::{opt, recognize};
+/// Which of NLTK's readers a file is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    Plain,
+    Features,
+    Probabilities,
+}
 
-use nom::sequence::{delimited, preceded};
-use nom::{Err, Parser};
-
-use super::scan::{Read, blank, is_word, quoted, refuse, report, run_of, span};
-
-/// NLTK's own limit.
-const DEEPEST_VALUE: usize = 100;
-
-#[derive(Default)]
 pub struct File<'a> {
+    pub dialect: Dialect,
     pub start: Option<Category<'a>>,
     pub productions: Vec<Production<'a>>,
 }
@@ -25,7 +24,14 @@ pub struct File<'a> {
 pub struct Production<'a> {
     pub text: &'a str,
     pub mother: Category<'a>,
-    pub alternatives: Vec<Vec<Symbol<'a>>>,
+    pub right_sides: Vec<RightSide<'a>>,
+}
+
+#[derive(Default)]
+pub struct RightSide<'a> {
+    pub symbols: Vec<Symbol<'a>>,
+    /// It is 0 where none is written.
+    pub probability: f64,
 }
 
 pub enum Symbol<'a> {
@@ -50,236 +56,105 @@ pub enum Value<'a> {
     /// `->(1)`.
     Reference(&'a str),
     Structure(Box<Category<'a>>),
-    /// A list, tuple or set, named by its opening bracket, or a concatenation, named `+`.
-    Sequence(char, Vec<Value<'a>>),
+    List(Vec<Value<'a>>),
+    /// A tuple, a set, a concatenation or a union.
+    Collection(Kind, Vec<Value<'a>>),
+    /// `<...>`.
+    Term(Vec<Step<'a>>),
 }
 
-pub fn read(source: &Arc<Source>, has_features: bool) -> Result<File<'_>, Vec<Diagnostic>> {
-    let (mut file, mut errors) = (File::default(), Vec::new());
-    let mut rest = source.text.trim_start();
-    while !rest.is_empty() {
-        let line_end = |from: usize| rest[from..].find('\n').map_or(rest.len(), |at| from + at);
-        let mut end = line_end(0);
-        while !rest.starts_with('#') && end < rest.len() && rest[..end].trim_end().ends_with('\\') {
-            end = line_end(end + 1);
-        }
-        if let Err(error) = read_line(rest[..end].trim_end(), has_features, &mut file) {
-            errors.push(report(source, error));
-        }
-        rest = rest[end..].trim_start();
-    }
-    if errors.is_empty() && file.productions.is_empty() {
-        errors.push(Diagnostic::error("the grammar has no productions").at(&source.span(0, 0)));
-    }
-    if errors.is_empty() { Ok(file) } else { Err(errors) }
+/// A production with one of its right sides.
+#[derive(Clone, Copy)]
+pub struct Alternative<'a> {
+    pub text: &'a str,
+    pub mother: &'a Category<'a>,
+    pub symbols: &'a [Symbol<'a>],
+    pub probability: f64,
 }
 
-pub fn read_category(source: &Arc<Source>, has_features: bool) -> Result<Category<'_>, Diagnostic> {
-    whole_category(source.text.trim(), has_features)
-        .map(|(_, category)| category)
-        .map_err(|error| report(source, error))
-}
-
-fn whole_category(text: &str, has_features: bool) -> Read<'_, Category<'_>> {
-    let (rest, category) = nonterminal(text, has_features)?;
-    if is_end(blank(rest)) {
-        Ok((rest, category))
-    } else {
-        refuse(blank(rest), "expected only one category")
+impl File<'_> {
+    pub fn alternatives(&self) -> impl Iterator<Item = Alternative<'_>> {
+        self.productions.iter().flat_map(|Production { text, mother, right_sides }| {
+            right_sides.iter().map(move |&RightSide { ref symbols, probability }| Alternative {
+                text,
+                mother,
+                symbols,
+                probability,
+            })
+        })
     }
 }
 
-fn is_end(rest: &str) -> bool {
-    rest.is_empty() || rest.starts_with('#')
-}
-
-fn read_line<'a>(text: &'a str, has_features: bool, file: &mut File<'a>) -> Read<'a, ()> {
-    if let Some(directive) = text.strip_prefix('%') {
-        let Some(rest) = blank(directive)
-            .strip_prefix("start")
-            .filter(|rest| rest.starts_with(char::is_whitespace))
-        else {
-            return refuse(blank(directive), "the only directive is `%start CATEGORY`");
-        };
-        file.start = Some(whole_category(blank(rest), has_features)?.1);
-    } else if !is_end(text) {
-        file.productions.push(production(text, has_features)?.1);
+impl<'a> Alternative<'a> {
+    pub fn daughters(self) -> impl Iterator<Item = &'a Category<'a>> {
+        self.symbols.iter().filter_map(|symbol| match symbol {
+            Symbol::Category(category) => Some(category),
+            Symbol::Word(_) => None,
+        })
     }
-    Ok(("", ()))
+
+    pub fn categories(self) -> impl Iterator<Item = &'a Category<'a>> {
+        std::iter::once(self.mother).chain(self.daughters())
+    }
 }
 
-fn production(text: &str, has_features: bool) -> Read<'_, Production<'_>> {
-    let (rest, mother) = nonterminal(text, has_features)?;
-    let Some(mut rest) = blank(rest).strip_prefix("->").map(blank) else {
-        let hint = "expected `->`; features in brackets need a file whose name ends in .fcfg";
-        return refuse(
-            blank(rest),
-            if !has_features && rest.starts_with('[') {
-                hint
-            } else {
-                "expected `->`, with a space before it"
+impl<'a> Category<'a> {
+    pub fn type_name(&self) -> &'a str {
+        if self.name.is_empty() || self.name.starts_with('?') { NAMELESS } else { self.name }
+    }
+
+    pub fn has_variables(&self) -> bool {
+        self.any_variable(&mut |_| true)
+    }
+
+    fn any_variable(&self, test: &mut impl FnMut(&'a str) -> bool) -> bool {
+        self.name.starts_with('?') && test(self.name)
+            || self.features.iter().any(|(_, value)| value.any_variable(test))
+            || self.slash.as_ref().is_some_and(|slash| slash.any_variable(test))
+    }
+}
+
+impl<'a> Value<'a> {
+    /// In Python, 0 and 1 equal the booleans.
+    pub fn boolean(&self) -> Option<bool> {
+        match *self {
+            Value::Constant("True") => Some(true),
+            Value::Constant("False") => Some(false),
+            Value::Integer(digits) => match digits.parse() {
+                Ok(0i64) => Some(false),
+                Ok(1) => Some(true),
+                _ => None,
             },
-        );
-    };
-    let (mut alternatives, mut symbols) = (Vec::new(), Vec::new());
-    while !is_end(rest) {
-        if let Some(after) = rest.strip_prefix('|') {
-            alternatives.push(std::mem::take(&mut symbols));
-            rest = blank(after);
-            continue;
-        }
-        let (after, symbol) = match rest.starts_with(['\'', '"']) {
-            true => quoted(rest, false).map(|(after, word)| (after, Symbol::Word(word)))?,
-            false => nonterminal(rest, has_features)
-                .map(|(after, category)| (after, Symbol::Category(category)))?,
-        };
-        symbols.push(symbol);
-        rest = blank(after);
-    }
-    alternatives.push(symbols);
-    Ok((rest, Production { text, mother, alternatives }))
-}
-
-fn nonterminal(text: &str, has_features: bool) -> Read<'_, Category<'_>> {
-    if has_features {
-        return category(text, 0);
-    }
-    let (first, _) = satisfy(|c| is_word(c) || c == '/').parse(text)?;
-    let (_, rest) = span(first, |c| is_word(c) || matches!(c, '/' | '^' | '<' | '>' | '-'));
-    Ok((rest, Category { name: &text[..text.len() - rest.len()], ..Category::default() }))
-}
-
-fn tag_number(text: &str) -> Read<'_, &str> {
-    delimited(char('('), digit1, char(')')).parse(text)
-}
-
-/// The tag and the name before a category's brackets.
-fn prefix(text: &str) -> Read<'_, (Option<&str>, &str)> {
-    let (rest, tag) =
-        if text.starts_with('(') { opt(tag_number).parse(text)? } else { (text, None) };
-    let start = blank(rest);
-    Ok(match span(start.strip_prefix('?').unwrap_or(start), |c| is_word(c) || c == '-') {
-        ("", _) => (start, (tag, &rest[..0])),
-        (_, after) => (after, (tag, &start[..start.len() - after.len()])),
-    })
-}
-
-fn category(text: &str, depth: usize) -> Read<'_, Category<'_>> {
-    if depth > DEEPEST_VALUE {
-        return refuse(text, "features are nested more than 100 deep");
-    }
-    let (mut rest, (tag, name)) = prefix(text)?;
-    let mut structure = Category { name, tag, ..Category::default() };
-    if let Some(inside) = rest.strip_prefix('[') {
-        (rest, structure.features) = items(inside, ']', |text| feature(text, depth + 1))?;
-    } else if name.is_empty() {
-        return refuse(text, "expected a category, such as `NP` or `NP[NUM=sg]`");
-    }
-    if let Some(gap) = rest.strip_prefix('/') {
-        let (after, slash) = category(blank(gap), depth + 1)?;
-        (rest, structure.slash) = (after, Some(Box::new(slash)));
-    }
-    Ok((rest, structure))
-}
-
-/// Items between commas, up to and including a closing bracket. A last comma is allowed.
-#[inline(always)]
-fn items<'a, T>(
-    text: &'a str,
-    close: char,
-    mut item: impl FnMut(&'a str) -> Read<'a, T>,
-) -> Read<'a, Vec<T>> {
-    let (mut rest, mut items) = (blank(text), Vec::new());
-    loop {
-        if let Some(after) = rest.starts_with(close).then(|| &rest[1..]) {
-            return Ok((after, items));
-        }
-        let (after, next) = item(rest)?;
-        items.push(next);
-        rest = blank(after);
-        match rest.strip_prefix(',') {
-            Some(after) => rest = blank(after),
-            None if rest.starts_with(close) || close != ']' && rest.starts_with('+') => {}
-            None => return refuse(rest, "expected a comma or a closing bracket"),
+            _ => None,
         }
     }
-}
 
-fn feature_name(text: &str) -> Read<'_, &str> {
-    let is_mark = |c| matches!(c, '(' | ')' | '<' | '>' | '"' | '\'' | '-' | '=' | '[' | ']' | ',');
-    run_of(text, |c| !is_mark(c) && !c.is_whitespace())
-}
-
-fn feature(text: &str, depth: usize) -> Read<'_, (&str, Value<'_>)> {
-    let (rest, sign) = match text.as_bytes() {
-        [b'+', ..] => (&text[1..], Some("True")),
-        [b'-', ..] => (&text[1..], Some("False")),
-        _ => (text, None),
-    };
-    let (rest, name) = feature_name(rest).or_else(|_| refuse(rest, "expected a feature name"))?;
-    let rest = blank(rest);
-    let (rest, value) = match (sign, rest.strip_prefix('=')) {
-        (Some(sign), _) => (rest, Value::Constant(sign)),
-        (None, Some(rest)) => value(blank(rest), depth)?,
-        (None, None) => reference(rest).or_else(|_| refuse(rest, "expected `=` and a value"))?,
-    };
-    Ok((rest, (name, value)))
-}
-
-fn reference(text: &str) -> Read<'_, Value<'_>> {
-    preceded((tag("->"), take_till(|c: char| !c.is_whitespace())), tag_number)
-        .map(Value::Reference)
-        .parse(text)
-}
-
-fn value(text: &str, depth: usize) -> Read<'_, Value<'_>> {
-    if depth > DEEPEST_VALUE {
-        return refuse(text, "features are nested more than 100 deep");
+    /// The names of its variables, from left to right.
+    pub fn variables(&self) -> Vec<&'a str> {
+        let mut names = Vec::new();
+        self.any_variable(&mut |name| {
+            names.push(name);
+            false
+        });
+        names
     }
-    let (word, after) = span(text, is_word);
-    if text.starts_with(|c: char| c.is_ascii_alphabetic()) && after.starts_with([',', ']']) {
-        return Ok((after, Value::Constant(word)));
+
+    /// Whether it is a tuple, a set or a term, and has a variable.
+    pub fn is_open(&self) -> bool {
+        matches!(self, Value::Collection(..) | Value::Term(_)) && self.any_variable(&mut |_| true)
     }
-    let (after, (_, name)) = prefix(text)?;
-    if let Some(inside) = after.strip_prefix('[').map(blank) {
-        let starts_feature = inside.starts_with([']', '+', '-'])
-            || feature_name(inside).is_ok_and(|(rest, _)| blank(rest).starts_with(['=', '-']));
-        if starts_feature || !name.is_empty() {
-            return category(text, depth)
-                .map(|(rest, structure)| (rest, Value::Structure(Box::new(structure))));
+
+    fn any_variable(&self, test: &mut impl FnMut(&'a str) -> bool) -> bool {
+        match self {
+            Value::Variable(name) => test(name),
+            Value::Structure(category) => category.any_variable(test),
+            Value::List(members) | Value::Collection(_, members) => {
+                members.iter().any(|member| member.any_variable(test))
+            }
+            Value::Term(steps) => {
+                steps.iter().any(|&step| matches!(step, Step::Variable(name) if test(name)))
+            }
+            _ => false,
         }
-        let element = |text| reference(text).or_else(|_| value(text, depth + 1));
-        return items(inside, ']', element)
-            .map(|(rest, elements)| (rest, Value::Sequence('[', elements)));
     }
-    let unprefixed = text.trim_start_matches(['u', 'U', 'r', 'R']);
-    match text.chars().next() {
-        Some(open @ ('(' | '{')) => sequence(&text[1..], open, depth),
-        Some('<') => refuse(
-            text,
-            "lambda terms (`<...>`) are not supported; write the semantics as nested features",
-        ),
-        _ if unprefixed.starts_with(['\'', '"']) => {
-            quoted(unprefixed, true).map(|(rest, inside)| (rest, Value::Quoted(inside)))
-        }
-        Some('?') => recognize((char('?'), take_while1(is_word))).map(Value::Variable).parse(text),
-        Some('-' | '0'..='9') => {
-            recognize((opt(char('-')), digit1)).map(Value::Integer).parse(text)
-        }
-        _ => run_of(text, is_word).map(|(rest, word)| (rest, Value::Constant(word))),
-    }
-    .or_else(|error| {
-        if matches!(error, Err::Error(_)) { refuse(text, "expected a value") } else { Err(error) }
-    })
-}
-
-fn sequence(text: &str, open: char, depth: usize) -> Read<'_, Value<'_>> {
-    let mut kind = open;
-    let element = |text| {
-        let joined = str::strip_prefix(text, '+').inspect(|_| kind = '+');
-        value(joined.map_or(text, blank), depth + 1)
-    };
-    let inside = blank(text).strip_prefix('/').unwrap_or(text);
-    let (rest, elements) = items(inside, if open == '(' { ')' } else { '}' }, element)?;
-    Ok((rest, Value::Sequence(kind, elements)))
 }

@@ -1,3 +1,6 @@
+mod terms;
+mod values;
+
 use std::path::Path;
 use std::sync::Arc;
 
@@ -107,8 +110,8 @@ fn two_rules_that_instantiate_alike_give_one_tree() {
 
 #[test]
 fn concatenations_are_spliced() {
-    let text = "S[SEM=(?a + AND + ?b)] -> W[SEM=?a] W[SEM=?b]\nW[SEM=(x, y)] -> 'w'";
-    assert!(first_tree(text, "w w").starts_with("(S[SEM=('x', 'y', 'AND', 'x', 'y')]"));
+    let text = "%start S\nS[SEM=(?a + AND + ?b)] -> W[SEM=?a] W[SEM=?b]\nW[SEM=(x, y)] -> 'w'";
+    assert!(first_tree(text, "w w").starts_with("(S[SEM=(x, y, AND, x, y)]"));
 }
 
 #[test]
@@ -143,14 +146,12 @@ fn an_endless_closure_names_its_rule() {
 
 #[test]
 fn all_mistakes_are_reported_with_their_place() {
-    let errors =
-        try_load("g.fcfg", "S[SEM=<\\x.p(x)>] -> A\nA[F=1 G=2] -> 'a'\nA -> 'b\nA B\n%begin S")
-            .err()
-            .unwrap();
+    let errors = try_load("g.fcfg", "S[SEM=<] -> A\nA[F=1 G=2] -> 'a'\nA -> 'b\nA B\n%begin S")
+        .err()
+        .unwrap();
     let places: Vec<_> =
         errors.iter().map(|error| error.span.as_ref().unwrap().position()).collect();
     assert_eq!(places, [(1, 7), (2, 7), (3, 6), (4, 3), (5, 2)]);
-    assert!(errors[0].message.starts_with("lambda terms"));
     let loaded = try_load("g.fcfg", "NP[NUM=sg] -> 'a'").unwrap();
     assert_eq!(loaded.root("NP[NUN=sg]").err().unwrap().help.unwrap(), "did you mean `NUM`?");
 }
