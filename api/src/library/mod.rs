@@ -66,7 +66,7 @@ impl fmt::Debug for Grammar {
 }
 
 impl Grammar {
-    /// Loads a `.pl`, `.tdl`, `.cfg` or `.fcfg` file, or a `.grim` image.
+    /// Loads a `.pl`, `.tdl`, `.cfg`, `.fcfg` or `.pcfg` file, or a `.grim` image.
     pub fn load(path: impl AsRef<Path>) -> Result<Grammar, Error> {
         Grammar::load_with(path.as_ref(), Setup::default())
     }

@@ -195,7 +195,9 @@ impl Drawing<'_> {
                 features.push((name.to_string(), self.value(value, depth + 1)));
             }
         }
-        Shape::Matrix { of: of.to_string(), features }
+        let is_hidden = self.viewer.display.hidden_types.contains(&head.to_type());
+        let of = if is_hidden && !features.is_empty() { String::new() } else { of.to_string() };
+        Shape::Matrix { of, features }
     }
 
     /// The features of a filled node that the grammar does not hide, in the order that it asks for.
@@ -235,6 +237,11 @@ impl Drawing<'_> {
     }
 
     fn text(&mut self, term: Cell, depth: usize) -> String {
+        if depth > 0
+            && let Some(text) = self.viewer.notation.value_text(self.heap, term)
+        {
+            return text;
+        }
         match self.heap.head(term).text() {
             Some(string) if depth > 0 && self.viewer.style.atoms_are_strings => {
                 format!("\"{}\"", string.replace('\\', "\\\\").replace('"', "\\\""))
