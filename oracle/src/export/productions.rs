@@ -23,6 +23,11 @@ impl Exporter<'_> {
         let phrases = self.grammar.compiled.phrases.as_ref().filter(|_| !self.has_statements());
         let Some(phrases) = phrases else { return };
         let signature = &self.program.signature;
+        if phrases.rules.iter().any(|rule| rule.with_goals.is_some()) {
+            self.omit(
+                "the values that productions compute, and the names of their variables".into(),
+            );
+        }
         let mut facts = Vec::new();
         for rule in &phrases.rules {
             let twin = rule.twin_of.map_or(atom("none"), |twin| term("twin", [number(twin)]));
