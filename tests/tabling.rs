@@ -1,6 +1,7 @@
 //! Tabled Prolog that cuts, counts, negates and raises errors.
 
 mod call_patterns;
+mod full;
 mod semi_naive;
 
 use grimoire::{Grammar, Strategy};

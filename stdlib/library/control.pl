@@ -1,6 +1,6 @@
 % Control, coroutining, grammar bodies and counting.
 
-:- meta_predicate once(0), ignore(0), not(0), tnot(0), forall(0, 0), ^(?, 0), if(0, 0, 0), apply(:, +),
+:- meta_predicate once(0), ignore(0), not(0), forall(0, 0), ^(?, 0), if(0, 0, 0), apply(:, +),
     on_exception(?, 0, 0), catch_with_backtrace(0, ?, 0), setup_call_cleanup(0, 0, 0),
     setup_call_catcher_cleanup(0, 0, ?, 0),
     call_cleanup(0, 0), assertion(0), freeze(?, 0), when(+, 0), phrase(//, ?), phrase(//, ?, ?),
@@ -14,7 +14,6 @@ ignore(Goal) :- call(Goal), !.
 ignore(_).
 
 not(Goal) :- \+ Goal.
-tnot(Goal) :- \+ Goal.
 
 forall(Condition, Action) :- \+ (Condition, \+ Action).
 

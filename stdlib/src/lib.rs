@@ -69,6 +69,7 @@ pub fn install(program: &mut Program) {
     for &(name, arity, builtin) in TABLES.iter().copied().flatten() {
         program.define(name, arity, Definition::Builtin(builtin), name.starts_with('$'));
     }
+    program.define("$tabling", 1, Definition::Host, true);
     for (name, arity, builtin) in OUTSIDE {
         let id = program.intern(atoms::LIBRARY, Functor::named(name, arity));
         program.define_outside(id, builtin);

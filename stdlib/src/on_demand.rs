@@ -19,7 +19,7 @@ use crate::translate_dcg;
 const FILES: &[(&str, &str)] = files!["on_demand/":
     "attributes" "dcg_basics" "dcg_high_order" "error" "expansion" "files" "heaps" "lambda" "limits"
     "messages" "more_lists" "option" "rbtrees" "reading" "record" "reif" "scryer"
-    "solution_sequences" "strings" "subterms" "ugraphs"
+    "solution_sequences" "strings" "subterms" "tabling" "ugraphs"
 ];
 
 /// The libraries that a program can name, by the one dialect that has them, if only one does.

@@ -60,6 +60,8 @@ pub struct Predicate {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Control {
     pub tabled: bool,
+    /// The list of its arguments' modes, if its table joins answers.
+    pub modes: Option<Frozen>,
     /// A goal waits while, for some pattern, nothing more than its type is known at every place.
     pub delays: Vec<Vec<(Place, Type)>>,
     pub delay_deterministic: bool,

@@ -31,7 +31,8 @@ impl Program {
         if predicate.logical {
             return Some(callees);
         }
-        if !matches!(predicate.definition, Definition::Clauses) {
+        if !matches!(predicate.definition, Definition::Clauses) || predicate.control.modes.is_some()
+        {
             return None;
         }
         for clause in &predicate.clauses {

@@ -9,8 +9,8 @@ use grimoire_engine::source::{Diagnostic, Source};
 use grimoire_engine::syntax::{ReadTerm, Reader, WriteOptions, quote_atom, write_term};
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 
-use super::dialect;
 use super::tuning::{Tuning, is_tuning};
+use super::{dialect, table};
 use crate::Grammar;
 use crate::ale::{feature_named, feature_path, type_named};
 
@@ -60,7 +60,8 @@ pub(super) fn indicators(
 
 /// One thing that a declaration says about one predicate.
 enum Setting {
-    Tabled,
+    /// With the modes of its arguments, if it has any.
+    Tabled(Option<Frozen>),
     DelayDeterministic,
     Delay(Pattern),
     Index(Place),
@@ -99,7 +100,10 @@ pub(super) fn change(
         let id = declared_predicate(program, module, functor);
         let control = &mut program.predicate_mut(id).control;
         match setting {
-            Setting::Tabled => control.tabled = on,
+            Setting::Tabled(modes) => {
+                control.tabled = on;
+                control.modes = if on { modes } else { None };
+            }
             Setting::DelayDeterministic => control.delay_deterministic = on,
             Setting::Delay(pattern) => include(&mut control.delays, pattern, on),
             Setting::Index(place) => include(&mut control.indexes, place, on),
@@ -143,7 +147,10 @@ fn settings(
         Ok(indicators(terms, module, list)?.into_iter().map(|name| (name, setting())).collect())
     };
     match (name, &terms.arguments(declaration)[..]) {
-        ("table", &[list]) => each(list, || Setting::Tabled),
+        ("table", &[list]) => {
+            let subjects = table::subjects(terms, module, list)?.into_iter();
+            Ok(subjects.map(|(name, modes)| (name, Setting::Tabled(modes))).collect())
+        }
         ("delay_deterministic", &[list]) => each(list, || Setting::DelayDeterministic),
         ("delay" | "block", &[heads]) => {
             let delay = |head| {
@@ -296,10 +303,18 @@ fn quoted(name: Atom) -> String {
 }
 
 fn control_declarations(signature: &Signature, predicate: &Predicate) -> Vec<String> {
-    let Control { tabled, delays, delay_deterministic, indexes } = &predicate.control;
+    let Control { tabled, modes, delays, delay_deterministic, indexes } = &predicate.control;
     let indicator = format!("{}/{}", quoted(predicate.functor.name()), predicate.functor.arity());
     let mut all = Vec::new();
-    all.extend(tabled.then(|| format!("table {indicator}")));
+    if let Some(modes) = modes {
+        let options = WriteOptions::quoted(grimoire_engine::syntax::Operators::standard());
+        let modes =
+            modes.list_prefix(Frozen::ROOT).0.into_iter().map(|it| write_term(modes, it, &options));
+        let modes = modes.collect::<Vec<_>>().join(", ");
+        all.push(format!("table {}({modes})", quoted(predicate.functor.name())));
+    } else if *tabled {
+        all.push(format!("table {indicator}"));
+    }
     all.extend(delays.iter().map(|pattern| written_delay(signature, predicate, pattern)));
     all.extend(delay_deterministic.then(|| format!("delay_deterministic({indicator})")));
     let written = |place: &Place| {

@@ -92,7 +92,10 @@ impl<'a> Rules<'a> {
                 (kept.module == predicate.module).then_some((kept, id))
             };
             let own: Option<Vec<_>> = predicate.clauses.iter().map(rule).collect();
-            if let Some(own) = own.filter(|own| !own.is_empty()) {
+            if let Some(own) = own.filter(|own| !own.is_empty())
+                // A twin would not keep the tree of the answer that the modes choose.
+                && predicate.control.modes.is_none()
+            {
                 rules.extend(own);
                 nonterminals.insert(id);
             }

@@ -9,6 +9,7 @@ mod load;
 mod notation;
 mod query;
 mod solve;
+mod table;
 #[cfg(test)]
 pub(crate) mod tests;
 pub mod tuning;

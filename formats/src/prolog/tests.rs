@@ -222,7 +222,7 @@ fn a_library_or_a_kind_of_tabling_that_is_lacking_is_named() {
     assert!(
         faults(":- table p/1 as subsumptive. p(a).")[0].contains("`subsumptive` has no effect")
     );
-    assert!(faults(":- table q/0, p(_, min). q.")[0].contains("modes is not supported"));
+    assert!(faults(":- table q/0, p(_, least). q.")[0].contains("found `least`"));
     let loaded = grammar(":- table p/1 as (incremental, dynamic).");
     assert_eq!(answers(&loaded, "p(X) ; assertz(p(a)), assertz(p(a)), p(X)"), ["a"]);
 }

@@ -3,7 +3,7 @@
 use grimoire_engine::Map;
 use grimoire_engine::machine::Tabled;
 use grimoire_engine::program::{Predicate, PredicateId, Program, Step};
-use grimoire_engine::term::atoms;
+use grimoire_engine::term::{Cell, Frozen, Terms, atoms};
 
 use super::overlap::constraints_are_harmless;
 use crate::Strategy;
@@ -21,6 +21,8 @@ pub struct Treatment {
     pub is_declarative: bool,
     /// Whether magic facts say anything. If not, all the relation's facts are derived.
     pub is_filtered: bool,
+    /// The arguments whose values are joined, so that one answer stands for them all.
+    pub modes: Vec<usize>,
 }
 
 impl Treatment {
@@ -34,12 +36,13 @@ impl Treatment {
 pub struct Plan {
     /// By the number of the predicate.
     treatments: Vec<Option<Treatment>>,
+    has_modes: bool,
 }
 
 impl Plan {
     /// The program must be compiled.
     pub fn new(program: &Program, strategy: Strategy) -> Plan {
-        let mut treatments = Vec::new();
+        let mut treatments: Vec<Option<Treatment>> = Vec::new();
         let mut purity = None;
         let mut harmless = None;
         for (id, predicate) in program.predicates() {
@@ -48,7 +51,9 @@ impl Plan {
             let is_candidate = predicate.control.tabled
                 || parse_calls.is_some()
                 || (is_relation && strategy == Strategy::Magic);
-            if !is_candidate || strategy == Strategy::TopDown {
+            // Modes are part of what a predicate means.
+            let modes = moded_arguments(predicate);
+            if !is_candidate || (strategy == Strategy::TopDown && modes.is_empty()) {
                 continue;
             }
             let purity = purity.get_or_insert_with(|| program.purity());
@@ -67,9 +72,21 @@ impl Plan {
                 is_pure,
                 is_declarative,
                 is_filtered: !is_unfiltered,
+                modes,
             }));
         }
-        Plan { treatments }
+        let has_modes = treatments.iter().flatten().any(|treatment| !treatment.modes.is_empty());
+        Plan { treatments, has_modes }
+    }
+
+    pub fn has_modes(&self) -> bool {
+        self.has_modes
+    }
+
+    pub(crate) fn remove(&mut self, relation: PredicateId) {
+        if let Some(treatment) = self.treatments.get_mut(relation.index()) {
+            *treatment = None;
+        }
     }
 
     #[inline]
@@ -87,6 +104,13 @@ impl Plan {
     pub fn tabled_calls(&self) -> Map<PredicateId, Tabled> {
         self.relations().map(|(id, treatment)| (id, treatment.calls.clone())).collect()
     }
+}
+
+fn moded_arguments(predicate: &Predicate) -> Vec<usize> {
+    let Some(modes) = &predicate.control.modes else { return Vec::new() };
+    let numbered = modes.list_prefix(Frozen::ROOT).0.into_iter().enumerate();
+    let moded = numbered.filter(|&(_, mode)| modes.head(mode) != Cell::named("index"));
+    moded.map(|(index, _)| index).collect()
 }
 
 fn is_users_relation(predicate: &Predicate) -> bool {

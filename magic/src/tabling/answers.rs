@@ -7,6 +7,7 @@ use grimoire_engine::term::{Address, Cell, Frozen, Heap, Terms, atoms};
 
 use super::calls::freeze_into;
 use super::evaluation::Task;
+use super::negation::Delay;
 use super::subgoals::{Status, SubgoalId};
 use super::{Owner, PREMISES, Solver, input};
 use crate::table::EdgeId;
@@ -59,8 +60,7 @@ fn constants_of(block: &[Cell], head: Cell) -> Option<&[Cell]> {
 /// The edges that the current proof has used, oldest first.
 pub(crate) fn premises(machine: &Machine) -> impl Iterator<Item = EdgeId> {
     let numbers = machine.heap.list_prefix(machine.note(PREMISES)).0;
-    let edge = |number| EdgeId(machine.heap.integer_of(number).unwrap_or_default() as u32);
-    numbers.into_iter().rev().map(edge)
+    numbers.into_iter().rev().filter_map(|it| Some(EdgeId(machine.heap.integer_of(it)? as u32)))
 }
 
 /// Whether a term of the heap and one of a block have heads that clash near their tops.
@@ -88,6 +88,13 @@ impl Solver {
             return Ok(());
         }
         let relation = self.subgoals[subgoal].relation;
+        if self.subgoals[subgoal].is_moded {
+            return self.add_moded_answer(owner);
+        }
+        if self.conditions.is_used && !self.is_pure(relation) {
+            self.add_conditional_answer(owner);
+            return Ok(());
+        }
         let mut block = self.answers.take_block();
         let is_flat = self.freeze_flat_answer(template, &mut block);
         if is_flat {
@@ -259,6 +266,9 @@ impl Solver {
             let number = self.machine.heap.integer(i64::from(edge.0));
             let premises = self.machine.heap.cons(number, earlier);
             self.machine.set_note(PREMISES, premises);
+        }
+        if self.conditions.is_used && self.conditions.is_conditional(edge) {
+            self.delay(Delay::Answer(edge));
         }
         if goals != Cell::NIL {
             self.machine.wake_goals(goals);

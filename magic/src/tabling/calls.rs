@@ -75,6 +75,7 @@ impl Solver {
         };
         let arity = self.machine.program().predicate(relation).functor.arity();
         let term = self.machine.call_as_term(atoms::TUPLE, arity);
+        let term = self.open_moded_arguments(relation, term);
         let Some(owner) = owner else {
             self.drop_stale_tables();
             let call = self.outer_call(relation, term);

@@ -9,7 +9,7 @@ use grimoire_engine::program::{Definition, PredicateId};
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Terms, atoms};
 
 use super::Solver;
-use super::input::ClausesByWord;
+use super::words::ClausesByWord;
 use crate::passes::{self, Calls, MagicVariant, SelectedClause, Step};
 
 #[derive(Clone, Copy)]

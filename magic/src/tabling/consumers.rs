@@ -5,6 +5,7 @@ use grimoire_engine::term::{Cell, Copying, Terms, atoms};
 
 use super::calls::Call;
 use super::evaluation::Task;
+use super::modes::SUPERSEDED;
 use super::subgoals::{Status, SubgoalId};
 use super::{Owner, PREMISES, Solver, input};
 
@@ -52,8 +53,33 @@ impl Solver {
         owner: Owner,
         pruning: Pruning,
     ) {
-        debug_assert!(pruning <= Pruning::Cut, "only such a continuation can be resumed");
         let Some(wanted) = self.template_of(call) else { return };
+        let id = self.add_consumer(wanted, supplier, owner, pruning);
+        self.consumers[id].is_generalised = call.is_generalised;
+        let now = self.work();
+        let evaluation = self.evaluations.current();
+        if evaluation.is_impatient(now) && !self.subgoals[supplier].answers.is_empty() {
+            // Callers suspend from the inside out, so this puts those nearest to the seed first.
+            evaluation.schedule_first(Task::Feed(id));
+        } else {
+            self.await_answers(id);
+        }
+    }
+
+    /// Stores the rest of the running clause, to go on unless an open subgoal turns out to be true.
+    pub(super) fn suspend_negation(&mut self, supplier: SubgoalId, owner: Owner, pruning: Pruning) {
+        let id = self.add_consumer(Cell::NIL, supplier, owner, pruning);
+        self.evaluations.current().postpone(id);
+    }
+
+    fn add_consumer(
+        &mut self,
+        wanted: Cell,
+        supplier: SubgoalId,
+        owner: Owner,
+        pruning: Pruning,
+    ) -> ConsumerId {
+        debug_assert!(pruning <= Pruning::Cut, "only such a continuation can be resumed");
         let machine = &mut self.machine;
         let goals = machine.delayed_goals();
         let parts = [
@@ -65,7 +91,10 @@ impl Solver {
             if pruning == Pruning::None { Cell::NIL } else { machine.open_catches() },
         ];
         let state = machine.heap.compound(atoms::TUPLE, &parts);
-        let how = Copying { external: self.scopes.range(call.setting), ..Copying::default() };
+        let how = Copying {
+            external: self.scopes.range(self.evaluations.current().setting),
+            ..Copying::default()
+        };
         let state: Box<[Cell]> =
             machine.heap.copied(state, &how).expect("cycles are allowed").into();
         self.meter.count_cells(state.len());
@@ -77,18 +106,10 @@ impl Solver {
             state,
             seen: 0,
             has_levels: pruning != Pruning::None,
-            is_generalised: call.is_generalised,
+            is_generalised: false,
             is_holding: machine.is_holding(),
         });
-        let id = self.consumers.len() - 1;
-        let now = self.work();
-        let evaluation = self.evaluations.current();
-        if evaluation.is_impatient(now) && !self.subgoals[supplier].answers.is_empty() {
-            // Callers suspend from the inside out, so this puts those nearest to the seed first.
-            evaluation.schedule_first(Task::Feed(id));
-        } else {
-            self.await_answers(id);
-        }
+        self.consumers.len() - 1
     }
 
     fn await_answers(&mut self, id: ConsumerId) {
@@ -106,18 +127,14 @@ impl Solver {
         let Consumer { supplier, owner, seen, is_generalised, .. } = self.consumers[id];
         let end = self.subgoals[supplier].answers.len();
         let input = self.scopes.range(self.evaluations.current().setting);
-        let heap = &mut self.machine.heap;
-        let state = input::thaw(heap, &self.consumers[id].state, &input);
-        let [wanted, template, continuation, delayed_goals, premises, catches] =
-            std::array::from_fn(|index| heap.argument(state, index));
-        let state = State { wanted, template, continuation, delayed_goals, premises, catches };
+        let state = self.thaw_state(id);
         let owner = Owner { subgoal: owner, template: state.template };
         for position in seen..end {
             if self.subgoals[owner.subgoal].status != Status::Open {
                 return Ok(());
             }
             let edge = self.subgoals[supplier].answers[position];
-            if is_generalised && !self.may_match(state.wanted, edge) {
+            if edge == SUPERSEDED || (is_generalised && !self.may_match(state.wanted, edge)) {
                 continue;
             }
             let barrier = self.machine.barrier();
@@ -132,6 +149,31 @@ impl Solver {
         self.consumers[id].seen = end;
         self.await_answers(id);
         Ok(())
+    }
+
+    /// Goes on after a negation that nothing more can be learnt about for now.
+    pub(super) fn resume_negation(&mut self, id: ConsumerId) -> Result<(), Exception> {
+        let Consumer { supplier, owner, .. } = self.consumers[id];
+        let state = self.thaw_state(id);
+        self.meter.release(self.consumers[id].release());
+        if self.subgoals[owner].status != Status::Open {
+            return Ok(());
+        }
+        let barrier = self.machine.barrier();
+        self.restore(id, &state);
+        self.pass_negation(supplier);
+        let outcome = self.collect_answers(Owner { subgoal: owner, template: state.template });
+        self.machine.close(barrier);
+        outcome
+    }
+
+    fn thaw_state(&mut self, id: ConsumerId) -> State {
+        let input = self.scopes.range(self.evaluations.current().setting);
+        let heap = &mut self.machine.heap;
+        let state = input::thaw(heap, &self.consumers[id].state, &input);
+        let [wanted, template, continuation, delayed_goals, premises, catches] =
+            std::array::from_fn(|index| heap.argument(state, index));
+        State { wanted, template, continuation, delayed_goals, premises, catches }
     }
 
     #[inline]

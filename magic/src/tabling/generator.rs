@@ -30,6 +30,7 @@ impl Solver {
         }
 
         let owner = Owner { subgoal, template };
+        self.find_moded_slots(owner, call);
         let arguments = self.machine.heap.arguments(call);
         if is_bounded
             && goals == Cell::NIL

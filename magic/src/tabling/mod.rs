@@ -22,12 +22,17 @@ mod evaluation;
 mod generator;
 mod input;
 mod inspection;
+mod modes;
+mod negation;
 mod readers;
+mod requests;
 mod restriction;
 mod rivals;
 mod subgoals;
 mod subsumption;
 mod supervision;
+mod well_founded;
+mod words;
 
 use std::sync::OnceLock;
 
@@ -43,7 +48,8 @@ use crate::{Options, Phonology, Stats, Strategy};
 pub(crate) use answers::{premises, split_goals};
 use subgoals::SubgoalId;
 
-/// The machine's note that lists the edges which the current proof has used, newest first.
+/// The machine's note that lists the numbers of the edges which the current proof has used, and
+/// the literals that it has delayed, newest first.
 const PREMISES: usize = 0;
 
 /// The subgoal whose clause is running, and its answer so far.
@@ -84,6 +90,8 @@ pub struct Solver {
     readers: readers::Readers,
     answers: answers::Buffers,
     subsumption: subsumption::Indexes,
+    conditions: negation::Conditions,
+    moded: modes::ModedAnswers,
     meter: supervision::Meter,
 }
 
@@ -109,6 +117,8 @@ impl Solver {
             readers: Default::default(),
             answers: Default::default(),
             subsumption: Default::default(),
+            conditions: Default::default(),
+            moded: Default::default(),
             meter: Default::default(),
         }
     }
@@ -163,6 +173,8 @@ impl Solver {
         self.evaluations = Default::default();
         self.readers = Default::default();
         self.subsumption = Default::default();
+        self.conditions = Default::default();
+        self.moded = Default::default();
         self.meter = Default::default();
     }
 
@@ -187,9 +199,14 @@ impl Solver {
         self.demand.is_exhaustive = is_exhaustive;
     }
 
-    /// [`Machine::run`], with tabled calls answered.
+    /// [`Machine::run`], with tabled calls answered. A solution that is neither true nor false has
+    /// `undefined` among its delayed goals.
     pub fn run(&mut self) -> Result<Stop, Exception> {
-        self.run_for(None)
+        let stop = self.run_for(None)?;
+        if stop == Stop::Solved && self.conditions.is_used && !self.delays().is_empty() {
+            self.machine.suspend(&[], Cell::named("undefined"));
+        }
+        Ok(stop)
     }
 
     /// Runs a rule up to its next daughter. Each edge resumes the rule above a barrier of its own,
@@ -218,6 +235,7 @@ impl Solver {
                 Stop::PAUSE => self.supervise().map(|()| self.machine.proceed()),
                 Stop::Tabled(relation) => self.call(relation, owner),
                 Stop::Retry(token) => self.retry(token, owner),
+                Stop::Host(predicate) if self.is_request(predicate) => self.answer_request(owner),
                 stop => return Ok(stop),
             };
             if let Err(exception) = handled {

@@ -149,13 +149,13 @@ impl Solver {
             return Ok(None);
         };
         let takes_all = cursor.repeats || (cursor.is_premise && self.demand.is_exhaustive);
-        evaluation.is_lazy = !takes_all;
+        evaluation.is_lazy &= !takes_all;
         self.admit_rivals(&call, &whole, &mut evaluation, &mut cursor);
         Ok(Some((cursor, Some(Rest::Work(Box::new(evaluation))))))
     }
 
     /// An error if a pattern is wanted whole while its own evaluation waits for the result.
-    fn check_stratified(
+    pub(super) fn check_stratified(
         &mut self,
         pattern: PatternId,
         caller: Option<SubgoalId>,
@@ -255,6 +255,11 @@ impl Solver {
         &self.readers.proofs
     }
 
+    /// Whether the answers that a query has found cannot be withdrawn or improved on.
+    fn has_final_answers(&self) -> bool {
+        self.evaluations.is_idle() && !self.plan.has_modes() && !self.conditions.is_used
+    }
+
     /// Runs a reader's evaluation until it has a new answer or ends.
     pub(super) fn work_for(
         &mut self,
@@ -271,7 +276,7 @@ impl Solver {
             Ok(()) if self.subgoals[cursor.subgoal].status == Status::Complete => Ok(None),
             Ok(()) => Ok(Some(Rest::Work(Box::new(evaluation)))),
             // The answers that were found before a limit still count.
-            Err(exception) if self.evaluations.is_idle() && exception.limit().is_some() => {
+            Err(exception) if self.has_final_answers() && exception.limit().is_some() => {
                 Ok(Some(Rest::Limit(exception)))
             }
             Err(exception) => Err(exception),

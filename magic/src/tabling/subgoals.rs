@@ -41,6 +41,7 @@ pub(super) struct Subgoal {
     pub growth: u32,
     /// Whether its words were open, so that its answers must be measured against the input.
     pub is_bounded: bool,
+    pub is_moded: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -136,6 +137,7 @@ impl Subgoals {
             record,
             growth,
             is_bounded: false,
+            is_moded: false,
         });
         id
     }

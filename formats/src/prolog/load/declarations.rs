@@ -105,22 +105,11 @@ impl Loader<'_> {
         Ok(())
     }
 
-    /// Acts on what follows `as` in a table declaration, and refuses modes.
+    /// Acts on what follows `as` in a table declaration.
     fn table_options(&mut self, module: Atom, list: Cell, span: &Span) -> Result<(), Diagnostic> {
         for item in control::items(self.heap(), list) {
             let options = self.heap().split(item, Atom::new("as"));
             let [subject, options] = options.unwrap_or([item, Cell::NIL]);
-            let is_moded = |functor: Functor| {
-                functor.arity() > 0 && functor.name().name().starts_with(char::is_alphabetic)
-            };
-            if let Some(functor) = self.heap().functor_of(subject).filter(|&it| is_moded(it)) {
-                let help = format!(
-                    "declare `:- table {functor}.`, and pick the best answer with `aggregate_all/3`"
-                );
-                return Err(
-                    Diagnostic::error("tabling with modes is not supported").with_help(help)
-                );
-            }
             for option in control::items(self.heap(), options) {
                 match self.heap().atom_of(option).map(Atom::name) {
                     Some("dynamic") => self.declare(Property::Dynamic, module, subject)?,

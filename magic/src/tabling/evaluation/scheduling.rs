@@ -1,12 +1,4 @@
-//! Scheduling, and completion by strongly connected components (Gabow 2000).
-//!
-//! An *evaluation* answers one call, its seed, and holds the subgoals that are still open on a
-//! stack. The stack is divided into components. A new subgoal starts a component and is evaluated at
-//! once; a call of an open subgoal merges the components from that one up. When the top component
-//! has no task left, its subgoals are complete, and all evaluations share them.
-//!
-//! Invariants: the running task belongs to the top component. Unless calls form a cycle, answers are
-//! therefore found in the order in which a top-down run finds them.
+//! Running the tasks of an evaluation.
 //!
 //! A table can be infinite. So an evaluation whose caller may be content with some answers has only
 //! so much patience. Then it merges components that are not finished, to let their answers through.
@@ -14,14 +6,14 @@
 use std::collections::VecDeque;
 
 use grimoire_engine::machine::Exception;
-use grimoire_engine::program::PredicateId;
-use grimoire_engine::{Map, Set, with_stack};
+use grimoire_engine::with_stack;
 
-use super::Solver;
-use super::consumers::ConsumerId;
-use super::input::Setting;
-use super::rivals::Rivalry;
-use super::subgoals::{PatternId, Status, SubgoalId};
+use super::{Component, Evaluation, Regime, Task};
+use crate::tabling::Solver;
+use crate::tabling::input::Setting;
+use crate::tabling::modes::SUPERSEDED;
+use crate::tabling::rivals::Rivalry;
+use crate::tabling::subgoals::{PatternId, Status, SubgoalId};
 
 /// The work after which an evaluation lets answers through. It doubles each time.
 const PATIENCE: u64 = 1 << 18;
@@ -30,135 +22,9 @@ const PATIENCE_WITH_CALLS: u64 = 16;
 /// Beyond this depth a subgoal waits its turn, which takes less memory than a nested run.
 const MAX_DEPTH: usize = 1 << 15;
 
-#[derive(Clone, Copy)]
-pub(super) enum Task {
-    Generate(SubgoalId),
-    Feed(ConsumerId),
-}
-
-/// How an evaluation runs the clauses. See [`super::rivals`].
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Regime {
-    Selected,
-    Written,
-    TopDown,
-}
-
-struct Component {
-    /// The place of its oldest subgoal on the stack.
-    first: u32,
-    agenda: VecDeque<Task>,
-    /// The version of the database when it began.
-    database: u64,
-}
-
-pub(super) struct Evaluation {
-    pub seed: SubgoalId,
-    pub setting: Setting,
-    pub regime: Regime,
-    pub rivalry: Rivalry,
-    /// Whether its caller can use answers before it is complete.
-    pub is_lazy: bool,
-    open: Map<PatternId, SubgoalId>,
-    stack: Vec<SubgoalId>,
-    components: Vec<Component>,
-    /// The work done in its earlier turns, and the meter's reading when this one began.
-    earlier_work: u64,
-    resumed_at: u64,
-    /// The work at which its patience ends.
-    patience: u64,
-}
-
-#[derive(Default)]
-pub(super) struct Evaluations {
-    /// Those under way, outermost first.
-    active: Vec<Evaluation>,
-    /// Their seeds, by pattern.
-    pub waiting_seeds: Map<PatternId, SubgoalId>,
-    /// The calls before a cut that led back to themselves, with the calling relation.
-    pub recursive_calls: Set<(PredicateId, PatternId)>,
-    /// The version of the database that the tables were last checked against.
-    database: u64,
-    /// Whether an evaluation has changed the database since then.
-    has_written: bool,
-}
-
-impl Evaluations {
-    #[inline]
-    pub fn current(&mut self) -> &mut Evaluation {
-        self.active.last_mut().expect("subgoals run only within an evaluation")
-    }
-
-    #[inline]
-    pub fn innermost(&self) -> Option<&Evaluation> {
-        self.active.last()
-    }
-
-    pub fn depth(&self) -> usize {
-        self.active.len()
-    }
-
-    pub fn is_idle(&self) -> bool {
-        self.active.is_empty()
-    }
-}
-
-impl Evaluation {
-    pub fn open_subgoal(&self, pattern: PatternId) -> Option<SubgoalId> {
-        self.open.get(&pattern).copied()
-    }
-
-    /// Merges the components from the one that holds this place of the stack up.
-    pub fn depend_on(&mut self, position: u32) {
-        while let Some(mut top) = self.components.pop_if(|top| top.first > position) {
-            let below = &mut self.top().agenda;
-            if below.len() < top.agenda.len() {
-                std::mem::swap(below, &mut top.agenda);
-                while let Some(task) = top.agenda.pop_back() {
-                    below.push_front(task);
-                }
-            } else {
-                below.append(&mut top.agenda);
-            }
-        }
-    }
-
-    fn merge_top(&mut self) {
-        let first = self.top().first;
-        self.depend_on(first.saturating_sub(1));
-    }
-
-    #[inline]
-    fn top(&mut self) -> &mut Component {
-        self.components.last_mut().expect("an evaluation runs only while it has open subgoals")
-    }
-
-    #[inline]
-    pub fn schedule(&mut self, task: Task) {
-        self.top().agenda.push_back(task);
-    }
-
-    pub fn schedule_first(&mut self, task: Task) {
-        self.top().agenda.push_front(task);
-    }
-
-    pub fn is_finished(&self) -> bool {
-        self.components.is_empty()
-    }
-
-    /// The work done for it so far, given the meter's reading.
-    pub fn work(&self, now: u64) -> u64 {
-        self.earlier_work + (now - self.resumed_at)
-    }
-
-    pub fn is_impatient(&self, now: u64) -> bool {
-        self.is_lazy && self.work(now) > self.patience
-    }
-}
-
 impl Solver {
     /// An evaluation whose seed is still to run.
-    pub(super) fn new_evaluation(
+    pub(in crate::tabling) fn new_evaluation(
         &mut self,
         pattern: PatternId,
         setting: Setting,
@@ -173,10 +39,11 @@ impl Solver {
             setting,
             regime: Regime::Selected,
             rivalry: Rivalry::default(),
-            is_lazy: true,
+            // An answer that may still be improved on must not get out.
+            is_lazy: !self.plan.has_modes(),
             open: [(pattern, seed)].into_iter().collect(),
             stack: vec![seed],
-            components: vec![Component { first: 0, agenda, database }],
+            components: vec![Component { first: 0, agenda, negations: Vec::new(), database }],
             earlier_work: 0,
             resumed_at: 0,
             patience: PATIENCE,
@@ -184,15 +51,13 @@ impl Solver {
     }
 
     /// Runs an evaluation to its end or, if it is lazy, until its seed has more than `known` answers.
-    pub(super) fn resume(
+    pub(in crate::tabling) fn resume(
         &mut self,
         mut evaluation: Evaluation,
         known: usize,
     ) -> (Evaluation, Result<(), Exception>) {
         self.store_held_answer();
-        if self.evaluations.is_idle() {
-            self.drop_stale_tables();
-        }
+        self.drop_stale_tables();
         let pattern = self.subgoals[evaluation.seed].pattern;
         let shadowed = self.evaluations.waiting_seeds.insert(pattern, evaluation.seed);
         evaluation.resumed_at = self.work();
@@ -217,7 +82,10 @@ impl Solver {
     /// Tables follow the dynamic clauses that they have read. But one whose own evaluation changed
     /// those, as a counter does, stays until the change comes from outside.
     #[inline]
-    pub(super) fn drop_stale_tables(&mut self) {
+    pub(in crate::tabling) fn drop_stale_tables(&mut self) {
+        if !self.evaluations.is_idle() {
+            return;
+        }
         let version = self.machine.database.version();
         if std::mem::replace(&mut self.evaluations.database, version) != version {
             self.subgoals.abolish_all();
@@ -245,7 +113,7 @@ impl Solver {
     }
 
     /// Makes a subgoal of the current evaluation, and completes it if it depends on no older one.
-    pub(super) fn evaluate_within(
+    pub(in crate::tabling) fn evaluate_within(
         &mut self,
         pattern: PatternId,
         parent: SubgoalId,
@@ -267,6 +135,7 @@ impl Solver {
         evaluation.components.push(Component {
             first: position,
             agenda: VecDeque::new(),
+            negations: Vec::new(),
             database,
         });
         let level = evaluation.components.len();
@@ -295,7 +164,7 @@ impl Solver {
             }
             evaluation.patience *= 2;
         }
-        self.meter.depth >= MAX_DEPTH
+        self.meter.depth >= MAX_DEPTH && !self.plan.has_modes()
     }
 
     /// Runs the tasks of the top component, which is the `level`-th, until it is complete or has
@@ -310,7 +179,8 @@ impl Solver {
             if evaluation.is_impatient(now) && !evaluation.top().agenda.is_empty() {
                 return Ok(());
             }
-            match evaluation.top().agenda.pop_front() {
+            let top = evaluation.top();
+            match top.agenda.pop_front().or_else(|| top.negations.pop().map(Task::Negate)) {
                 Some(task) => self.run_task(task)?,
                 None => self.complete_component(),
             }
@@ -323,6 +193,7 @@ impl Solver {
         let outcome = match task {
             Task::Generate(subgoal) => self.generate(subgoal),
             Task::Feed(consumer) => self.feed(consumer),
+            Task::Negate(consumer) => self.resume_negation(consumer),
         };
         self.store_held_answer();
         self.machine.close(barrier);
@@ -330,6 +201,15 @@ impl Solver {
     }
 
     fn complete_component(&mut self) {
+        if self.conditions.is_used || self.plan.has_modes() {
+            let evaluation = self.evaluations.current();
+            let first = evaluation.top().first as usize;
+            let subgoals = evaluation.stack[first..].to_vec();
+            for &subgoal in &subgoals {
+                self.subgoals[subgoal].answers.retain(|&edge| edge != SUPERSEDED);
+            }
+            self.settle_conditions(&subgoals);
+        }
         let evaluation = self.evaluations.current();
         let Some(component) = evaluation.components.pop() else { return };
         let has_effects = component.database != self.machine.database.version();
