@@ -4,6 +4,7 @@
 mod ablation;
 mod bench;
 mod generation;
+mod german;
 mod items;
 mod peers;
 mod plot;
@@ -22,7 +23,7 @@ use bench::Bench;
 
 type Section = (&'static str, fn(&Bench) -> io::Result<()>);
 
-const SECTIONS: [Section; 12] = [
+const SECTIONS: [Section; 13] = [
     ("peers", peers::side_by_side),
     ("grammars", peers::large_grammars),
     ("scaling/start-up", scaling::start_up),
@@ -33,6 +34,7 @@ const SECTIONS: [Section; 12] = [
     ("ablation/switches", ablation::switches),
     ("ablation/memo", ablation::memo),
     ("strategies", strategies::experiment),
+    ("german", german::experiment),
     ("generation", generation::against_parsing),
     ("machine", bench::machine),
 ];
