@@ -75,6 +75,8 @@ fn a_built_in_asks_for_the_memory_that_it_works_in() {
         "repeated(18, a, A), findall(A, between(1, 1000, _), L), term_to_atom(L, _)",
         "length(L, 600000), copy_term(L, _)",
         "numlist(1, 500000, L), msort(L, _)",
+        "length(L, 600000), throw(L)",
+        "length(L, 300000), L =@= L",
         "repeat, gensym(name, A), _ =.. [A, x], fail",
     ] {
         endless(&["--max-memory", "10"], goal).is(3, ">=0 answers\n").reports("--max-memory");

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use grimoire_engine::Map;
+use grimoire_engine::term::Cell;
 use grimoire_formats::Grammar;
 
 use crate::graph::{plain, type_name};
@@ -138,7 +139,7 @@ impl Hierarchy {
 /// A copy whose variables differ from those of the copies with other numbers.
 fn apart(original: &Term, copy: usize) -> Term {
     match original {
-        Term::Variable(address) => Term::Variable(address * 1024 + copy),
+        Term::Variable(address) => Term::Variable(copy * Cell::MARK_LIMIT + address),
         _ => original.map(|part| apart(part, copy)),
     }
 }

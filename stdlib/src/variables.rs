@@ -3,8 +3,8 @@
 use std::hash::{BuildHasher, Hash, Hasher as _};
 
 use grimoire_engine::machine::{Machine, Outcome};
-use grimoire_engine::term::{Cell, Copying, Heap, Terms, atoms};
-use grimoire_engine::{Hasher, Set};
+use grimoire_engine::term::{Cell, Copying, Heap, Revisits, Terms, atoms};
+use grimoire_engine::{Hasher, Map, Set};
 
 use crate::Table;
 use crate::arguments::Arguments;
@@ -16,24 +16,30 @@ pub const BUILTINS: Table = &[
     ("acyclic_term", 1, |m, a| Ok(!m.heap.is_cyclic(a[0]))),
     ("unify_with_occurs_check", 2, unify_with_occurs_check),
     ("subsumes_term", 2, |m, a| Ok(subsumes_term(m, a[0], a[1]))),
-    ("=@=", 2, |m, a| Ok(are_variants(&mut m.heap, a[0], a[1]))),
-    ("\\=@=", 2, |m, a| Ok(!are_variants(&mut m.heap, a[0], a[1]))),
+    ("=@=", 2, |m, a| are_variants(m, a[0], a[1])),
+    ("\\=@=", 2, |m, a| Ok(!are_variants(m, a[0], a[1])?)),
     ("$variant_hash", 2, variant_hash),
     ("numbervars", 3, numbervars),
     ("$free_variables", 4, free_variables),
 ];
 
-const COMPOUNDS_BEFORE_CYCLE_CHECK: usize = 1 << 12;
-
 /// The variables and feature structure nodes of a term, each once, from left to right.
 pub fn nodes(heap: &Heap, term: Cell) -> impl Iterator<Item = Cell> {
-    let (mut pending, mut seen, mut compounds) = (vec![term], Set::default(), 0);
+    let mut pending = vec![term];
+    let mut compounds = Revisits::default();
+    // Nodes lie close together, so a bit for each takes far less than an entry would.
+    let mut seen = Map::<usize, u64>::default();
     std::iter::from_fn(move || {
         loop {
             let (pointer, head) = heap.follow(pending.pop()?);
-            compounds += usize::from(head.is_functor());
-            let unchecked = head.is_functor() && compounds < COMPOUNDS_BEFORE_CYCLE_CHECK;
-            if !head.is_constant() && (unchecked || seen.insert(pointer)) {
+            let enters = if head.is_node() {
+                let word = seen.entry(pointer.address() / 64).or_default();
+                let bit = 1 << (pointer.address() % 64);
+                std::mem::replace(word, *word | bit) & bit == 0
+            } else {
+                head.is_functor() && compounds.enters(pointer)
+            };
+            if enters {
                 let parts = (1..=head.width()).rev();
                 pending.extend(parts.map(|offset| Cell::pointer(pointer.address() + offset)));
                 if head.is_node() {
@@ -73,12 +79,16 @@ fn subsumes_term(m: &mut Machine, general: Cell, specific: Cell) -> bool {
     subsumes
 }
 
-fn are_variants(heap: &mut Heap, left: Cell, right: Cell) -> bool {
+fn are_variants(m: &mut Machine, left: Cell, right: Cell) -> Outcome {
+    let right = m.freeze(right)?;
+    // For each cell there are two copies, a pair to compare, and at most one entry of the trail.
+    m.reserve(6 * right.cells().len())?;
+    let heap = &mut m.heap;
     let mark = heap.mark();
-    let right = heap.copy(right);
+    let right = heap.thaw(&right);
     let same = heap.subsumes(left, right) && heap.subsumes(right, left);
     heap.release(mark);
-    same
+    Ok(same)
 }
 
 /// `'$variant_hash'(Term, Hash)`: the same for variants, and in every run.

@@ -66,7 +66,7 @@ struct Descent {
 /// Shallower terms are evaluated without looking at how much stack is left.
 const SHALLOW: u32 = 16;
 /// The stack that one level of a term takes.
-const BYTES_PER_LEVEL: usize = 320;
+const BYTES_PER_LEVEL: usize = 704;
 /// The limits are checked after so many operations, or bytes of large operands.
 const WORK_PER_CHECK: usize = 1 << 12;
 

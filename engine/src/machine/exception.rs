@@ -152,7 +152,13 @@ impl Machine {
         let span = std::iter::once(self.caller)
             .chain(returns)
             .find_map(|address| in_user_code(address)?.1.cloned());
-        Exception { ball: self.heap.freeze(ball), is_abort: matches!(raise, Raise::Abort(_)), span }
+        let ball = match self.freeze(ball) {
+            Ok(ball) => ball,
+            Err(Raise::Error(error) | Raise::Throw(error) | Raise::Abort(error)) => {
+                self.heap.freeze(error)
+            }
+        };
+        Exception { ball, is_abort: matches!(raise, Raise::Abort(_)), span }
     }
 
     /// Passes on an exception from a nested run.

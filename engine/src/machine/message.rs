@@ -1,6 +1,7 @@
 //! Exceptions in words.
 
 use super::{Exception, Limit};
+use crate::LimitCheck;
 use crate::program::Program;
 use crate::source::{Diagnostic, nearest};
 use crate::syntax::{WriteOptions, write_term};
@@ -8,13 +9,15 @@ use crate::term::{Atom, Cell, Frozen, Terms, atoms};
 
 /// A culprit can be as large as the heap.
 const DEEPEST_CULPRIT: usize = 12;
+const MAX_CULPRIT_BYTES: usize = 8 << 20;
 
 impl Exception {
     pub fn to_diagnostic(&self, program: &Program) -> Diagnostic {
         let ball = &self.ball;
+        let limits = LimitCheck(&|bytes| bytes > MAX_CULPRIT_BYTES);
         let options =
             WriteOptions::quoted(&program.syntax.operators).with_signature(&program.signature);
-        let options = WriteOptions { max_depth: DEEPEST_CULPRIT, ..options };
+        let options = WriteOptions { max_depth: DEEPEST_CULPRIT, limits, ..options };
         let show = |term| write_term(ball, term, &options);
         let error = ball.split::<2>(Frozen::ROOT, atoms::ERROR);
         let context = error.and_then(|[_, context]| ball.split::<2>(context, Atom::new("context")));

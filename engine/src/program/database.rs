@@ -15,8 +15,9 @@ use crate::term::{Atom, Cell, Frozen, Functor, Terms};
 
 /// Each index slows every change, so a predicate gets no more than this.
 const MOST_INDEXES: usize = 16;
-/// What the entries for a clause take, in cells.
+/// What the entries for a clause take, and its entry in one index, in cells.
 const CLAUSE_OVERHEAD: usize = 32;
+const INDEX_OVERHEAD: usize = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct DynamicId(pub u32);
@@ -44,6 +45,7 @@ pub struct Database {
     numbers: Map<(Atom, Functor), DynamicId>,
     clauses_added: i64,
     cells: usize,
+    index_entries: usize,
     version: u64,
     /// A call to an unknown predicate fails, where it would be an error.
     pub(crate) unknown_fails: bool,
@@ -107,7 +109,7 @@ impl Database {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.cells * size_of::<Cell>()
+        (self.cells + self.index_entries * INDEX_OVERHEAD) * size_of::<Cell>()
     }
 
     /// Adds `Head :- Body`, and returns the number that identifies it in its predicate.
@@ -120,6 +122,7 @@ impl Database {
             index.insert(number, &clause);
         }
         store.clauses.insert(number, clause);
+        self.index_entries += self.store(id).indexes.len();
         number
     }
 
@@ -130,6 +133,7 @@ impl Database {
         for index in &mut store.indexes {
             index.remove(number, &clause);
         }
+        self.index_entries -= self.store(id).indexes.len();
         self.cells -= clause.cells().len() + CLAUSE_OVERHEAD;
         Some(clause)
     }
@@ -216,6 +220,7 @@ impl Database {
         for (number, clause) in store.clauses.iter() {
             index.insert(number, clause);
         }
+        self.index_entries += self.clause_count(id);
         Arc::make_mut(&mut self.predicates[id.0 as usize].store).indexes.push(index);
         true
     }

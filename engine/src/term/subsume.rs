@@ -4,10 +4,7 @@
 //! and only specialises types (Carpenter 1992, chapter 3). Each head on the general side is
 //! overwritten by a mark that names its image, so cycles end.
 
-use super::{Cell, Heap, Restrictor, Terms};
-use crate::Set;
-
-const PAIRS_BEFORE_CYCLE_CHECK: usize = 1 << 12;
+use super::{Cell, Heap, Restrictor, Revisits, Terms};
 
 impl Heap {
     /// Whether `general` says nothing that `specific` does not. The two must share no node.
@@ -93,7 +90,8 @@ impl Heap {
     }
 
     fn identical_parts(&self, left: Cell, right: Cell) -> bool {
-        let (mut pending, mut visited, mut seen) = (vec![(left, right)], 0, Set::default());
+        let mut pending = vec![(left, right)];
+        let mut revisits = Revisits::default();
         while let Some((left, right)) = pending.pop() {
             let ((left, head), (right, right_head)) = (self.follow(left), self.follow(right));
             if left == right {
@@ -102,8 +100,7 @@ impl Heap {
             if head != right_head || head.is_node() {
                 return false;
             }
-            visited += 1;
-            if visited < PAIRS_BEFORE_CYCLE_CHECK || seen.insert((left, right)) {
+            if head.is_functor() && revisits.enters((left, right)) {
                 let at = |term: Cell, offset| Cell::pointer(term.address() + offset);
                 pending.extend(
                     (1..=head.width()).rev().map(|offset| (at(left, offset), at(right, offset))),

@@ -5,15 +5,13 @@
 //! slots. Only a node that changes type is unified with that type's template.
 //!
 //! One head is forwarded to the other before the slots are visited, so cycles end. Compound terms
-//! are not forwarded, which would cost a trail entry each; a long run remembers the pairs it saw.
+//! are not forwarded, which would cost a trail entry each; a long run remembers some pairs.
 
-use super::{Address, Cell, Heap, Terms, atoms};
-use crate::Set;
+use super::{Address, Cell, Heap, Revisits, Terms, atoms};
 use crate::signature::Type;
 
 const CACHE_BITS: u32 = 14;
 const NO_JOIN: u64 = Type::LIMIT as u64;
-const PAIRS_BEFORE_CYCLE_CHECK: usize = 1 << 16;
 
 /// Slots that are still to be unified pairwise.
 #[derive(Clone, Copy)]
@@ -25,8 +23,7 @@ struct Slots {
 
 pub(super) struct Unifier {
     pending: Vec<Slots>,
-    compounds: usize,
-    seen: Set<(Cell, Cell)>,
+    compounds: Revisits<(Cell, Cell)>,
     /// Direct-mapped entries of two types and their join, 20 bits each.
     joins: Box<[u64; 1 << CACHE_BITS]>,
     missing_template: Option<Type>,
@@ -37,8 +34,7 @@ impl Default for Unifier {
         let joins = vec![0; 1 << CACHE_BITS].try_into().expect("the length is the array's");
         Unifier {
             pending: Vec::new(),
-            compounds: 0,
-            seen: Set::default(),
+            compounds: Revisits::default(),
             joins,
             missing_template: None,
         }
@@ -141,22 +137,15 @@ impl Heap {
                 }
             }
         }
-        self.forget_compounds();
+        self.unifier.compounds.forget();
         true
     }
 
     #[inline]
     fn abandon(&mut self) -> bool {
         self.unifier.pending.clear();
-        self.forget_compounds();
+        self.unifier.compounds.forget();
         false
-    }
-
-    #[inline]
-    fn forget_compounds(&mut self) {
-        if std::mem::take(&mut self.unifier.compounds) > PAIRS_BEFORE_CYCLE_CHECK {
-            self.unifier.seen = Set::default();
-        }
     }
 
     /// Unifies the heads of two terms and queues their slots.
@@ -172,19 +161,12 @@ impl Heap {
             (false, true) => self.bind_to_term(right, right_head, left, left_head),
             (false, false) if left_head != right_head => false,
             (false, false) => {
-                if left_head.is_functor() && !self.seen_before(left, right) {
+                if left_head.is_functor() && self.unifier.compounds.enters((left, right)) {
                     self.queue(left.address(), right.address(), left_head.width());
                 }
                 true
             }
         }
-    }
-
-    #[inline]
-    fn seen_before(&mut self, left: Cell, right: Cell) -> bool {
-        self.unifier.compounds += 1;
-        self.unifier.compounds > PAIRS_BEFORE_CYCLE_CHECK
-            && !self.unifier.seen.insert((left, right))
     }
 
     #[inline(always)]

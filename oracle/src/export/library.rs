@@ -3,7 +3,9 @@
 //! The host's own definition comes first, then one written here for Scryer, then the clauses of
 //! Grimoire's library. Anything else is named as an omission.
 
-use grimoire_engine::program::{Definition, Predicate};
+use std::sync::LazyLock;
+
+use grimoire_engine::program::{Definition, Predicate, Program};
 use grimoire_engine::term::{Frozen, Functor, atoms};
 
 use super::{Exporter, Indicator};
@@ -52,6 +54,14 @@ const CALLERS: [(&str, u32); 4] = [
     ("findall/3 findall/4 bagof/3 setof/3 aggregate_all/3 ^/2 freeze/2 when/2", 0b10),
     ("catch/3", 0b101),
 ];
+
+/// A grammar has only stand-ins for the files that load on demand.
+static WHOLE_LIBRARY: LazyLock<Program> = LazyLock::new(|| {
+    let mut program = Program::default();
+    grimoire_stdlib::install(&mut program);
+    grimoire_stdlib::load_all(&mut program);
+    program
+});
 
 pub fn indicators(text: &'static str) -> impl Iterator<Item = Indicator> {
     let parts = text.split(' ').filter_map(|indicator| indicator.rsplit_once('/'));
@@ -107,7 +117,12 @@ impl<'a> Exporter<'a> {
 
     fn library_predicate(&self, (name, arity): Indicator) -> Option<&'a Predicate> {
         let id = self.program.resolve(atoms::USER, Functor::named(name, arity))?;
-        Some(self.program.predicate(id)).filter(|known| known.module == atoms::LIBRARY)
+        let predicate = self.program.predicate(id);
+        if predicate.module != atoms::LIBRARY {
+            return None;
+        }
+        let loaded = WHOLE_LIBRARY.find(atoms::LIBRARY, predicate.functor);
+        Some(loaded.map_or(predicate, |id| WHOLE_LIBRARY.predicate(id)))
     }
 
     /// Makes sure that a call does in the hosts what it does here. An unknown one is an error in all.
