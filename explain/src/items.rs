@@ -7,6 +7,7 @@ use grimoire_engine::program::PredicateId;
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms};
 use grimoire_magic::Bag;
 use grimoire_magic::chart::{Entry, PhraseGrammar, Role, RuleId};
+use grimoire_magic::kernel::Sign;
 use grimoire_magic::{EdgeView, TreeKind};
 
 use crate::Piece;
@@ -89,12 +90,8 @@ impl Item {
 
     /// Its structure and its list of goals.
     pub fn thaw(&self, heap: &mut Heap) -> (Cell, Cell) {
-        let term = heap.thaw(&self.stored);
-        if self.has_goals {
-            (heap.argument(term, 0), heap.argument(term, 1))
-        } else {
-            (term, Cell::NIL)
-        }
+        let sign = Sign::thaw(heap, self.stored.cells(), self.has_goals);
+        (sign.term, sign.goals)
     }
 
     pub fn piece(&self, heap: &mut Heap, tokens: &[String]) -> Piece {

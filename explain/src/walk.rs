@@ -10,9 +10,10 @@ use std::rc::Rc;
 use grimoire_engine::machine::{Machine, Stop};
 use grimoire_engine::program::{PredicateId, disjuncts};
 use grimoire_engine::source::Span;
-use grimoire_engine::term::{Atom, Cell, Copying, Frozen, Heap, Terms, atoms};
+use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 use grimoire_engine::with_stack;
 use grimoire_magic::Bag;
+use grimoire_magic::kernel::Sign;
 
 use crate::attempt::Attempt;
 use crate::items::Item;
@@ -292,13 +293,10 @@ impl<'a> Walk<'_, 'a> {
     }
 
     fn freeze_mother(&mut self) -> Option<(Frozen, bool)> {
-        let Walker { solver, deleted, acyclic, .. } = &mut *self.walker;
+        let Walker { solver, storing, .. } = &mut *self.walker;
         let (goals, heap) = (solver.machine.delayed_goals(), &mut solver.machine.heap);
-        let list = heap.list(&goals);
-        let pair = heap.compound(atoms::TUPLE, &[self.mother, list]);
-        let how = Copying { acyclic: *acyclic, at_top: Some(deleted), ..Copying::default() };
-        let stored = heap.freeze_with(if goals.is_empty() { self.mother } else { pair }, &how);
-        Some((stored.ok()?, !goals.is_empty()))
+        let mother = Sign { term: self.mother, goals: heap.list(&goals) };
+        Some((Frozen::new(storing.copy(heap, mother, false)?), mother.has_goals()))
     }
 }
 

@@ -6,6 +6,7 @@ use grimoire_engine::Set;
 use grimoire_engine::program::{PredicateId, Program, goals_of};
 use grimoire_engine::term::{Atom, Cell, Heap, Restrictor, Terms, atoms};
 use grimoire_magic::Bound;
+use grimoire_magic::kernel::Storing;
 use grimoire_magic::{Grammar, Solver};
 
 use crate::Fault;
@@ -50,8 +51,7 @@ pub(crate) struct Walker<'a> {
     pub daughter_callers: Set<PredicateId>,
     pub request: Atom,
     pub filter: Atom,
-    pub acyclic: bool,
-    pub deleted: Restrictor,
+    pub storing: Storing,
 }
 
 /// The relations with a clause that asks for a daughter, itself or through others.
@@ -111,8 +111,11 @@ impl<'a> Walker<'a> {
             signs,
             request: Atom::new(DAUGHTER),
             filter: Atom::new(FILTER),
-            acyclic: phrases.is_some_and(|phrases| phrases.acyclic),
-            deleted: Restrictor::new(&program.signature, deleted),
+            storing: Storing {
+                acyclic: phrases.is_some_and(|phrases| phrases.acyclic),
+                deleted: Restrictor::new(&program.signature, deleted),
+                restrictor: None,
+            },
         }
     }
 

@@ -1,182 +1,202 @@
-//! Applying an inverted rule at a place, one step after another.
+//! Applying an inverted rule at a place, as a schedule over the rule kernel.
 
-use grimoire_engine::machine::Stop;
+use std::ops::Range;
+
+use grimoire_engine::machine::Exception;
 use grimoire_engine::program::PredicateId;
-use grimoire_engine::term::{Cell, Copying, Heap, Terms};
+use grimoire_engine::term::{Cell, Heap, Terms};
+use grimoire_magic::kernel::{self, Kernel, MatchOf, Schedule, Structure, Wanted};
 use grimoire_magic::{EdgeId, Solver};
 
 use super::rules::{Rule, Step};
 use super::trees::{Fit, Place};
 use super::{Chart, Outcome, Unsuited};
 
-/// How many tasks are done between two looks at the limits.
-const TASKS_PER_CHECK: u64 = 256;
+/// An error is the solver's to report, if it comes to it as well.
+impl From<Exception> for Unsuited {
+    fn from(_: Exception) -> Unsuited {
+        Unsuited
+    }
+}
 
-/// A match in progress.
-#[derive(Clone, Copy)]
-struct Match<'a> {
+/// One rule at one place.
+struct Application<'a> {
+    chart: &'a mut Chart,
     rule: &'a Rule,
     place: Place,
-    /// What is still to be done.
-    steps: &'a [Step],
+    /// The column that the next daughter is looked up in.
+    column: Range<u32>,
 }
 
 impl Chart {
-    pub(super) fn apply_from_mother(
+    /// Applies a rule, with an edge as its head if it starts from one.
+    pub(super) fn apply(
         &mut self,
         solver: &mut Solver,
         rule: &Rule,
+        head: Option<(usize, EdgeId)>,
         place: Place,
     ) -> Outcome {
-        let matching = self.begin(rule, place);
-        self.advance(solver, matching)
-    }
-
-    pub(super) fn apply_from_head(
-        &mut self,
-        solver: &mut Solver,
-        rule: &Rule,
-        (head, id): (usize, EdgeId),
-        place: Place,
-    ) -> Outcome {
-        let matching = self.begin(rule, place);
-        self.match_daughter(solver, matching, head, id)
-    }
-
-    fn begin<'a>(&mut self, rule: &'a Rule, place: Place) -> Match<'a> {
-        self.premises.clear();
-        self.premises.resize(rule.daughters.len(), None);
-        Match { rule, place, steps: &rule.steps }
-    }
-
-    /// Matches one daughter, and then all that can follow.
-    fn match_daughter(
-        &mut self,
-        solver: &mut Solver,
-        matching: Match,
-        daughter: usize,
-        id: EdgeId,
-    ) -> Outcome {
-        self.stats.tasks += 1;
-        self.stats.unifications += 1;
-        if self.stats.tasks.is_multiple_of(TASKS_PER_CHECK) {
-            self.check_limits(solver)?;
-        }
-        let heap = &mut solver.machine.heap;
-        let (mark, mut outcome) = (heap.mark(), Ok(()));
-        // Two daughters with like meanings have one column, and may want the same edge.
-        let is_taken = self.premises.contains(&Some(id));
-        let sign = if is_taken { self.thaw(heap, id) } else { self.edges[id.index()].sign };
-        if heap.unify(matching.rule.daughters[daughter], sign) {
-            self.stats.successful_tasks += 1;
-            self.premises[daughter] = Some(id);
-            outcome = self.advance(solver, matching);
-            self.premises[daughter] = None;
-        }
-        solver.machine.heap.release(mark);
+        let missing = rule.daughters.len() as u32;
+        let mut matching = self.kernel.begin(0, rule.term, missing, ((), &rule.steps[..]));
+        self.matched.clear();
+        self.matched.extend(head.map(|(daughter, _)| daughter));
+        let mut application = Application { chart: self, rule, place, column: 0..0 };
+        let outcome = match head {
+            Some((daughter, edge)) => {
+                kernel::take(&mut application, solver, &mut matching, daughter as u32, edge)
+            }
+            None => application.advance(solver, matching),
+        };
+        application.chart.kernel.end(&matching);
         outcome
     }
+}
 
-    fn advance(&mut self, solver: &mut Solver, mut matching: Match) -> Outcome {
-        while let [step, later @ ..] = matching.steps {
+impl<'a> Schedule for Application<'a> {
+    /// A daughter's column is found from the mother's, so any edge in it fits.
+    type Coverage = ();
+    /// What is still to be done.
+    type Context = &'a [Step];
+    /// The daughter's number among those of all rules, and the edges that are left.
+    type Candidates = (usize, Range<u32>);
+    type Error = Unsuited;
+
+    fn kernel(&mut self) -> &mut Kernel {
+        &mut self.chart.kernel
+    }
+
+    fn edge(&self, id: EdgeId) -> (Structure, ()) {
+        (self.chart.edges[id.index()].sign, ())
+    }
+
+    fn advance(&mut self, solver: &mut Solver, mut matching: MatchOf<Self>) -> Outcome {
+        while let [step, later @ ..] = matching.context {
             match step {
-                Step::Daughters(group) if group.iter().any(|&at| self.premises[at].is_none()) => {
+                Step::Daughters(group)
+                    if group.iter().all(|it| self.chart.matched.contains(it)) =>
+                {
+                    matching.context = later;
+                }
+                Step::Daughters(group) => {
                     let mark = solver.machine.heap.mark();
                     let outcome = self.extend(solver, matching, group);
                     solver.machine.heap.release(mark);
                     return outcome;
                 }
-                Step::Daughters(_) => matching.steps = later,
                 Step::Goals(relation, arguments) => {
-                    let matching = Match { steps: later, ..matching };
+                    matching.context = later;
                     return self.run_goals(solver, matching, *relation, arguments);
                 }
             }
         }
-        self.add_mother(&mut solver.machine.heap, matching)
+        if self.chart.trees.fits(solver.machine.heap.cells(), self.rule.mother, self.place) {
+            kernel::finish(self, solver, matching)?;
+        }
+        Ok(())
     }
 
-    /// Tries each candidate for one daughter of a group: any whose meaning is a part of the mother's.
-    fn extend(&mut self, solver: &mut Solver, matching: Match, group: &[usize]) -> Outcome {
-        let (heap, rule) = (&mut solver.machine.heap, matching.rule);
+    fn candidates(
+        &mut self,
+        _: &mut Solver,
+        matching: &MatchOf<Self>,
+        _: Wanted,
+    ) -> Outcome<Self::Candidates> {
+        let daughter = self.chart.matched[matching.taken as usize];
+        Ok((self.rule.first_daughter + daughter, self.column.clone()))
+    }
+
+    fn next_candidate(
+        &mut self,
+        _: &mut Heap,
+        (daughter, left): &mut Self::Candidates,
+    ) -> Option<EdgeId> {
+        for id in left.map(EdgeId) {
+            if self.chart.filters[self.chart.edges[id.index()].filter as usize + *daughter] {
+                return Some(id);
+            }
+            self.chart.kernel.stats.filtered_tasks += 1;
+        }
+        None
+    }
+
+    fn add_mother(
+        &mut self,
+        _: &MatchOf<Self>,
+        mother: Structure,
+        daughters: &[EdgeId],
+    ) -> Outcome {
+        let chart = &mut *self.chart;
+        let mut words = std::mem::take(&mut chart.words);
+        words.clear();
+        for position in 0..daughters.len() {
+            let step = chart.matched.iter().position(|&daughter| daughter == position);
+            words.extend_from_slice(step.map_or(&[], |step| chart.spellings(daughters[step])));
+        }
+        chart.words = words;
+        if chart.lexicon.has_components_for(&chart.words) {
+            chart.store(self.place, mother, self.rule.filter)?;
+        }
+        Ok(())
+    }
+
+    fn poll(&mut self, solver: &mut Solver) -> Outcome {
+        if !self.chart.kernel.is_check_due() {
+            return Ok(());
+        }
+        solver.machine.set_table_bytes(self.chart.bytes() + solver.table_bytes());
+        solver.machine.passed_limit().map_or(Ok(()), |_| Err(Unsuited))
+    }
+}
+
+impl Application<'_> {
+    /// Goes on with one daughter of a group: any whose meaning is a part of the mother's.
+    fn extend(&mut self, solver: &mut Solver, matching: MatchOf<Self>, group: &[usize]) -> Outcome {
+        let (heap, rule) = (&mut solver.machine.heap, self.rule);
         for &daughter in group {
-            if self.premises[daughter].is_some() {
+            if self.chart.matched.contains(&daughter) {
                 continue;
             }
-            let Some(meaning) = self.semantics.open(heap, rule.daughters[daughter]) else {
+            let Some(meaning) = self.chart.semantics.open(heap, rule.daughters[daughter]) else {
                 continue;
             };
             let meaning = heap.resolve(meaning);
-            let column = match self.trees.find(heap.cells(), rule.mother, matching.place, meaning) {
+            let column = match self.chart.trees.find(heap.cells(), rule.mother, self.place, meaning)
+            {
                 Fit::Fits => continue,
                 Fit::Clashes => return Ok(()),
-                Fit::Found(own) => self.columns.get(own.index()),
+                Fit::Found(own) => self.chart.columns.get(own.index()),
             };
             // The mother's own column is not finished.
-            let column = column.ok_or(Unsuited)?.clone();
-            self.stats.active_edges += 1;
-            for id in column.map(EdgeId) {
-                let filter = self.edges[id.index()].filter as usize;
-                if self.filters[filter + rule.first_daughter + daughter] {
-                    self.match_daughter(solver, matching, daughter, id)?;
-                } else {
-                    self.stats.filtered_tasks += 1;
-                }
-            }
-            return Ok(());
+            self.column = column.ok_or(Unsuited)?.clone();
+            self.chart.matched.push(daughter);
+            let outcome = kernel::extend(self, solver, matching, daughter as u32);
+            self.chart.matched.pop();
+            return outcome;
         }
-        let fits = self.trees.fits(heap.cells(), rule.mother, matching.place);
+        let fits = self.chart.trees.fits(heap.cells(), rule.mother, self.place);
         if fits { Err(Unsuited) } else { Ok(()) }
     }
 
-    /// Goes on from each solution. An error is the solver's to report, if it comes to it as well.
+    /// Goes on from each solution of some goals.
     fn run_goals(
         &mut self,
         solver: &mut Solver,
-        matching: Match,
+        matching: MatchOf<Self>,
         relation: PredicateId,
         arguments: &[Cell],
     ) -> Outcome {
         let barrier = solver.machine.fresh_barrier();
         solver.machine.resolve_clauses(relation, arguments);
-        let outcome = loop {
-            match solver.run() {
-                Ok(Stop::Solved) if solver.machine.delayed_goals().is_empty() => {
-                    let outcome = self.advance(solver, matching);
-                    if outcome.is_err() || solver.machine.is_exhausted(barrier) {
-                        break outcome;
-                    }
-                }
-                Ok(Stop::Exhausted) => break Ok(()),
-                _ => break Err(Unsuited),
+        let outcome = kernel::each_solution(solver, None, |solver| {
+            if !solver.machine.delayed_goals().is_empty() {
+                return Err(Unsuited);
             }
-        };
+            self.advance(solver, matching)?;
+            self.poll(solver)?;
+            Ok(true)
+        });
         solver.machine.close(barrier);
         outcome
-    }
-
-    fn add_mother(&mut self, heap: &mut Heap, Match { rule, place, .. }: Match) -> Outcome {
-        if !self.trees.fits(heap.cells(), rule.mother, place) {
-            return Ok(());
-        }
-        let (mut block, how) = (std::mem::take(&mut self.block), Copying::default());
-        self.stats.copies += 1;
-        let copied = heap.freeze_into(rule.mother, &Copying { canonical: true, ..how }, &mut block);
-        let start = block.len();
-        for &id in self.premises.iter().flatten() {
-            block.extend_from_slice(self.parts(id).1);
-        }
-        self.block = block;
-        copied.map_err(|_| Unsuited)?;
-        if self.lexicon.has_components_for(&self.block[start..]) {
-            self.store(place, self.block.len() - start, rule.filter)?;
-        }
-        Ok(())
-    }
-
-    #[cold]
-    fn check_limits(&self, solver: &mut Solver) -> Outcome {
-        solver.machine.set_table_bytes(self.bytes() + solver.table_bytes());
-        solver.machine.passed_limit().map_or(Ok(()), |_| Err(Unsuited))
     }
 }

@@ -3,7 +3,7 @@
 //! Each node of the input meaning is a column of one chart (Wintner, Gabrilovich and Francez 1997),
 //! and the columns are filled from the leaves up. A new edge is tried as the head of each chain
 //! rule, and the other daughters are looked up in the finished columns of their own meanings. So no
-//! partial match is stored. Rules and edges lie on the heap, and are unified where they lie.
+//! partial match is stored. The rule kernel does the matching.
 //!
 //! For `sleep(kim)`, the column of `kim` gets the entry "kim". That of `sleep(kim)` gets "sleeps",
 //! which heads the subject rule. Its subject's meaning then lies over `kim`, so that column is read.
@@ -25,6 +25,7 @@ use std::sync::Arc;
 
 use grimoire_engine::machine::{Limits, Machine};
 use grimoire_engine::term::{Cell, Frozen, Heap, Mark, Terms};
+use grimoire_magic::kernel::{Kernel, Storing, Structure};
 use grimoire_magic::{EdgeId, Options, Root, Solver, Stats, Table};
 
 use super::components::Vocabulary;
@@ -50,10 +51,7 @@ type Outcome<T = ()> = Result<T, Unsuited>;
 
 #[derive(Clone, Copy)]
 struct Edge {
-    /// Its sign on the heap. It is copied there when the agenda reaches the edge.
-    sign: Cell,
-    /// The number of its words. Its block in the table has their spellings after the sign.
-    length: u32,
+    sign: Structure,
     /// Its row in [`Chart::filters`].
     filter: u32,
 }
@@ -66,16 +64,18 @@ pub(super) struct Chart {
     /// For each rule's mother and each entry seen so far, which of all the daughters it unifies with.
     filters: Vec<bool>,
     trees: Trees,
+    kernel: Kernel,
+    /// For each edge, the spellings of its words and then the number of its sign.
     table: Table,
     edges: Vec<Edge>,
     /// The edges of each finished place.
     columns: Vec<Range<u32>>,
-    /// The edges that the match in progress has for its daughters, in the order of their words.
-    premises: Vec<Option<EdgeId>>,
+    /// The daughters of the match in progress, in the order in which they are matched.
+    matched: Vec<usize>,
     most_edges: usize,
     most_bytes: usize,
-    stats: Stats,
-    block: Vec<Cell>,
+    /// The spellings of the edge that is about to be stored.
+    words: Vec<Cell>,
     text: String,
 }
 
@@ -98,14 +98,14 @@ impl Chart {
             roots: Roots::default(),
             filters,
             trees,
+            kernel: Kernel::new(Storing::default(), 1),
             table: Table::default(),
             edges: Vec::new(),
             columns: Vec::new(),
-            premises: Vec::new(),
+            matched: Vec::new(),
             most_edges: 0,
             most_bytes: 0,
-            stats: Stats::default(),
-            block: Vec::new(),
+            words: Vec::new(),
             text: String::new(),
         })
     }
@@ -134,17 +134,19 @@ impl Chart {
                 self.read(&mut solver.machine.heap, top, meaning, sentences);
                 meanings = others;
             }
-            self.stats.bytes = (self.bytes() + size_of_val(solver.machine.heap.cells())) as u64;
+            self.kernel.stats.bytes =
+                (self.bytes() + size_of_val(solver.machine.heap.cells())) as u64;
             solver.machine.heap.release(empty);
         }
         solver.machine.limits = limits;
-        self.stats.add(&solver.stats);
-        (meanings, std::mem::take(&mut self.stats))
+        self.kernel.stats.add(&solver.stats);
+        (meanings, std::mem::take(&mut self.kernel.stats))
     }
 
     fn clear(&mut self, heap: &mut Heap, empty: Mark) {
         heap.undo(empty);
         self.trees.clear();
+        self.kernel.structures.truncate(0);
         self.table.truncate(0);
         self.edges.clear();
         self.columns.clear();
@@ -174,22 +176,21 @@ impl Chart {
 
     fn fill_column(&mut self, solver: &mut Solver, place: Place) -> Outcome {
         let (rules, mut next) = (Arc::clone(&self.rules), self.edges.len());
-        self.stats.magic_facts += 1;
+        self.kernel.stats.magic_facts += 1;
         self.add_entries(&mut solver.machine.heap, place)?;
         for rule in &rules.from_mother {
             let heap = solver.machine.heap.cells();
             if self.trees.has(place, rule.key) && self.trees.fits(heap, rule.mother, place) {
-                self.apply_from_mother(solver, rule, place)?;
+                self.apply(solver, rule, None, place)?;
             }
         }
         while let Some(&Edge { filter, .. }) = self.edges.get(next) {
             let id = EdgeId(next as u32);
-            self.edges[next].sign = self.thaw(&mut solver.machine.heap, id);
             for (rule, head) in &rules.from_head {
                 if self.filters[filter as usize + rule.first_daughter + head] {
-                    self.apply_from_head(solver, rule, (*head, id), place)?;
+                    self.apply(solver, rule, Some((*head, id)), place)?;
                 } else {
-                    self.stats.filtered_tasks += 1;
+                    self.kernel.stats.filtered_tasks += 1;
                 }
             }
             next += 1;
@@ -213,40 +214,34 @@ impl Chart {
             let filter = *word
                 .filter
                 .get_or_insert_with(|| self.rules.add_filter(heap, &word.sign, &mut self.filters));
-            self.block.clear();
-            self.block.extend_from_slice(word.sign.cells());
-            self.block.push(word.spelling);
-            self.stats.entries += 1;
-            self.store(place, 1, filter)?;
+            let sign = self.kernel.structures.intern(word.sign.cells(), false);
+            self.words.clear();
+            self.words.push(word.spelling);
+            self.kernel.stats.entries += 1;
+            self.store(place, sign, filter)?;
         }
         Ok(())
     }
 
-    /// Makes an edge of `block`, unless the place has one with that sign and those words.
-    fn store(&mut self, place: Place, length: usize, filter: u32) -> Outcome {
-        if self.table.intern(place.0, &self.block).1 {
-            self.edges.push(Edge { sign: Cell::NIL, length: length as u32, filter });
-            self.stats.edges += 1;
+    /// Makes an edge of a sign and `words`, unless the place has one with the same.
+    fn store(&mut self, place: Place, sign: Structure, filter: u32) -> Outcome {
+        self.words.push(sign.key());
+        if self.table.intern(place.0, &self.words).1 {
+            self.edges.push(Edge { sign, filter });
+            self.kernel.stats.edges += 1;
         } else {
-            self.stats.packed += 1;
+            self.kernel.stats.packed += 1;
         }
-        let has_room = self.edges.len() <= self.most_edges && self.table.bytes() <= self.most_bytes;
+        let has_room = self.edges.len() <= self.most_edges && self.bytes() <= self.most_bytes;
         if has_room { Ok(()) } else { Err(Unsuited) }
     }
 
-    /// The sign of an edge and the spellings of its words, in the table.
-    fn parts(&self, id: EdgeId) -> (&[Cell], &[Cell]) {
-        let block = self.table.block(id);
-        block.split_at(block.len() - self.edges[id.index()].length as usize)
-    }
-
-    fn thaw(&mut self, heap: &mut Heap, id: EdgeId) -> Cell {
-        self.stats.copies += 1;
-        heap.thaw_cells(self.parts(id).0)
+    fn spellings(&self, id: EdgeId) -> &[Cell] {
+        self.table.block(id).split_last().map_or(&[], |(_, words)| words)
     }
 
     fn bytes(&self) -> usize {
         let lists = size_of_val(&self.edges[..]) + size_of_val(&self.columns[..]);
-        self.table.bytes() + self.trees.bytes() + lists
+        self.kernel.structures.bytes() + self.table.bytes() + self.trees.bytes() + lists
     }
 }

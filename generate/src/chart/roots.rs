@@ -4,8 +4,8 @@ use grimoire_engine::machine::Machine;
 use grimoire_engine::term::{Frozen, Heap, Terms, atoms};
 use grimoire_magic::{EdgeId, Root, Solver};
 
+use super::Chart;
 use super::trees::Place;
-use super::{Chart, Edge};
 use crate::meaning::Meaning;
 use crate::semantics::{MAX_SOLUTIONS, Semantics};
 use crate::sentences::Sentences;
@@ -69,20 +69,20 @@ impl Chart {
     ) {
         let mut text = std::mem::take(&mut self.text);
         for id in self.columns[top.index()].clone().map(EdgeId) {
-            let Edge { sign, length, .. } = self.edges[id.index()];
-            if length == 0 {
+            if self.spellings(id).is_empty() {
                 continue;
             }
             for shape in &self.roots.shapes {
                 let (mark, pair) = (heap.mark(), heap.thaw(shape));
-                self.stats.unifications += 1;
+                let sign = self.kernel.thaw(heap, self.edges[id.index()].sign).term;
+                self.kernel.stats.unifications += 1;
                 let is_new = heap.unify(heap.argument(pair, 0), sign) && {
-                    self.lexicon.spell(self.parts(id).1, &mut text);
+                    self.lexicon.spell(self.spellings(id), &mut text);
                     sentences.wants(&text)
                 };
                 if is_new && meaning.is_met_by(heap, heap.argument(pair, 1)) {
                     let wanted = heap.thaw(&meaning.sign);
-                    self.stats.unifications += 1;
+                    self.kernel.stats.unifications += 1;
                     if heap.unify(sign, wanted) {
                         sentences.give(&text);
                     }

@@ -25,6 +25,8 @@ pub(super) enum Step {
 }
 
 pub(super) struct Rule {
+    /// `'$tuple'(Mother, Daughters..., Arguments of goals...)`.
+    pub term: Cell,
     pub mother: Cell,
     /// In the order of their words.
     pub daughters: Vec<Cell>,
@@ -105,7 +107,15 @@ impl Rule {
         }
         apply(&Arc::clone(machine.program()), &mut machine.heap, body).ok()?;
         let mother = arguments[arguments.len() - 2];
-        let rule = Rule { mother, daughters, steps, key: None, first_daughter: 0, filter: 0 };
+        let rule = Rule {
+            term: Cell::NIL,
+            mother,
+            daughters,
+            steps,
+            key: None,
+            first_daughter: 0,
+            filter: 0,
+        };
         (rule.daughters.len() <= MAX_DAUGHTERS).then_some((rule, head))
     }
 
@@ -131,6 +141,7 @@ impl Rule {
         let (mut rule, head, shape) = frozen?;
         let shape = heap.unfill(&shape, false);
         let tuple = heap.thaw(&shape);
+        rule.term = tuple;
         rule.nodes().zip(heap.arguments(tuple)).for_each(|(node, placed)| *node = placed);
         Some((rule, head))
     }

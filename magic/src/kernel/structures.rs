@@ -56,6 +56,12 @@ impl Structure {
         self.0.is_constant().then_some(self.0)
     }
 
+    /// A cell that differs from that of every other structure.
+    #[inline]
+    pub fn key(self) -> Cell {
+        self.0
+    }
+
     #[inline]
     pub fn number(self) -> Option<usize> {
         self.0.is_pointer().then(|| self.0.address())
