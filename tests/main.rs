@@ -3,6 +3,7 @@
 mod agreement;
 mod answers;
 mod atoms;
+mod backbone;
 mod behaviour;
 mod command_line;
 mod compatibility;

@@ -76,36 +76,24 @@ pub fn code(loaded: &Loaded, name: Option<&str>) -> Result<String, Diagnostic> {
     }
 }
 
-/// What magic compilation makes of the relations that the strategy tables.
-pub fn magic(loaded: &Loaded, setup: &Setup) -> String {
-    let (mut solver, strategy) = (loaded.solver(setup), loaded.strategy(setup));
-    solver.configure(strategy);
-    let relations = solver.plan().relations().map(|(relation, _)| relation);
-    let mut text = grimoire_magic::passes::listing(solver.pass_input(), relations);
-    if loaded.compiled().phrases.is_some()
-        && matches!(strategy, Strategy::Selective | Strategy::Magic)
-    {
-        text += PHRASE_MAGIC;
-    }
+/// What the passes make of the rules, and of the relations that the strategy tables.
+pub fn magic(loaded: &Loaded, setup: &Setup) -> Result<String, Diagnostic> {
+    let strategy = loaded.strategy(setup);
+    let text =
+        if strategy == Strategy::TopDown { String::new() } else { loaded.parser(setup)?.listing() };
     if text.is_empty() {
-        format!("% The {} strategy tables no relation.\n", strategy.name())
-    } else {
-        text
+        return Ok(format!("% The {} strategy tables no relation.\n", strategy.name()));
     }
+    Ok(text)
 }
-
-const PHRASE_MAGIC: &str = "\
-% Each phrase structure rule A ===> B, C is run as these clauses, with magic facts cut off to
-% what the quick check knows of a category:
-edge(A, I, K) :- magic_edge(A, K), edge(B, I, J), edge(C, J, K).
-magic_edge(C, K) :- magic_edge(A, K).
-magic_edge(B, J) :- magic_edge(A, K), edge(C, J, K).
-";
 
 /// The magic fact that parsing a sentence starts from.
 pub fn seed(loaded: &Loaded, setup: &Setup, sentence: &str) -> Result<String, Diagnostic> {
     let mut parser = loaded.parser(setup)?;
     parser.parse(&parser.tokenize(sentence), None);
+    if let Some(seed) = parser.chart_fact_listings().first() {
+        return Ok(format!("% the seed\n\n{seed}"));
+    }
     let (solver, none) =
         (&parser.solver, || Diagnostic::error("parsing this sentence calls no tabled relation"));
     let (relation, call, _) = solver.magic_facts().next().ok_or_else(none)?;

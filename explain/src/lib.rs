@@ -151,7 +151,8 @@ impl Explainer<'_> {
     }
 
     fn parser(&self, grammar: Grammar, strategy: Strategy) -> Result<Parser, Diagnostic> {
-        let options = Options { strategy: Some(strategy), ..self.options.clone() };
+        // A miss may need signs whose words are out of order, which a backbone never builds.
+        let options = Options { strategy: Some(strategy), backbone: false, ..self.options.clone() };
         Parser::on((self.machine)(Arc::clone(&grammar.program)), Arc::new(grammar), &options)
     }
 }

@@ -9,6 +9,7 @@ use grimoire_engine::term::{Atom, Cell, Heap, Terms, atoms};
 
 use crate::Root;
 use crate::chart::PhraseGrammar;
+use crate::coverage::token_term;
 
 #[derive(Clone)]
 pub struct Grammar {
@@ -55,6 +56,12 @@ pub struct ParseGoal {
 }
 
 impl ParseGoal {
+    /// The tokens as the constants that the grammar's clauses have for them.
+    pub(crate) fn words(&self, tokens: &[String]) -> Vec<Cell> {
+        let is_word = |word| self.vocabulary.as_ref().is_some_and(|known| known.contains(&word));
+        tokens.iter().map(|token| token_term(token, is_word)).collect()
+    }
+
     /// The list that the relation takes for these words, unless the signature forbids it.
     pub fn input(&self, heap: &mut Heap, words: &[Cell]) -> Option<Cell> {
         let Some(lists) = self.typed_lists else { return Some(heap.list(words)) };

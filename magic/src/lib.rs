@@ -1,8 +1,8 @@
 //! Magic compilation and bottom-up evaluation. Internal to Grimoire.
 //!
-//! There is one table of edges ([`table`]), one packed forest over it ([`forest`]) and one machine.
-//! Two agendas feed them: [`tabling`] joins a tabled literal with the answers to its magic fact, and
-//! [`chart`] joins a daughter with the edges that start where the last one ended.
+//! The [`passes`] turn a grammar into the program that runs. The [`chart`] evaluates rules, and clauses
+//! whose words have a backbone, bottom-up on the rule [`kernel`]. [`tabling`] evaluates everything else
+//! by call patterns. Both record their derivations in a packed [`forest`].
 
 mod bits;
 pub mod chart;
@@ -10,6 +10,7 @@ mod coverage;
 mod forest;
 mod grammar;
 pub mod kernel;
+mod method;
 mod options;
 mod parser;
 pub mod passes;

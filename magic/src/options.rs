@@ -9,6 +9,8 @@ pub struct Options {
     /// The grammar's default if none is given.
     pub strategy: Option<Strategy>,
     pub limits: Limits,
+    /// Run clauses on the chart where their words are proved to make up a backbone.
+    pub backbone: bool,
     /// Never try an edge as a daughter that no result of its rule can be.
     pub rule_filter: bool,
     /// How many paths the quick check compares. With 0 it compares only the categories.
@@ -31,6 +33,7 @@ impl Default for Options {
         Options {
             strategy: None,
             limits: Limits::default(),
+            backbone: true,
             rule_filter: true,
             quick_check_paths: 40,
             key_driven: true,

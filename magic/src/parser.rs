@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::sync::Arc;
+use std::time::Instant;
 
 use grimoire_engine::Set;
 use grimoire_engine::machine::{Exception, Limit, Machine};
@@ -9,7 +10,9 @@ use grimoire_engine::program::{Definition, Program};
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Atom, Frozen};
 
-use crate::chart::{Chart, Failures};
+use crate::chart::{Failures, Outcome};
+use crate::method::Method;
+use crate::passes::{self, PositionalClauses};
 use crate::proof::Proof;
 use crate::{Count, EdgeView, Grammar, Options, Reading, Root, RuleStats, Solver, Stats, Strategy};
 
@@ -35,7 +38,8 @@ pub struct Parser {
     /// Also for queries, between sentences.
     pub solver: Solver,
     grammar: Arc<Grammar>,
-    chart: Option<Chart>,
+    method: Method,
+    /// The last sentence's proofs, if tabling by call patterns found them.
     proof: Option<Proof>,
     /// Stands in for the vocabulary of a grammar that looks its words up.
     mentioned: OnceCell<Set<Atom>>,
@@ -59,12 +63,8 @@ impl Parser {
         // Tabling the small goals inside rules would only cost time.
         let is_in_rules = strategy == Strategy::Magic && grammar.phrases.is_some();
         solver.configure(if is_in_rules { Strategy::Selective } else { strategy });
-        let chart = grammar
-            .phrases
-            .clone()
-            .map(|phrases| Chart::new(&mut solver, phrases, options, strategy))
-            .transpose()?;
-        Ok(Parser { solver, grammar, chart, proof: None, mentioned: OnceCell::new() })
+        let method = Method::new(&mut solver, &grammar, options, strategy)?;
+        Ok(Parser { solver, grammar, method, proof: None, mentioned: OnceCell::new() })
     }
 
     pub fn grammar(&self) -> &Arc<Grammar> {
@@ -77,6 +77,9 @@ impl Parser {
 
     pub fn tokenize(&self, sentence: &str) -> Vec<String> {
         let sentence = grimoire_engine::source::normalize(sentence);
+        if self.grammar.reads_characters {
+            return sentence.chars().map(String::from).collect();
+        }
         match &self.grammar.phrases {
             Some(phrases) => phrases.lexicon.tokenize(&sentence),
             None => crate::tokenize(&sentence, |word| {
@@ -105,7 +108,8 @@ impl Parser {
     /// Counts the readings of a sentence. They can then be had from [`Parser::reading`].
     pub fn parse(&mut self, tokens: &[String], root: Option<&Root>) -> Parse {
         self.solver.reset();
-        let root = root.or(self.grammar.root.as_ref());
+        let grammar = Arc::clone(&self.grammar);
+        let root = root.or(grammar.root.as_ref());
         let calls = self.solver.machine.calls();
         let mut parse = Parse {
             count: 0.into(),
@@ -115,22 +119,14 @@ impl Parser {
             warnings: Vec::new(),
             stats: Stats::default(),
         };
-        let mut outcome: Result<(), Exception> = Ok(());
         self.proof = None;
-        if let Some(chart) = &mut self.chart {
-            outcome = chart.parse(&mut self.solver, tokens, root, &mut parse);
-        } else if let Some(goal) = &self.grammar.parse_goal {
-            parse.unknown = (0..tokens.len())
-                .filter(|&position| self.knows(&tokens[position]) == Some(false))
-                .collect();
-            if parse.unknown.is_empty() {
-                let (proof, count, result) = Proof::find(&mut self.solver, goal, tokens, root);
-                (self.proof, parse.count, outcome) = (Some(proof), count, result);
-            }
-        }
+        let outcome = match &mut self.method {
+            Method::Rules(chart) => chart.parse(&mut self.solver, tokens, root, &mut parse),
+            _ => self.parse_with_clauses(tokens, root, &mut parse),
+        };
         if let Err(exception) = outcome {
-            (parse.stopped, parse.limit) =
-                (Some(exception.to_diagnostic(self.solver.machine.program())), exception.limit());
+            parse.stopped = Some(exception.to_diagnostic(self.solver.machine.program()));
+            parse.limit = exception.limit();
         }
         parse.stats.add(&self.solver.stats);
         parse.stats.calls = self.solver.machine.calls() - calls;
@@ -138,54 +134,119 @@ impl Parser {
         parse
     }
 
+    fn parse_with_clauses(
+        &mut self,
+        tokens: &[String],
+        root: Option<&Root>,
+        parse: &mut Parse,
+    ) -> Result<(), Exception> {
+        let Some(goal) = &self.grammar.parse_goal else { return Ok(()) };
+        let unknown = (0..tokens.len()).filter(|&at| self.knows(&tokens[at]) == Some(false));
+        parse.unknown = unknown.collect();
+        if !parse.unknown.is_empty() {
+            if let Method::Backbone(chart) = &mut self.method {
+                chart.leave_empty();
+            }
+            return Ok(());
+        }
+        let time = self.solver.machine.limits.time;
+        if let Method::Backbone(chart) = &mut self.method {
+            let started = Instant::now();
+            if let Outcome::Parsed(outcome) = chart.parse(&mut self.solver, tokens, root, parse) {
+                return outcome;
+            }
+            self.solver.reset();
+            self.solver.machine.limits.time = time.saturating_sub(started.elapsed());
+        }
+        let (proof, count, outcome) = Proof::find(&mut self.solver, goal, tokens, root);
+        self.solver.machine.limits.time = time;
+        self.proof = Some(proof);
+        parse.count = count;
+        outcome
+    }
+
     /// Makes the next sentence as costly as a first one.
     pub fn forget(&mut self) {
-        self.chart.iter_mut().for_each(Chart::forget);
+        if let Some(chart) = self.method.spans_mut() {
+            chart.forget();
+        }
     }
 
     /// A reading of the last sentence, by its number from 0. Only that one is built.
     pub fn reading(&mut self, number: u64) -> Option<Reading> {
-        match &mut self.chart {
-            Some(chart) => chart.reading(&mut self.solver, number),
-            None => self.proof.as_mut()?.reading(&mut self.solver, &self.grammar, number),
+        match (&mut self.proof, &mut self.method) {
+            (Some(proof), _) => proof.reading(&mut self.solver, &self.grammar, number),
+            (None, Method::Rules(chart)) => chart.reading(&mut self.solver, number),
+            (None, Method::Backbone(chart)) => chart.reading(&mut self.solver, number),
+            (None, Method::ParseGoal(_)) => None,
         }
     }
 
     /// The table after the last sentence.
     pub fn edges(&mut self) -> Vec<EdgeView> {
-        match (&self.chart, &self.proof) {
-            (Some(chart), _) => chart.edges(&mut self.solver.machine.heap),
-            (None, Some(proof)) => proof.edges(&mut self.solver),
-            (None, None) => Vec::new(),
+        match (&self.proof, &self.method) {
+            (Some(proof), _) => proof.edges(&mut self.solver),
+            (None, Method::Rules(chart)) => chart.edges(&mut self.solver.machine.heap),
+            (None, Method::Backbone(chart)) => chart.edges(&mut self.solver.machine.heap),
+            (None, Method::ParseGoal(_)) => Vec::new(),
         }
     }
 
-    /// The magic facts of the last sentence's chart: categories, and where each is wanted to end.
+    /// The clauses over positions that the chart runs, if the grammar has a chart.
+    pub fn positional_clauses(&self) -> Option<PositionalClauses<'_>> {
+        self.method.positional_clauses(&self.grammar)
+    }
+
+    /// The magic facts of the last sentence's chart, seeds first: each a category, and the position
+    /// where it is wanted to end.
     pub fn chart_facts(&mut self) -> Vec<(Frozen, usize)> {
-        let heap = &mut self.solver.machine.heap;
-        self.chart.as_ref().map_or(Vec::new(), |chart| chart.magic_facts(heap))
+        let is_on_chart = match &self.method {
+            Method::Backbone(chart) => chart.has_sentence(),
+            _ => true,
+        };
+        match self.method.spans() {
+            Some(chart) if is_on_chart => chart.magic_facts(&mut self.solver.machine.heap),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The same facts as clauses.
+    pub fn chart_fact_listings(&mut self) -> Vec<String> {
+        let facts = self.chart_facts();
+        let Some(clauses) = self.positional_clauses() else { return Vec::new() };
+        let program = self.solver.machine.program();
+        facts.iter().map(|fact| passes::chart_fact_listing(program, &clauses, fact)).collect()
+    }
+
+    /// What the passes make of the grammar: the program that `parse` runs.
+    pub fn listing(&self) -> String {
+        self.method.listing(&self.solver, &self.grammar)
     }
 
     /// Where the daughters of rules clash with edges while `parse` runs.
     pub fn failures_during(&mut self, parse: impl FnOnce(&mut Parser)) -> Failures {
-        if let Some(chart) = &mut self.chart {
-            chart.swap_failures(Some(Box::default()));
-        }
+        let Method::Rules(chart) = &mut self.method else {
+            parse(self);
+            return Failures::default();
+        };
+        chart.swap_failures(Some(Box::default()));
         parse(self);
-        *self.chart.as_mut().and_then(|chart| chart.swap_failures(None)).unwrap_or_default()
+        *self.method.spans_mut().and_then(|chart| chart.swap_failures(None)).unwrap_or_default()
     }
 
     /// The work done on the last sentence for each rule and tabled relation that did any.
     pub fn costs(&self) -> Vec<(String, RuleStats)> {
-        let rules = self
-            .grammar
-            .phrases
-            .iter()
-            .flat_map(|phrases| &phrases.rules)
-            .map(|rule| rule.name.to_string());
-        let rules = rules.zip(self.chart.iter().flat_map(|chart| chart.rule_stats()).copied());
+        let mut costs = match (&self.method, &self.grammar.phrases) {
+            (Method::Rules(chart), Some(phrases)) => {
+                let names = phrases.rules.iter().map(|rule| rule.name.to_string());
+                names.zip(chart.rule_stats().iter().copied()).collect()
+            }
+            (Method::Backbone(chart), _) if chart.has_sentence() => chart.costs(),
+            _ => Vec::new(),
+        };
         let name = |id| self.solver.machine.program().predicate(id).functor.to_string();
-        let relations = self.solver.relation_stats.iter().map(|(&id, &stats)| (name(id), stats));
-        rules.chain(relations).filter(|(_, stats)| *stats != RuleStats::default()).collect()
+        costs.extend(self.solver.relation_stats.iter().map(|(&id, &stats)| (name(id), stats)));
+        costs.retain(|(_, stats)| *stats != RuleStats::default());
+        costs
     }
 }

@@ -5,7 +5,6 @@ use grimoire_engine::program::PredicateId;
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 use grimoire_engine::with_stack;
 
-use crate::coverage::token_term;
 use crate::forest::Proofs;
 use crate::table::EdgeId;
 use crate::tabling::{premises, split_goals};
@@ -31,8 +30,7 @@ impl Proof {
         tokens: &[String],
         root: Option<&Root>,
     ) -> (Proof, Count, Result<(), Exception>) {
-        let is_word = |word| goal.vocabulary.as_ref().is_some_and(|known| known.contains(&word));
-        let words: Vec<_> = tokens.iter().map(|token| token_term(token, is_word)).collect();
+        let words = goal.words(tokens);
         solver.begin_sentence(Some(&words));
         let (edge, root) = (solver.edges.add(0, &[]), root.cloned());
         let mut proof = Proof {
@@ -115,8 +113,11 @@ impl Proof {
         let tree = match children.len() {
             1 => children.remove(0),
             _ => {
-                let words =
-                    self.words.iter().filter(|_| children.is_empty()).map(|&word| word_tree(word));
+                let words = self
+                    .words
+                    .iter()
+                    .filter(|_| children.is_empty())
+                    .map(|&word| Tree::of_word(word, None));
                 children = words.collect::<Vec<_>>().into_iter().chain(children).collect();
                 Tree {
                     kind: TreeKind::Goal(None),
@@ -179,7 +180,8 @@ impl Proof {
                 let heap = &mut solver.machine.heap;
                 let mark = heap.mark();
                 let sign = heap.thaw(&view.structure);
-                let words = phonology.words(heap, sign).into_iter().flatten().map(word_tree);
+                let words = phonology.words(heap, sign).into_iter().flatten();
+                let words = words.map(|word| Tree::of_word(word, None));
                 children = among_words(children, &words.collect::<Vec<_>>());
                 heap.release(mark);
             }
@@ -250,17 +252,13 @@ pub fn part(heap: &mut Heap, whole: &Frozen, pick: impl FnOnce(&Heap, Cell) -> C
     part
 }
 
-fn word_tree(word: Cell) -> Tree {
-    Tree::word(if word.is_atom() { word.to_atom() } else { Atom::new(&format!("{word:?}")) }, None)
-}
-
 /// Reads `node(Label, Trees)` or `word(Word)`. `position` counts the words so far.
 fn term_tree(heap: &mut Heap, term: Cell, position: &mut usize) -> Tree {
     let from = *position;
     let Some([label, children]) = heap.split(term, Atom::new("node")) else {
         let word = heap.head(heap.split(term, Atom::new("word")).map_or(term, |[word]| word));
         *position += 1;
-        return Tree::word(word_tree(word).name, Some(from));
+        return Tree::of_word(word, Some(from));
     };
     let children = heap
         .list_prefix(children)

@@ -1,7 +1,7 @@
 //! What a parse shows.
 
 use grimoire_engine::program::PredicateId;
-use grimoire_engine::term::{Atom, Frozen};
+use grimoire_engine::term::{Atom, Cell, Frozen};
 
 use crate::Count;
 use crate::chart::RuleId;
@@ -46,6 +46,12 @@ impl Tree {
             pending.extend(tree.children.iter().rev());
         }
         words
+    }
+
+    /// The leaf for a word that is an atom or a small integer.
+    pub(crate) fn of_word(word: Cell, position: Option<usize>) -> Tree {
+        let name = if word.is_atom() { word.to_atom() } else { Atom::new(&format!("{word:?}")) };
+        Tree::word(name, position)
     }
 
     pub fn word(word: Atom, position: Option<usize>) -> Tree {

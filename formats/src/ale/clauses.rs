@@ -160,7 +160,10 @@ fn vocabulary(statements: &[Statement]) -> Option<Set<Atom>> {
             } else if cell == Cell::functor(word) {
                 let inner = terms.term_at(address + 1);
                 (!terms.head(inner).is_variable()).then_some(())?;
-                words.extend(super::language::name_of(terms, inner));
+                // A token that is written as a small integer is read as one.
+                if !terms.head(inner).is_integer() {
+                    words.extend(super::language::name_of(terms, inner));
+                }
             }
         }
     }

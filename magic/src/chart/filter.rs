@@ -134,6 +134,11 @@ impl Chart {
         filter.seeds = filter.prediction.seeds(heap, &self.rules.grammar, self.input.root.as_ref());
     }
 
+    /// The magic rules that the chart evaluates, if it has a filter.
+    pub fn prediction(&self) -> Option<&Prediction> {
+        self.filter.as_ref().map(|filter| &filter.prediction)
+    }
+
     /// The magic facts of the last sentence, seeds first: each a category and the position where it
     /// is wanted to end.
     pub fn magic_facts(&self, heap: &mut Heap) -> Vec<(Frozen, usize)> {

@@ -12,6 +12,7 @@
 
 mod agenda;
 mod candidates;
+mod clauses;
 mod closure;
 mod columns;
 mod daughters;
@@ -29,6 +30,7 @@ mod readings;
 mod replay;
 mod rules;
 mod schedule;
+mod sets;
 mod trees;
 mod twins;
 mod vectors;
@@ -40,6 +42,7 @@ use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Cell, Mark, Restrictor};
 
 pub use crate::kernel::Failures;
+pub(crate) use clauses::{ClauseChart, Outcome};
 pub use edges::Span;
 pub use grammar::{Body, Entry, Lexicon, Lookup, PhraseGrammar, Role, Rule, RuleId, WordList};
 pub(crate) use growth::{ALLOWANCE, Growth};

@@ -28,7 +28,7 @@ pub struct Categories {
 }
 
 impl Categories {
-    pub(super) fn new(heap: &mut Heap, rules: &[Rule]) -> Categories {
+    pub(crate) fn new(heap: &mut Heap, rules: &[Rule]) -> Categories {
         let mark = heap.mark();
         let mut signs = Vec::new();
         for rule in rules.iter().step_by(rules.len().div_ceil(SAMPLE).max(1)) {
@@ -48,7 +48,7 @@ impl Categories {
     }
 
     /// The categories so far are those of the program.
-    pub(super) fn end_program(&mut self, signature: &Signature) {
+    pub(crate) fn end_program(&mut self, signature: &Signature) {
         self.in_program = self.table.len();
         let all = 0..self.in_program as Category;
         self.general = all.filter(|&category| !self.is_maximal(signature, category)).collect();

@@ -28,6 +28,11 @@ impl<'a> ClauseWriter<'a> {
         ClauseWriter { program, operators, heap, names: Vec::new() }
     }
 
+    /// Names some variables of the next clause.
+    pub fn set_names(&mut self, names: Vec<(Atom, Cell)>) {
+        self.names = names;
+    }
+
     /// Takes the names of a clause's variables from its source. The clause lies on the heap at `base`.
     pub fn name_variables(&mut self, clause: &Clause, base: Address) {
         let Some(source) = &clause.origin.source else { return };

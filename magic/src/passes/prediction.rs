@@ -71,13 +71,27 @@ impl Prediction {
                 prediction.guards.push(None);
             }
         }
-        for rules in [&mut prediction.last_daughters, &mut prediction.left_sisters] {
+        prediction.drop_needless_rules(heap);
+        prediction
+    }
+
+    /// Keeps each magic rule once, and only if its head unifies with some guard. A word needs none.
+    fn drop_needless_rules(&mut self, heap: &mut Heap) {
+        let mut is_guard = vec![false; self.categories.in_program()];
+        for &guard in self.guards.iter().flatten() {
+            is_guard[guard as usize] = true;
+        }
+        let mut is_needed = |category| {
+            self.categories.unifying_with(heap, category).iter().any(|&it| is_guard[it as usize])
+        };
+        for rules in [&mut self.last_daughters, &mut self.left_sisters] {
             rules.sort_unstable();
             rules.dedup();
+            rules.retain(|&(_, conclusion)| is_needed(conclusion));
         }
-        prediction.wanted_everywhere.sort_unstable();
-        prediction.wanted_everywhere.dedup();
-        prediction
+        self.wanted_everywhere.sort_unstable();
+        self.wanted_everywhere.dedup();
+        self.wanted_everywhere.retain(|&category| is_needed(category));
     }
 
     fn add_rule(&mut self, guard: Option<Category>, daughters: &[Category]) {

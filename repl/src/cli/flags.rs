@@ -89,6 +89,9 @@ pub struct EngineFlags {
     /// Apply a rule afresh to structures that it has met before
     #[arg(long, help_heading = SWITCHES)]
     no_memo: bool,
+    /// Keep the word lists of clauses, and table them by call patterns
+    #[arg(long, help_heading = SWITCHES)]
+    no_backbone: bool,
     /// The depth at which magic facts are cut off [default: 3]
     #[arg(long, value_name = "N", help_heading = SWITCHES)]
     restriction_depth: Option<usize>,
@@ -135,6 +138,7 @@ impl EngineFlags {
             packing: !self.no_packing,
             unfilling: !self.no_unfilling,
             memo: !self.no_memo,
+            backbone: !self.no_backbone,
             ..Options::default()
         };
         Setup {

@@ -34,7 +34,8 @@ pub fn run(Arguments { magic, inverted, seed, code, grammar, name }: Arguments) 
     let loaded = flags::load(&grammar.path, &setup)?;
     let text = if magic {
         let seed = seed.map(|sentence| listing::seed(loaded, &setup, &sentence)).transpose()?;
-        listing::magic(loaded, &setup) + &seed.unwrap_or_default()
+        let text = listing::magic(loaded, &setup)?;
+        seed.map_or_else(|| text.clone(), |seed| format!("{text}\n{seed}"))
     } else if code {
         listing::code(loaded, name.as_deref())?
     } else if inverted {

@@ -174,7 +174,7 @@ fn code(session: &mut Session, name: &str) -> Result<()> {
 }
 
 fn magic(session: &mut Session, _: &str) -> Result<()> {
-    print(listing::magic(&session.loaded, &session.setup))
+    print(listing::magic(&session.loaded, &session.setup)?)
 }
 
 fn oracle(session: &mut Session, goal: &str) -> Result<()> {

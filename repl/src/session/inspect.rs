@@ -138,9 +138,11 @@ pub fn table(session: &mut Session, _: &str) -> Result<()> {
     let lines = match (&session.last, &mut session.parser) {
         (Last::Query { search, .. }, _) => magic_facts(&search.solver),
         (Last::Sentence { .. }, Some(parser)) => {
+            let on_chart = parser.chart_fact_listings();
+            let on_chart = on_chart.iter().map(|fact| on_one_line(fact));
             let (edges, phonology) = (parser.edges(), parser.grammar().phonology.as_ref());
             let edges = edges.iter().map(|edge| edge_line(&mut session.viewer, edge, phonology));
-            edges.chain(magic_facts(&parser.solver)).collect()
+            edges.chain(on_chart).chain(magic_facts(&parser.solver)).collect()
         }
         _ => Vec::new(),
     };
@@ -153,10 +155,13 @@ pub fn table(session: &mut Session, _: &str) -> Result<()> {
 fn magic_facts(solver: &Solver) -> Vec<String> {
     let line = |(relation, call, answers): (_, Frozen, _)| {
         let fact = fact_listing(solver.machine.program(), solver.plan(), relation, &call);
-        let fact: Vec<_> = fact.split_whitespace().collect();
-        format!("{}  % {}", fact.join(" "), counted(answers, "answer"))
+        format!("{}  % {}", on_one_line(&fact), counted(answers, "answer"))
     };
     solver.magic_facts().map(line).collect()
+}
+
+fn on_one_line(clause: &str) -> String {
+    clause.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 pub fn edge_line(viewer: &mut Viewer, edge: &EdgeView, phonology: Option<&Phonology>) -> String {
