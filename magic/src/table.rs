@@ -54,10 +54,11 @@ impl Table {
         self.stored.len()
     }
 
+    /// Shortly before the index grows, this includes the larger one that is made beside it.
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.cells[..])
-            + size_of_val(&self.stored[..])
-            + size_of_val(&self.variants[..])
+        let is_nearly_full = self.indexed * 2 >= self.variants.len() - self.variants.len() / 16;
+        let index = size_of_val(&self.variants[..]) * if is_nearly_full { 3 } else { 1 };
+        size_of_val(&self.cells[..]) + size_of_val(&self.stored[..]) + index
     }
 
     #[inline]

@@ -65,8 +65,6 @@ struct Descent {
 
 /// Shallower terms are evaluated without looking at how much stack is left.
 const SHALLOW: u32 = 16;
-/// The stack that one level of a term takes.
-const BYTES_PER_LEVEL: usize = 704;
 /// The limits are checked after so many operations, or bytes of large operands.
 const WORK_PER_CHECK: usize = 1 << 12;
 
@@ -93,7 +91,7 @@ impl Evaluation<'_> {
         self.work += 1;
         if self.work > WORK_PER_CHECK {
             self.work = 0;
-            self.limits.check(self.held_bytes + descent.depth as usize * BYTES_PER_LEVEL)?;
+            self.limits.check(self.held_bytes)?;
         }
         let value = if descent.depth < SHALLOW {
             self.expression(pointer, descent)?

@@ -3,11 +3,11 @@
 use std::time::{Duration, Instant};
 
 use super::{Machine, Raise};
-use crate::LimitCheck;
 use crate::arithmetic::{self, ArithmeticError};
 use crate::program::PredicateId;
 use crate::syntax::Syntax;
 use crate::term::{Cell, Heap, Number};
+use crate::{LimitCheck, stack};
 
 const CALLS_PER_POLL: i32 = 2048;
 /// The time that a program has to finish once it has caught the error for the time limit.
@@ -166,12 +166,12 @@ impl Machine {
         &mut self,
         work: impl FnOnce(&mut Heap, &Syntax, LimitCheck) -> T,
     ) -> Result<T, Raise> {
-        let free_bytes = self.free_bytes();
+        let room = self.free_bytes() + stack::added_bytes();
         let passed = std::cell::Cell::new(None);
-        let is_passed = |bytes| {
+        let is_passed = |bytes: usize| {
             if self.cancel.is_cancelled() {
                 passed.set(Some(Limit::Interrupt));
-            } else if bytes > free_bytes {
+            } else if bytes + stack::added_bytes() > room {
                 passed.set(Some(Limit::Memory));
             } else if self.budget.is_late(self.limits.time) {
                 passed.set(Some(Limit::Time));

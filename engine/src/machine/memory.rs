@@ -1,7 +1,7 @@
 //! What counts against the limit on memory, and the ways to ask for more.
 //!
-//! The process may take a quarter more than the limit. An eighth is for the room that a copy needs
-//! while it is made, a sixteenth for memory that is idle, and the rest for the collector.
+//! The process may take a quarter more than the limit. A sixteenth is for the room that a copy needs
+//! while it is made, as much for memory that is idle, and the rest for the collector.
 
 use super::choice::Choice;
 use super::limits::Budget;
@@ -18,7 +18,8 @@ impl Machine {
     pub fn bytes_used(&self) -> usize {
         let Budget { bag_bytes, table_bytes, .. } = self.budget;
         let atom_bytes = self.heap.atom_bytes();
-        self.stack_bytes() + bag_bytes + table_bytes + self.database.bytes() + atom_bytes
+        let stack_bytes = self.stack_bytes() + crate::stack::added_bytes();
+        stack_bytes + bag_bytes + table_bytes + self.database.bytes() + atom_bytes
     }
 
     fn stack_bytes(&self) -> usize {
@@ -56,7 +57,7 @@ impl Machine {
 
     /// A copy of a term, or an error if there is no room to make it.
     pub fn freeze(&mut self, term: Cell) -> Result<Frozen, Raise> {
-        let room = self.free_bytes() + self.limits.memory() / 8;
+        let room = self.free_bytes() + self.limits.memory() / 16;
         let frozen = self.heap.freeze_within(term, room);
         let frozen = frozen.ok_or_else(|| self.limit_error(Limit::Memory, None))?;
         self.spend(frozen.cells().len());

@@ -75,7 +75,10 @@ impl Subgoals {
     }
 
     pub fn bytes(&self) -> usize {
-        self.blocks.bytes() + size_of_val(&self.patterns[..]) + size_of_val(&self.subgoals[..])
+        /// The allocator's smallest blocks, for a subgoal's two lists.
+        const LIST_BYTES: usize = 64;
+        let subgoals = self.subgoals.len() * (size_of::<Subgoal>() + LIST_BYTES);
+        self.blocks.bytes() + size_of_val(&self.patterns[..]) + subgoals
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (SubgoalId, &Subgoal)> {
