@@ -39,8 +39,6 @@ pub struct Grammar {
     pub tuning: Vec<tuning::Tuning>,
     /// Present if there is a signature.
     pub(crate) language: Option<Arc<Language>>,
-    /// Doubts about the signature, for [`Grammar::lint`].
-    pub(crate) hints: Vec<Diagnostic>,
     pub(crate) statements: Arc<[Statement]>,
     /// Each variable that occurs once and does not say so, with its clause.
     pub(crate) singletons: Arc<[(Atom, Span)]>,
@@ -107,7 +105,6 @@ impl Grammar {
             module: atoms::USER,
             declared: Declared::default(),
             tuning: Vec::new(),
-            hints: Vec::new(),
             statements: Arc::default(),
             singletons: Arc::default(),
         }

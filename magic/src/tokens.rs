@@ -4,7 +4,8 @@ const PUNCTUATION: &[char] =
     &['.', ',', ';', ':', '!', '?', '"', '(', ')', '“', '”', '„', '«', '»', '…', '¿', '¡'];
 
 /// Splits at white space. A piece that the grammar knows is left as it is. Otherwise punctuation
-/// around it is split off (and dropped unless the grammar knows it), and another case is tried.
+/// around it is split off (and dropped unless the grammar knows it), and another case is tried. An
+/// elided word, as in "l'élève", is split off if the grammar knows both parts.
 pub fn tokenize(sentence: &str, is_known: impl Fn(&str) -> bool) -> Vec<String> {
     let mut tokens = Vec::new();
     for piece in sentence.split_whitespace() {
@@ -23,11 +24,31 @@ pub fn tokenize(sentence: &str, is_known: impl Fn(&str) -> bool) -> Vec<String> 
         };
         tokens.extend(marks(&piece[..piece.len() - rest.len()]));
         if !word.is_empty() {
-            tokens.push(known_spelling(word, &is_known).unwrap_or_else(|| word.into()));
+            tokens.extend(known_parts(word, &is_known).unwrap_or_else(|| vec![word.into()]));
         }
         tokens.extend(marks(&rest[word.len()..]));
     }
     tokens
+}
+
+/// The known words that a piece consists of. An apostrophe between two goes with either.
+fn known_parts(piece: &str, is_known: &impl Fn(&str) -> bool) -> Option<Vec<String>> {
+    let known = |word: &str| {
+        known_spelling(word, is_known).or_else(|| known_spelling(&word.replace('’', "'"), is_known))
+    };
+    let (mut parts, mut rest) = (Vec::new(), piece);
+    loop {
+        if let Some(last) = known(rest) {
+            parts.push(last);
+            return Some(parts);
+        }
+        let (at, mark) = rest.match_indices(['\'', '’']).find(|&(at, _)| at > 0)?;
+        let split_at = |end: usize| Some((known(&rest[..end])?, &rest[end..]));
+        let before_last = split_at(at).filter(|(_, clitic)| known(clitic).is_some());
+        let (first, after) = before_last.or_else(|| split_at(at + mark.len()))?;
+        parts.push(first);
+        rest = after;
+    }
 }
 
 fn known_spelling(word: &str, is_known: &impl Fn(&str) -> bool) -> Option<String> {
@@ -43,6 +64,16 @@ fn known_spelling(word: &str, is_known: &impl Fn(&str) -> bool) -> Option<String
 #[cfg(test)]
 mod tests {
     use super::tokenize;
+
+    #[test]
+    fn an_elided_word_is_split_off_if_both_parts_are_known() {
+        let known = |word: &str| ["l'", "qu'", "élève", "aujourd'hui", "kim", "'s"].contains(&word);
+        assert_eq!(
+            tokenize("L’élève qu'aujourd'hui.", known),
+            ["l'", "élève", "qu'", "aujourd'hui"]
+        );
+        assert_eq!(tokenize("Kim's l'ami", known), ["kim", "'s", "l'ami"]);
+    }
 
     #[test]
     fn capitals_and_punctuation_give_way_only_when_unknown() {

@@ -6,7 +6,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// Decodes by the byte-order mark; without one, as UTF-16 if the zero bytes say so, else as UTF-8.
-/// A line that is not valid UTF-8 is Latin-1, since old grammars mix the two.
+/// What is not valid UTF-8 is Latin-1, since old grammars mix the two.
 pub fn decode(bytes: &[u8]) -> String {
     let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
     let text = match (marked.or_else(|| unmarked_utf16(bytes)), str::from_utf8(bytes)) {
@@ -20,8 +20,17 @@ pub fn decode(bytes: &[u8]) -> String {
 }
 
 fn decode_line(line: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(line)
-        .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Cow::from)
+    let as_latin = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    if let Ok(text) = str::from_utf8(line) {
+        return Cow::Borrowed(text);
+    }
+    // Latin-1 text is valid UTF-8 here and there by chance, but then not of Latin letters.
+    let is_latin = |character| matches!(character, '\0'..='ſ' | '‐'..='…');
+    if !line.utf8_chunks().all(|chunk| chunk.valid().chars().all(is_latin)) {
+        return as_latin(line);
+    }
+    let parts = line.utf8_chunks().flat_map(|it| [Cow::from(it.valid()), as_latin(it.invalid())]);
+    Cow::Owned(parts.collect())
 }
 
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
@@ -67,5 +76,7 @@ mod tests {
         for bytes in saved {
             assert_eq!(decode(bytes), clean);
         }
+        assert_eq!(decode(b"b\xc3\xa9b\xc3\xa9 % caf\xe9"), "bébé % café");
+        assert_eq!(decode(b"\xabCAF\xc9\xbb"), "«CAFÉ»");
     }
 }

@@ -76,7 +76,29 @@ impl Reader {
             return Some(read);
         }
         self.offset = start;
-        self.clause(purpose, heap, syntax, MOST_LINE_ENDS)
+        let read = self.clause(purpose, heap, syntax, MOST_LINE_ENDS)?;
+        Some(read.map_err(|error| self.stray_apostrophe().unwrap_or(error)))
+    }
+
+    /// An apostrophe in a word opens a quote, and the fault then shows only lines later.
+    fn stray_apostrophe(&self) -> Option<Diagnostic> {
+        let text = &self.source.text;
+        self.tokens.iter().find_map(|token| {
+            let (start, end) = (token.start as usize, token.end as usize);
+            let line = text[end..].strip_prefix('\'')?.split('\n').next()?;
+            if !text[start..end].ends_with(char::is_alphabetic) || line.contains('\'') {
+                return None;
+            }
+            let rest = line.split(|c: char| !c.is_alphanumeric()).next()?;
+            let error =
+                syntax_error("this apostrophe opens a quote", &self.source.span(end, end + 1));
+            let word = &text[start..end];
+            Some(
+                error.with_help(format!(
+                    "quote the word and double its apostrophe: `'{word}''{rest}'`"
+                )),
+            )
+        })
     }
 
     fn clause(
@@ -168,6 +190,10 @@ impl Reader {
         let found = self.describe(token);
         let (message, help) = match problem {
             Problem::ExpectedTerm => (format!("expected a term, found {found}"), None),
+            Problem::PriorityClash if self.follows_comma_and_line_end(self.before(token)) => (
+                format!("operator priority clash at {found}"),
+                Some("should the line before end in a full stop, and not in a comma?".into()),
+            ),
             Problem::PriorityClash => (
                 format!("operator priority clash at {found}"),
                 Some("add brackets to show what belongs together".into()),
@@ -184,6 +210,12 @@ impl Reader {
             }
         };
         Diagnostic { help, ..syntax_error(&message, &self.span(token)) }
+    }
+
+    /// Whether a token starts a line, without indentation, after a line that ends in a comma.
+    fn follows_comma_and_line_end(&self, token: Token) -> bool {
+        self.source.text[..token.start as usize].ends_with('\n')
+            && self.span(self.before(token)).text() == ","
     }
 
     /// Why a token may have come to stand after a finished term.

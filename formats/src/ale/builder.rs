@@ -15,6 +15,7 @@ use grimoire_stdlib::typed::CoveringSwitch;
 use super::description::Compiler;
 use super::language::{expected, name_of};
 use super::lexicon::PendingEntry;
+use super::mistakes;
 use super::predicates::{self, Attachment};
 use super::rules::PendingRule;
 use super::signature::Declarations;
@@ -125,6 +126,8 @@ impl<'a> Builder<'a> {
         loaded.compiled.parse_goal =
             parse_goal.and_then(|goal| self.parse_goal(&goal, &statements, &language));
         self.check_clauses();
+        let program = self.solver.machine.program();
+        self.report.extend(mistakes::find(program, &statements, &loaded.singletons));
         loaded.display =
             Display::new(self.solver.machine.heap.signature(), &statements, self.flags);
         loaded.semantics = of_kind(&statements, Kind::Semantics).find_map(Statement::name);
@@ -183,6 +186,10 @@ impl<'a> Builder<'a> {
                         .into_iter()
                         .map(|it| Statement { source: Arc::new(it), ..statement.clone() }),
                 ),
+                Err(error) if statement.span.text().contains("\n:-") => {
+                    let help = "if a line that starts with `:-` is a directive, a full stop is missing before it";
+                    self.report.push(error.or_at(&statement.span).with_help(help));
+                }
                 Err(error) => self.report.push(error.or_at(&statement.span)),
             }
         }
@@ -203,7 +210,7 @@ impl<'a> Builder<'a> {
             }
             None => {
                 let (declarations, is_trale) = self.declarations(statements, files)?;
-                loaded.hints = declarations.near_misses().collect();
+                self.report.extend(declarations.near_misses());
                 loaded.declared.features.clone_from(&declarations.features);
                 let signature =
                     declarations.build().map_err(|errors| self.report.extend(errors)).ok()?;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use grimoire_engine::program::{Origin, disjuncts};
 use grimoire_engine::signature::{Feature, Signature, Type};
 use grimoire_engine::source::{Diagnostic, Span};
+use grimoire_engine::syntax::quote_atom;
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 use grimoire_engine::with_stack;
 use grimoire_stdlib::typed::DISTINCT;
@@ -154,8 +155,13 @@ impl<'a> Compiler<'a> {
             None => type_named(&self.signature, self.heap, term).map(Form::Type),
         };
         let is_macro = functor.is_some_and(|functor| language.macros.contains_key(&functor));
-        let advised = |error: Diagnostic| {
-            if is_macro { error.with_help("a macro needs `@` before it") } else { error }
+        let advised = |error: Diagnostic| match name {
+            _ if is_macro => error.with_help("a macro needs `@` before it"),
+            Some(name) if error.help.is_none() => error.with_help(format!(
+                "declare it in the signature, or write `a_ {}` for a word or another Prolog term",
+                quote_atom(name.name())
+            )),
+            _ => error,
         };
         outcome.map_err(|error| self.place(advised(error), term))
     }

@@ -72,6 +72,15 @@ pub(super) fn expected(what: &str, terms: &impl Terms, found: Cell) -> Diagnosti
     Diagnostic::error(format!("expected {what}, found {}", shown(terms, found)))
 }
 
+fn expected_name(what: &str, terms: &impl Terms, found: Cell) -> Diagnostic {
+    let error = expected(what, terms, found);
+    if terms.head(found).is_variable() {
+        error.with_help("a name that starts with a capital is a variable; write it in lower case")
+    } else {
+        error
+    }
+}
+
 /// An atom, or a number as one.
 pub(super) fn name_of(terms: &impl Terms, term: Cell) -> Option<Atom> {
     match terms.view(term) {
@@ -86,7 +95,7 @@ pub(crate) fn type_named(
     terms: &impl Terms,
     term: Cell,
 ) -> Result<Type, Diagnostic> {
-    let name = name_of(terms, term).ok_or_else(|| expected("a type", terms, term))?;
+    let name = name_of(terms, term).ok_or_else(|| expected_name("a type", terms, term))?;
     let root = (name == atoms::BOT).then_some(Type::BOT);
     signature.type_named(name).or(root).ok_or_else(|| {
         let known = signature.types().map(|of| signature.info(of).name.name());
@@ -100,7 +109,7 @@ pub(crate) fn feature_named(
     terms: &impl Terms,
     term: Cell,
 ) -> Result<Feature, Diagnostic> {
-    let name = name_of(terms, term).ok_or_else(|| expected("a feature", terms, term))?;
+    let name = name_of(terms, term).ok_or_else(|| expected_name("a feature", terms, term))?;
     let in_capitals = || signature.feature_named(Atom::existing(&name.name().to_uppercase())?);
     signature.feature_named(name).or_else(in_capitals).ok_or_else(|| {
         let known = signature.features().map(|feature| signature.feature(feature).name.name());

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use grimoire_engine::Set;
 use grimoire_engine::machine::Machine;
 use grimoire_engine::program::{Clause, Origin, Program};
 use grimoire_engine::source::{Diagnostic, Span};
+use grimoire_engine::syntax::quote_atom;
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 use grimoire_magic::chart::{Entry, WordList};
 
@@ -109,14 +111,29 @@ impl Compiler<'_> {
         Ok(clause(self.heap, head, body))
     }
 
+    /// The error for an entry whose word is no atom. It shows the word as it was typed.
+    fn no_word(&self, found: Cell) -> Diagnostic {
+        let text = self.span.text();
+        let typed = ["--->", "~~>"].into_iter().find_map(|arrow| text.split_once(arrow));
+        match typed.map(|(word, _)| word.trim()) {
+            Some(typed) if !text.contains(":-") => {
+                let quoted = quote_atom(typed.trim_matches('"'));
+                let error = Diagnostic::error(format!("expected a word, found `{typed}`"));
+                error.with_help(format!(
+                    "a word is an atom, in single quotes if need be: `{quoted}`"
+                ))
+            }
+            _ => expected("a word", self.heap, found),
+        }
+    }
+
     fn entry(
         &mut self,
         parts: &[Cell],
         depth: u16,
         hooks: &[Atom],
     ) -> Result<PendingEntry, Diagnostic> {
-        let word =
-            name_of(self.heap, parts[0]).ok_or_else(|| expected("a word", self.heap, parts[0]))?;
+        let word = name_of(self.heap, parts[0]).ok_or_else(|| self.no_word(parts[0]))?;
         let (node, description) = self.described(parts[1])?;
         let [last_word, last_node, rules] = [(); 3].map(|()| self.heap.variable());
         let chain =
@@ -174,8 +191,14 @@ impl Builder<'_> {
             compiled.and_then(|clause| self.add(clause, statement.origin()));
             depth = self.flags.lexical_rule_depth;
         }
+        let (program, lex) = (self.solver.machine.program(), Functor::named("lex", 2));
+        let is_free = [atoms::TYPED, atoms::USER].into_iter().all(|module| {
+            program.resolve(module, lex).is_none() && program.database.find(module, lex).is_none()
+        });
         if calls_lexicon(statements) {
-            self.define_lex();
+            self.define_lex("$lexical_entry");
+        } else if is_free && of_kind(statements, Kind::Entry).next().is_some() {
+            self.define_lex("$looked_up");
         }
         let hooks = self.hooks(statements, language, "--->");
         let entry = |statement| {
@@ -186,15 +209,13 @@ impl Builder<'_> {
         of_kind(statements, Kind::Entry).filter_map(entry).collect()
     }
 
-    /// `lex(a_ Word, Sign)` lets clauses use the lexicon.
-    fn define_lex(&mut self) {
+    /// `lex(a_ Word, Sign)` lets clauses and queries use the lexicon.
+    fn define_lex(&mut self, source: &str) {
         let heap = &mut self.solver.machine.heap;
         let (word, sign) = (heap.variable(), heap.variable());
         let atomic = heap.compound(atoms::ATOMIC_TYPE, &[word]);
-        let (head, body) = (
-            heap.term("lex", &[atomic, sign]),
-            library_goal(heap, "$lexical_entry", &[word, sign]),
-        );
+        let (head, body) =
+            (heap.term("lex", &[atomic, sign]), library_goal(heap, source, &[word, sign]));
         let compiled = clause(heap, head, body);
         self.add(compiled, Origin::default());
     }
@@ -204,10 +225,17 @@ impl Builder<'_> {
         entries: &[PendingEntry],
         statements: &[Statement],
     ) -> WordList {
-        let mut found = Vec::new();
+        let (mut found, mut applied) = (Vec::new(), Set::default());
         for entry in entries {
+            if entry.word.name().contains(char::is_whitespace) {
+                let message = format!(
+                    "no sentence can use `{}`: it is split into words at each space",
+                    entry.word
+                );
+                self.report.push(Diagnostic::warning(message).at(&entry.span));
+            }
             let barrier = self.solver.machine.barrier();
-            let outcome = self.solve_entry(entry, &mut found);
+            let outcome = self.solve_entry(entry, &mut found, &mut applied);
             self.solver.machine.close(barrier);
             if let Err(fault) = outcome {
                 self.report.push(fault);
@@ -215,6 +243,9 @@ impl Builder<'_> {
                     break;
                 }
             }
+        }
+        if !self.report.iter().any(Diagnostic::is_error) {
+            self.warn_of_idle_rules(statements, &applied);
         }
         let (mut lexicon, is_called) = (WordList::default(), calls_lexicon(statements));
         if is_called {
@@ -224,10 +255,27 @@ impl Builder<'_> {
         lexicon
     }
 
+    fn warn_of_idle_rules(&mut self, statements: &[Statement], applied: &Set<Atom>) {
+        if self.flags.lexical_rule_depth == 0 {
+            return;
+        }
+        for rule in of_kind(statements, Kind::LexicalRule) {
+            let name = rule.source.atom_of(rule.source.argument(rule.term(), 0));
+            if let Some(name) = name.filter(|name| !applied.contains(name)) {
+                let warning =
+                    Diagnostic::warning(format!("the lexical rule `{name}` applies to no entry"));
+                let help = "an entry must satisfy its input and its goal, and be spelled as its `morphs` say";
+                self.report.push(warning.at(&rule.span).with_help(help));
+            }
+        }
+    }
+
+    /// `applied` gets the names of the lexical rules that apply.
     fn solve_entry(
         &mut self,
         entry: &PendingEntry,
         found: &mut Vec<(Atom, Entry)>,
+        applied: &mut Set<Atom>,
     ) -> Result<(), Diagnostic> {
         let heap = &mut self.solver.machine.heap;
         let goals = heap.thaw(&entry.goals);
@@ -237,8 +285,10 @@ impl Builder<'_> {
         let mut bytes = 0;
         each_solution(self.solver, (atoms::TYPED, goal), &entry.span, |machine| {
             let rules = machine.heap.list_prefix(rules).0.into_iter();
-            let rules = rules.filter_map(|rule| machine.heap.atom_of(rule));
-            let name = rules.fold(entry.word.to_string(), |name, rule| name + "+" + rule.name());
+            let rules: Vec<_> = rules.filter_map(|rule| machine.heap.atom_of(rule)).collect();
+            applied.extend(&rules);
+            let name =
+                rules.iter().fold(entry.word.to_string(), |name, rule| name + "+" + rule.name());
             let solution = stored(machine, Atom::new(&name), node);
             bytes += size_of_val(solution.structure.cells()) + size_of::<Entry>();
             machine.set_table_bytes(bytes);

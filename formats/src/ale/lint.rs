@@ -9,26 +9,36 @@ use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 use grimoire_magic::chart::{PhraseGrammar, Rule};
 use grimoire_stdlib::typed::WHEN;
 
+use super::mistakes::{atomic_type_in_lower_case, in_line_order};
 use super::{Compiler, Kind, clash};
 use crate::Grammar;
 
 pub(crate) fn lint(loaded: &Grammar) -> Vec<Diagnostic> {
     let program = &loaded.compiled.program;
     let mut heap = Heap::new(Arc::clone(&program.signature));
-    let mut warnings = loaded.hints.to_vec();
-    warnings.extend(undefined_calls(program));
+    let mut warnings = undefined_calls(program);
     warnings.extend(faulty_macros(loaded, &mut heap));
     if let Some(phrases) =
         loaded.compiled.phrases.as_ref().filter(|_| loaded.statements(Kind::Rule).next().is_some())
     {
         warnings.extend(idle_rules(phrases, &mut heap));
     }
-    warnings.extend(loaded.singletons.iter().map(|(name, span)| {
+    for (name, span) in loaded.singletons.iter() {
+        // Loading has warned of these.
+        if loaded.declared.is_typed
+            && atomic_type_in_lower_case(&program.signature, *name).is_some()
+        {
+            continue;
+        }
+        let help = if span.text().contains(&format!("a_ {name}")) {
+            format!("quote a word that starts with a capital, `'{name}'`, or write `_{name}`")
+        } else {
+            format!("write `_{name}` if that is meant")
+        };
         let warning = Diagnostic::warning(format!("the variable `{name}` occurs only once"));
-        warning
-            .at(&span.narrowed_to(name.name()))
-            .with_help(format!("write `_{name}` if that is meant"))
-    }));
+        warnings.push(warning.at(&span.narrowed_to(name.name())).with_help(help));
+    }
+    in_line_order(&mut warnings);
     warnings
 }
 
@@ -71,10 +81,11 @@ fn undefined_calls(program: &Program) -> Vec<Diagnostic> {
         program.resolve(module, functor).is_some()
             || program.scopes(module, functor).any(is_dynamic)
     };
-    let (mut seen, mut warnings) = (Set::default(), Vec::new());
+    let mut warnings = Vec::new();
     for (_, predicate) in program.predicates() {
         for clause in &predicate.clauses {
             let Some(span) = &clause.origin.span else { continue };
+            let mut seen = Set::default();
             for (module, functor) in calls(program, predicate.module, clause) {
                 if seen.insert((module, functor))
                     && !is_defined((module, functor))
@@ -95,6 +106,10 @@ fn undefined(program: &Program, module: Atom, functor: Functor) -> Diagnostic {
     let is_typed = module == atoms::TYPED;
     let kind = if is_typed { "relation" } else { "predicate" };
     let warning = Diagnostic::warning(format!("the {kind} `{functor}` is not defined"));
+    if is_typed && program.resolve(atoms::USER, functor).is_some() {
+        return warning
+            .with_help("Prolog has it; state it with `if`, or call it inside `prolog(...)`");
+    }
     let known = || {
         let all = program.predicates().map(|(_, known)| known);
         all.filter(|known| known.is_defined() && (known.module == atoms::TYPED) == is_typed)

@@ -91,3 +91,11 @@
     ( append(_, [Word|Later], Words), write(Stream, Word), Later \== [], write(Stream, Delimiter), fail
     ; true
     ).
+
+% The entries of a word, or of each word, for a query that calls `lex/2`.
+'$looked_up'(Word, Sign) :-
+    ( var(Word) -> '$lexicon_words'(Words), member(Word, Words) ; true ),
+    '$entries_of'(Word, Entries),
+    member(Entry-Goals, Entries),
+    '$resume'(Goals),
+    Sign = Entry.

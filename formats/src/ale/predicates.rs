@@ -19,7 +19,7 @@ use super::{Compiler, Language, recognise};
 
 const PREFIX: &str = "$ale_";
 
-const BUILTINS: [(&str, usize, Builtin); 7] = [
+const BUILTINS: [(&str, usize, Builtin); 8] = [
     ("$type_of", 2, type_of),
     ("$values", 2, values),
     ("$description_goal", 3, description_goal),
@@ -27,6 +27,7 @@ const BUILTINS: [(&str, usize, Builtin); 7] = [
     ("$last_reading", 3, recognise::last_reading),
     ("$reading", 4, recognise::reading),
     ("$lexicon_words", 1, recognise::lexicon_words),
+    ("$entries_of", 2, recognise::entries_of),
 ];
 
 /// What the built-ins need of the grammar besides its program.

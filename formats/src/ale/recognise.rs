@@ -1,11 +1,12 @@
-//! Parsing from within Prolog, for ALE's `rec` predicates.
+//! Parsing and looking words up from within Prolog, for ALE's `rec` predicates and their kin.
 //!
 //! The parser runs on a machine of its own, so the caller's goals and tables are not disturbed.
 
 use std::sync::Arc;
 
 use grimoire_engine::machine::{Machine, Outcome, Raise};
-use grimoire_engine::term::{Cell, Terms};
+use grimoire_engine::term::{Cell, Terms, atoms};
+use grimoire_magic::kernel::Sign;
 use grimoire_magic::{Grammar as CompiledGrammar, Options, Parse, Parser};
 use grimoire_stdlib::{Settings, flush};
 
@@ -108,4 +109,18 @@ pub(super) fn lexicon_words(machine: &mut Machine, arguments: &[Cell]) -> Outcom
     let words: Vec<_> = words.into_iter().map(Cell::named).collect();
     let words = machine.heap.list(&words);
     Ok(machine.heap.unify(arguments[0], words))
+}
+
+/// The lexical entries of a word, each as `Sign-DelayedGoals`.
+pub(super) fn entries_of(machine: &mut Machine, arguments: &[Cell]) -> Outcome {
+    let (attachment, heap) = (Attachment::of(machine)?, &mut machine.heap);
+    let phrases = attachment.grammar.as_ref().and_then(|grammar| grammar.phrases.as_ref());
+    let Some((phrases, word)) = phrases.zip(name_of(heap, arguments[0])) else { return Ok(false) };
+    let mut pairs = Vec::new();
+    for entry in phrases.lexicon.look_up(&[word.to_string()], heap).entries {
+        let Sign { term, goals } = Sign::thaw(heap, entry.structure.cells(), entry.has_goals);
+        pairs.push(heap.compound(atoms::MINUS, &[term, goals]));
+    }
+    let pairs = heap.list(&pairs);
+    Ok(heap.unify(arguments[1], pairs))
 }

@@ -143,6 +143,11 @@ impl Assembler<'_> {
                 changed.map_or_else(Some, |ids| control::undefined(program, &ids).map(as_warning))
             };
             self.report.extend(fault.map(|fault| fault.at(&kept.span)));
+            if let Some([name]) = declared(kept, "parse_type")
+                && let Ok(of) = ale::type_named(&program.signature, &*kept.source, name)
+            {
+                self.report.extend(ale::idle_parse_type(program, of).map(|it| it.at(&kept.span)));
+            }
         }
     }
 

@@ -25,8 +25,8 @@ pub struct Query {
 }
 
 impl Grammar {
-    /// A query that names an `if` relation is read as descriptions, and becomes a clause of the
-    /// machine's own copy of the program. Any other is Prolog.
+    /// A query that names an `if` relation, or only equates descriptions, is read as descriptions
+    /// and becomes a clause of the machine's own copy of the program. Any other is Prolog.
     pub fn query(&self, machine: &mut Machine, text: &Arc<Source>) -> Result<Query, Diagnostic> {
         let mut plain = read_one(text, &mut machine.heap, &machine.syntax);
         if plain.is_err()
@@ -37,6 +37,9 @@ impl Grammar {
         if let Some(language) = &self.language {
             let read = dialect::read_typed(text, &mut machine.heap, &machine.syntax);
             match read.map(|read| unprompted(&machine.heap, read)) {
+                Ok(read) if self.equates_descriptions(&machine.heap, read.term) => {
+                    return typed_query(language, machine, read);
+                }
                 Ok(read) if plain.is_err() || self.names_relation(&machine.heap, read.term) => {
                     if self.is_typed_goal(&machine.heap, read.term) {
                         return typed_query(language, machine, read);
@@ -63,6 +66,23 @@ impl Grammar {
                 || functor.parts() == ("prolog", 1)
         };
         called(heap, query).into_iter().any(is_relation)
+    }
+
+    /// Whether a query is nothing but equations, of which one names a feature or only types.
+    fn equates_descriptions(&self, heap: &Heap, query: Cell) -> bool {
+        let signature = &self.compiled.program.signature;
+        let is_type =
+            |term| heap.atom_of(term).is_some_and(|it| signature.type_named(it).is_some());
+        let is_description = |&side: &Cell| {
+            let parts = heap.operands(side, atoms::COMMA);
+            let mut pairs = parts.iter().filter_map(|&part| heap.split::<2>(part, atoms::COLON));
+            pairs.any(|[name, _]| ale::feature_named(signature, heap, name).is_ok())
+                || parts.iter().all(|&part| is_type(part))
+        };
+        let goals = heap.operands(query, atoms::COMMA).into_iter();
+        let equations: Option<Vec<[Cell; 2]>> =
+            goals.map(|it| heap.split(it, atoms::EQUALS)).collect();
+        equations.is_some_and(|equations| equations.iter().flatten().any(is_description))
     }
 
     /// Without a relation, a goal that needs ALE's operators is typed unless Prolog defines it.
@@ -148,8 +168,10 @@ fn typed_query(
     let (shown, mut clauses) = compiler.finish();
     let goal = heap.compound(language.fresh_name("query"), &[&variables[..], &shown].concat());
     clauses.push((ale::clause(heap, goal, body), Origin::default()));
+    // If there are only equations, whether they hold is the question.
+    let has_call = called(heap, read.term).iter().any(|goal| goal.name() != atoms::EQUALS);
     let clash = ale::clash(&Arc::clone(machine.program()), &mut machine.heap, body);
-    if let Some(clash) = clash {
+    if has_call && let Some(clash) = clash {
         let message = format!("nothing satisfies this query: {clash}");
         return Err(Diagnostic::error(message).at(&read.span));
     }

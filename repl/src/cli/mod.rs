@@ -19,10 +19,12 @@ mod tune;
 mod why;
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser, Subcommand};
+use grimoire_engine::source::nearest;
 use grimoire_stdlib::Output;
 
 use crate::failure::Result;
@@ -106,6 +108,19 @@ fn run(command: Command) -> Result {
     }
 }
 
+/// A first argument that is no command would be taken for the REPL's grammar.
+fn misspelt_command(arguments: &[OsString]) -> Option<clap::Error> {
+    let first = arguments.get(1)?.to_str()?;
+    let is_word = first.chars().all(char::is_alphabetic);
+    if !is_word || first == "help" || Command::has_subcommand(first) || Path::new(first).exists() {
+        return None;
+    }
+    let mut line = CommandLine::command();
+    let meant = nearest(first, line.get_subcommands().map(clap::Command::get_name))?;
+    let message = format!("there is no command `{first}`; did you mean `{meant}`?");
+    Some(line.error(ErrorKind::InvalidSubcommand, message))
+}
+
 /// Runs the `grimoire` command on the arguments of the process.
 pub fn main() -> ExitCode {
     ExitCode::from(run_with(std::env::args_os().collect()))
@@ -114,6 +129,9 @@ pub fn main() -> ExitCode {
 /// The first argument is the command's name. Returns the exit status.
 pub fn run_with(arguments: Vec<OsString>) -> u8 {
     crate::memory::report_lack_of_stack();
+    if let Some(error) = misspelt_command(&arguments) {
+        error.exit();
+    }
     let CommandLine { command, grammar, engine } = CommandLine::parse_from(arguments);
     let outcome = match command {
         Some(command) => run(command),

@@ -1,4 +1,5 @@
 mod entry_points;
+mod mistakes;
 mod trale;
 
 use grimoire_magic::Strategy;
@@ -292,13 +293,13 @@ fn faults_are_reported_together_with_their_places() {
 fn lint_finds_likely_mistakes() {
     let loaded = typed(
         "dog ---> noun.\nidle rule clause ===> cat> noun, cat> verb, goal> agre(Once).\n\
-         agree(_) if true. unused macro nuon. tree intro [mark:numbre].",
+         agree(_) if true. unused macro nuon.",
     );
     let found = messages(&loaded.lint());
-    for part in ["`numbre`", "`agre/1`", "`nuon`", "its daughter 2", "`Once`"] {
+    for part in ["`agre/1`", "`nuon`", "its daughter 2", "`Once`"] {
         assert_eq!(found.iter().filter(|it| it.contains(part)).count(), 1, "{part}: {found:#?}");
     }
-    assert_eq!(found.len(), 5);
+    assert_eq!(found.len(), 4);
 }
 
 #[test]

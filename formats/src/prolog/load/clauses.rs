@@ -91,7 +91,11 @@ impl NewClause {
         let NewClause { module, functor, head, body } = *self;
         if machine.program().is_protected(functor) {
             let message = format!("`{functor}` is built in, so this clause is left out");
-            return Err(Diagnostic::warning(message));
+            let warning = Diagnostic::warning(message);
+            if matches!(functor.parts(), ("," | ">", 2)) {
+                return Err(warning.with_help("should the full stop before it be a comma?"));
+            }
+            return Err(warning);
         }
         if matches!(functor.parts(), ("file_search_path", 2) | ("library_directory", 1)) {
             machine.declare_dynamic(module, functor);
