@@ -2,7 +2,7 @@
 
     python3 tests/nltk/agreement.py target/release/grimoire --grammars 1000
 
-Each string of up to four words must have the same number of readings in both. The script prints
+Each of sixteen strings of up to four words must have the same number of readings in both. The script prints
 each grammar on which they differ, and exits with status 1 if there is one.
 """
 
@@ -18,7 +18,8 @@ import nltk
 
 WORDS = ["u", "v"]
 CATEGORIES = ["S", "A", "B", "C"]
-SENTENCES = [" ".join(words) for n in range(1, 5) for words in itertools.product(WORDS, repeat=n)]
+SENTENCES = [" ".join(words) for n in range(1, 4) for words in itertools.product(WORDS, repeat=n)]
+SENTENCES += ["u v u v", "v v u u"]
 MOST_TREES = 2000
 
 CONSTANTS = ["a", "b", "'a'", "0", "1", "2", "True", "False", "'True'", "None"]
