@@ -65,8 +65,12 @@ def grammar(rng: random.Random) -> str:
         if rng.random() < 0.2:
             daughters = [CATEGORIES[level], f"'{rng.choice(WORDS)}'", *daughters[:1]]
         for _ in range(rng.choice([1, 1, 2, 3])):
-            right = [it if "'" in it else category(rng, it, features, "daughter") for it in daughters]
-            lines.append(f"{category(rng, CATEGORIES[level], features, 'mother')} -> {' '.join(right)}")
+            right = [
+                it if "'" in it else category(rng, it, features, "daughter") for it in daughters
+            ]
+            lines.append(
+                f"{category(rng, CATEGORIES[level], features, 'mother')} -> {' '.join(right)}"
+            )
     lines.append("S -> " + " ".join(category(rng, name, features, "daughter") for name in "AB"))
     for _ in range(rng.randint(5, 8)):
         word = "" if rng.random() < 0.05 else f"'{rng.choice(WORDS)}'"
@@ -81,7 +85,9 @@ def nltk_counts(text: str) -> list[int] | None:
     try:
         parser = nltk.FeatureChartParser(nltk.grammar.FeatureGrammar.fromstring(text))
         for sentence in SENTENCES:
-            counts.append(sum(1 for _ in itertools.islice(parser.parse(sentence.split()), MOST_TREES)))
+            counts.append(
+                sum(1 for _ in itertools.islice(parser.parse(sentence.split()), MOST_TREES))
+            )
             if counts[-1] == MOST_TREES:
                 return None
     except (ValueError, RecursionError):
@@ -120,7 +126,9 @@ def main() -> int:
                 rows = itertools.zip_longest(SENTENCES, map(str, wanted), found)
                 wrong = next((row for row in rows if row[1] != row[2]), None)
                 if wrong:
-                    print(f"seed {seed}, {strategy}: `{wrong[0]}` has {wrong[1]}, not {wrong[2]}\n{text}")
+                    print(
+                        f"seed {seed}, {strategy}: `{wrong[0]}` has {wrong[1]}, not {wrong[2]}\n{text}"
+                    )
                     differing += 1
                     break
     print(f"{compared} grammars, {parsed} sentences with a reading, {differing} grammars differ")
