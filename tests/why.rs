@@ -203,9 +203,9 @@ fn packing_hides_no_clash_and_a_cycle_is_a_fault() {
 }
 
 #[test]
-fn a_rule_that_feeds_itself_under_packing_stops_at_the_limit() {
+fn a_rule_that_feeds_itself_under_packing_does_not_hide_the_verdict() {
     let ran = grimoire(&["why", PACKED, "loop", "--max-edges=400"], "");
-    ran.is(3, "loop: >=0 readings\n").reports("busiest rule was `again");
+    ran.is(1, "loop: 0 readings\n");
 }
 
 #[test]

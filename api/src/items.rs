@@ -24,8 +24,11 @@ pub struct Item {
 impl Item {
     /// A `root` that is given replaces the item's own.
     pub fn parse(&self, parser: &mut Parser, root: Option<&Root>) -> Parsed {
-        let tokens = self.tokens.clone().unwrap_or_else(|| parser.tokenize(&self.sentence));
-        Parsed::of_tokens(parser, &self.sentence, tokens, root.or(self.root.as_ref()))
+        let root = root.or(self.root.as_ref());
+        match self.tokens.clone() {
+            Some(tokens) => Parsed::of_tokens(parser, &self.sentence, tokens, root),
+            None => Parsed::new(parser, &self.sentence, root),
+        }
     }
 }
 

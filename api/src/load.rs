@@ -61,6 +61,8 @@ pub struct Loaded {
     /// The source that was read first, which is among `files`.
     pub path: PathBuf,
     pub files: Files,
+    /// The image that it comes from, if that has an appendix of sources which `files` lacks.
+    pub unread_image: Option<PathBuf>,
     pub tdl_options: TdlOptions,
     pub grammar: Grammar,
 }
@@ -83,6 +85,7 @@ impl Loaded {
     /// The library alone.
     pub fn empty() -> Loaded {
         Loaded {
+            unread_image: None,
             path: PathBuf::new(),
             files: Files::default(),
             tdl_options: TdlOptions::default(),
@@ -101,7 +104,7 @@ impl Loaded {
             dialect: setup.dialect,
         };
         let grammar = grimoire_formats::read(path, &mut files, &options, &setup.tdl)?;
-        Ok(Loaded { path: path.into(), files, tdl_options: setup.tdl, grammar })
+        Ok(Loaded { path: path.into(), files, unread_image: None, tdl_options: setup.tdl, grammar })
     }
 
     pub fn compiled(&self) -> &CompiledGrammar {

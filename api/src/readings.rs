@@ -3,11 +3,11 @@
 use std::time::Instant;
 
 use grimoire_engine::source::{Diagnostic, counted};
-use grimoire_formats::tdl::Derivations;
+use grimoire_formats::tdl::{Derivations, yy};
 use grimoire_magic::{Count, Parser, Reading};
 use serde::Serialize;
 
-use crate::sentence::Parsed;
+use crate::sentence::{Input, Parsed};
 use crate::status::Status;
 use crate::view::document::{Entry, Medium, Sheet};
 use crate::view::sheet::Allowance;
@@ -24,6 +24,10 @@ pub enum Format {
     Text,
     Json,
     Derivation,
+    /// A derivation with its root and its tokens.
+    Udf,
+    /// The lattice after token mapping. Nothing is parsed.
+    Tokens,
     Mrs,
     Html,
     Svg,
@@ -56,10 +60,34 @@ pub struct Shown {
 
 #[derive(Serialize)]
 struct ReadingObject {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    score: Option<f64>,
     tree: TreeView,
     result: Picture,
     #[serde(skip_serializing_if = "Option::is_none")]
     mrs: Option<String>,
+}
+
+impl Shown {
+    /// The tokens of a line after token mapping. If there is a fault, the list is empty.
+    pub fn tokens(parser: &mut Parser, line: &str, input: Input) -> Shown {
+        let mut shown = Shown {
+            text: String::new(),
+            sheet: None,
+            diagnostics: Vec::new(),
+            status: Status::Done,
+        };
+        let lattice = input.read(parser, line).map_err(|error| (error, None));
+        match lattice.and_then(|lattice| parser.map_tokens(lattice)) {
+            Ok(lattice) => shown.text = yy::write(&lattice),
+            Err((error, limit)) => {
+                shown.diagnostics.push(error);
+                shown.status = Status::stopped_by(limit);
+            }
+        }
+        shown.text.push('\n');
+        shown
+    }
 }
 
 impl Showing {
@@ -70,6 +98,7 @@ impl Showing {
             Format::Svg => Some(Medium::Svg),
             Format::Latex => Some(Medium::Latex),
             Format::Text | Format::Json | Format::Derivation | Format::Mrs => None,
+            Format::Udf | Format::Tokens => None,
         }
     }
 
@@ -85,9 +114,9 @@ impl Showing {
             shown.sheet = Some(self.sheet(medium, parsed, parser, viewer, &mut shown));
             return shown;
         }
-        let mut derivations = Derivations::default();
+        let (mut derivations, is_scored) = (Derivations::default(), parser.has_model());
         let readings = self.readings(parsed, parser, &mut shown, String::len, |reading| {
-            self.reading(reading, viewer, &mut derivations)
+            self.reading(reading, viewer, &mut derivations, is_scored)
         });
         shown.text = match self.format {
             Format::Json => self.object(parsed, &readings, shown.status == Status::Done),
@@ -130,10 +159,12 @@ impl Showing {
         }
     }
 
-    fn most(&self, count: &Count) -> u64 {
+    fn most(&self, parsed: &Parsed) -> u64 {
+        let count = &parsed.parse.count;
         let is_abridged =
             self.format == Format::Text || self.medium().is_some() || *count == Count::Infinite;
-        let limit = self.limit.or(is_abridged.then_some(USUAL_LIMIT)).unwrap_or(u64::MAX);
+        let limit =
+            self.limit.or(parsed.best).or(is_abridged.then_some(USUAL_LIMIT)).unwrap_or(u64::MAX);
         if self.count { 0 } else { limit.min(count.saturated()) }
     }
 
@@ -148,16 +179,16 @@ impl Showing {
     ) -> Vec<View> {
         let (limits, started) = (parser.solver.machine.limits, Instant::now());
         let (mut views, mut bytes) = (Vec::new(), 0);
-        for number in 0..self.most(&parsed.parse.count) {
-            if started.elapsed() > limits.time || bytes > limits.memory_bytes / 4 {
+        for number in 0..self.most(parsed) {
+            let has_room = started.elapsed() <= limits.time && bytes <= limits.memory_bytes / 4;
+            let Some(reading) = has_room.then(|| parser.reading(number)).flatten() else {
                 let message =
                     format!("a limit was reached after showing {}", counted(number, "reading"));
                 let help = "ask for fewer with --limit, or raise --max-time and --max-memory";
                 shown.diagnostics.push(Diagnostic::error(message).with_help(help));
                 shown.status = Status::Limit;
                 break;
-            }
-            let Some(reading) = parser.reading(number) else { break };
+            };
             match view(&reading) {
                 Some(view) => {
                     bytes += size(&view);
@@ -176,16 +207,23 @@ impl Showing {
         reading: &Reading,
         viewer: &mut Viewer,
         derivations: &mut Derivations,
+        is_scored: bool,
     ) -> Option<String> {
         let mrs = |viewer: &mut Viewer| viewer.mrs(reading.tree.structure.as_ref()?);
         Some(match self.format {
             Format::Json => json::to_string(&ReadingObject {
+                score: is_scored.then_some(reading.tree.score),
                 tree: viewer.tree(&reading.tree, self.structures),
                 result: viewer.result(&reading.result),
                 mrs: mrs(viewer),
             }),
             Format::Derivation => derivations.write(&reading.tree) + "\n",
+            Format::Udf => derivations.write_in_full(reading, &viewer.program.signature) + "\n",
             Format::Mrs => mrs(viewer)? + "\n",
+            _ if is_scored => {
+                let text = as_text(reading, viewer, self.structures);
+                format!("score {:.6}\n{text}", reading.tree.score)
+            }
             _ => as_text(reading, viewer, self.structures),
         })
     }
@@ -200,6 +238,7 @@ impl Showing {
             ("stopped", json::to_string(&stopped)),
             ("unknown", json::to_string(&parsed.unknown_words())),
         ];
+        members.extend(parsed.best.map(|best| ("best", best.to_string())));
         members.extend((!self.count).then(|| ("readings", format!("[{}]", readings.join(",")))));
         members.extend(
             self.stats.then(|| ("stats", json::to_string(&json::stats(&parsed.parse.stats)))),
@@ -212,6 +251,13 @@ impl Showing {
 
 fn summary(parsed: &Parsed, shown: usize) -> String {
     let count = counted(parsed.count(), "reading");
+    if parsed.best.is_some_and(|best| parsed.parse.count.saturated() == best) {
+        return if shown == 1 {
+            "the best reading".into()
+        } else {
+            format!("the {shown} best readings")
+        };
+    }
     if (shown as u64) < parsed.parse.count.saturated() {
         return format!("{count}, {shown} shown (see --limit)");
     }

@@ -2,8 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use grimoire_engine::source::Diagnostic;
-use grimoire_magic::{Parse, Parser, Root};
+use grimoire_engine::source::{Diagnostic, Source};
+use grimoire_formats::tdl::yy;
+use grimoire_magic::{Lattice, Parse, Parser, Root};
 
 use crate::load::Loaded;
 use crate::status::Status;
@@ -12,16 +13,54 @@ use crate::work::Work;
 /// Only so many unknown words of a sentence are warned of, one by one.
 const MAX_UNKNOWN_WORDS: usize = 10;
 
+/// How a line of input is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Input {
+    #[default]
+    Text,
+    /// A list of YY tokens.
+    Yy,
+}
+
+impl Input {
+    pub fn read(self, parser: &Parser, line: &str) -> Result<Lattice, Diagnostic> {
+        match self {
+            Input::Text => Ok(parser.lattice(line)),
+            Input::Yy => yy::read(&Source::inline("<tokens>", line)),
+        }
+    }
+}
+
 pub struct Parsed {
     pub sentence: String,
     pub tokens: Vec<String>,
     pub parse: Parse,
+    /// Set if only so many of the best readings were looked for. The count is of those found.
+    pub best: Option<u64>,
     pub time: Duration,
 }
 
 impl Parsed {
     pub fn new(parser: &mut Parser, sentence: &str, root: Option<&Root>) -> Parsed {
-        Parsed::of_tokens(parser, sentence, parser.tokenize(sentence), root)
+        Parsed::of_line(parser, sentence, Input::Text, root, None)
+    }
+
+    /// A line that cannot be read has no readings, and its fault is what stopped the parse.
+    pub fn of_line(
+        parser: &mut Parser,
+        line: &str,
+        input: Input,
+        root: Option<&Root>,
+        best: Option<u64>,
+    ) -> Parsed {
+        let started = Instant::now();
+        let lattice = match input.read(parser, line) {
+            Ok(lattice) => lattice,
+            Err(error) => return Parsed::lost(parser, line, error),
+        };
+        let (parse, tokens) = (parser.parse_lattice(&lattice, root, best), lattice.forms());
+        let sentence = if input == Input::Text { line.into() } else { tokens.join(" ") };
+        Parsed { sentence, tokens, parse, best, time: started.elapsed() }
     }
 
     pub fn of_tokens(
@@ -32,10 +71,10 @@ impl Parsed {
     ) -> Parsed {
         let started = Instant::now();
         let parse = parser.parse(&tokens, root);
-        Parsed { sentence: sentence.into(), tokens, parse, time: started.elapsed() }
+        Parsed { sentence: sentence.into(), tokens, parse, best: None, time: started.elapsed() }
     }
 
-    /// Stands for a sentence whose worker panicked. The parser is a new one.
+    /// Stands for a sentence that cannot be read, or whose worker panicked and has a new parser.
     pub fn lost(parser: &mut Parser, sentence: &str, cause: Diagnostic) -> Parsed {
         let mut parsed = Parsed::of_tokens(parser, sentence, Vec::new(), None);
         parsed.parse.count = 0.into();

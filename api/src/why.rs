@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use grimoire_engine::program::Program;
 use grimoire_engine::source::{Diagnostic, Source, nearest};
-use grimoire_explain::report::{Report, Reporter, UnknownWord};
+use grimoire_explain::report::{Report, Reporter, Rewrite, UnknownWord};
 use grimoire_explain::{self as explain, Derivation, Explainer, Replay};
 use grimoire_magic::{Parser, Root};
 
@@ -51,7 +51,9 @@ impl Inquiry<'_> {
             word: word.into(),
             suggestion: nearest(word, self.loaded.words()).map(String::from),
         };
+        let (lattice, rewrites) = parser.preprocessing().unzip();
         let mut report = Report {
+            rewrites: Rewrite::list(rewrites.unwrap_or_default()),
             count: Some(json::count(count)),
             shown_count: parsed.count(),
             complete: parsed.is_complete(),
@@ -62,7 +64,10 @@ impl Inquiry<'_> {
         match count.saturated() {
             // A search that was cut short has not shown that there is no reading.
             0 if parsed.is_complete() => {
-                let found = self.ask(|it| it.explain(&parsed.tokens, &parsed.parse.unknown))?;
+                let found = self.ask(|it| match lattice {
+                    Some(lattice) if lattice.is_mapped() => it.explain_lattice(lattice),
+                    _ => it.explain(&parsed.tokens, &parsed.parse.unknown),
+                })?;
                 reporter.explanation(found, &mut report);
                 status = Status::No;
             }

@@ -80,7 +80,17 @@ impl Item {
     pub fn as_entry(&self, name: Atom) -> Entry {
         let (from, to) = self.span().unwrap_or_default();
         let (structure, owed) = (Arc::clone(&self.stored), self.owed.clone());
-        Entry { from, to, name, structure, has_goals: self.has_goals, owed, terminal: false }
+        Entry {
+            from,
+            to,
+            tokens: Vec::new(),
+            name,
+            class: name,
+            structure,
+            has_goals: self.has_goals,
+            owed,
+            terminal: false,
+        }
     }
 
     pub fn span(&self) -> Option<(usize, usize)> {

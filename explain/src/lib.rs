@@ -32,7 +32,7 @@ use grimoire_engine::machine::Machine;
 use grimoire_engine::program::Program;
 use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::term::{Atom, Frozen};
-use grimoire_magic::{Grammar, Options, Parser, Root, Strategy};
+use grimoire_magic::{Grammar, Lattice, Options, Parser, Root, Strategy};
 
 pub use ambiguity::{Ambiguity, Constituent, Variation, ambiguity};
 pub use derivation::Derivation;
@@ -141,13 +141,24 @@ impl Explainer<'_> {
     /// Explains why these tokens have no reading. With unknown words, it finds only the pieces.
     pub fn explain(&self, tokens: &[String], unknown: &[usize]) -> Result<Explanation, Diagnostic> {
         match (&self.grammar.phrases, &self.grammar.parse_goal) {
-            (Some(phrases), _) => phrases::explain(self, phrases, tokens),
+            (Some(phrases), _) => phrases::explain(self, phrases, tokens, None),
             (None, Some(goal)) => match expected::dead_end(self, goal, tokens)? {
                 Some(explanation) => Ok(explanation),
                 None => clauses::explain(self, goal, tokens, unknown),
             },
             (None, None) => Ok(Explanation::default()),
         }
+    }
+
+    /// The same for the lattice that token mapping has made of a sentence.
+    pub fn explain_lattice(&self, lattice: &Lattice) -> Result<Explanation, Diagnostic> {
+        let Some(phrases) = &self.grammar.phrases else { return Ok(Explanation::default()) };
+        let form_at = |vertex: usize| {
+            let starting = lattice.tokens.iter().filter(|token| token.from == vertex);
+            starting.min_by_key(|token| token.to).map_or(String::new(), |token| token.form.clone())
+        };
+        let forms: Vec<String> = (0..lattice.end).map(form_at).collect();
+        phrases::explain(self, phrases, &forms, Some(lattice))
     }
 
     fn parser(&self, grammar: Grammar, strategy: Strategy) -> Result<Parser, Diagnostic> {

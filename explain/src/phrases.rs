@@ -7,11 +7,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use grimoire_engine::Set;
-use grimoire_engine::machine::Limit;
+use grimoire_engine::machine::{Exception, Limit};
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap};
-use grimoire_magic::chart::{Entry, Lexicon, Lookup, PhraseGrammar};
-use grimoire_magic::{Grammar, Parse, Parser, Strategy, Tree};
+use grimoire_magic::chart::{Entry, Lexicon, Lookup, PhraseGrammar, Word};
+use grimoire_magic::{Grammar, Lattice, Parse, Parser, Solver, Strategy, Tree};
 
 use crate::attempt::Attempt;
 use crate::items::{Item, pieces};
@@ -25,9 +25,12 @@ const SAMPLED_READINGS: u64 = 6;
 /// A test may make this many edges, and a few times as many as the sentence did.
 const SPARE_EDGES: usize = 500;
 
-/// A lexicon with a fixed list of entries, by which a forgiven mother is put into a parse.
-#[derive(Default)]
-struct Staged(Mutex<Vec<Entry>>);
+/// A lexicon with a fixed list of entries, by which a forgiven mother is put into a parse. It
+/// filters words as the grammar's own does.
+struct Staged {
+    entries: Mutex<Vec<Entry>>,
+    own: Arc<dyn Lexicon>,
+}
 
 impl Lexicon for Staged {
     fn tokenize(&self, _: &str) -> Vec<String> {
@@ -35,8 +38,21 @@ impl Lexicon for Staged {
     }
 
     fn look_up(&self, _: &[String], _: &mut Heap) -> Lookup {
-        let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        Lookup { entries: std::mem::take(&mut entries), warnings: Vec::new() }
+        let mut entries = self.entries.lock().unwrap_or_else(PoisonError::into_inner);
+        Lookup { entries: std::mem::take(&mut entries), ..Lookup::default() }
+    }
+
+    fn filters_words(&self) -> bool {
+        self.own.filters_words()
+    }
+
+    fn verdicts(
+        &self,
+        words: &[Word],
+        end: usize,
+        solver: &mut Solver,
+    ) -> Result<Vec<Option<Atom>>, Exception> {
+        self.own.verdicts(words, end, solver)
     }
 
     fn words(&self) -> Vec<&str> {
@@ -59,16 +75,26 @@ pub(crate) struct Charted<'a> {
 }
 
 impl<'a> Charted<'a> {
+    /// If there is a `lattice`, entries are looked up there, and `tokens` has a form for each gap
+    /// between its vertices.
     pub fn new(
         explainer: &'a Explainer,
         phrases: &PhraseGrammar,
         tokens: &'a [String],
+        lattice: Option<&Lattice>,
     ) -> Result<Charted<'a>, Diagnostic> {
-        let lexicon = Arc::new(Staged::default());
-        let staged = PhraseGrammar { lexicon: lexicon.clone(), ..phrases.clone() };
+        let lexicon = Arc::new(Staged { entries: Mutex::default(), own: phrases.lexicon.clone() });
+        let staged = PhraseGrammar { lexicon: lexicon.clone(), model: None, ..phrases.clone() };
         let grammar = Grammar { phrases: Some(Arc::new(staged)), ..explainer.grammar.clone() };
         let mut parser = explainer.parser(grammar, Strategy::BottomUp)?;
-        let entries = phrases.lexicon.look_up(tokens, &mut parser.solver.machine.heap).entries;
+        let heap = &mut parser.solver.machine.heap;
+        let mut entries = match lattice {
+            Some(lattice) => phrases.lexicon.look_up_lattice(lattice, heap).entries,
+            None => phrases.lexicon.look_up(tokens, heap).entries,
+        };
+        for entry in &mut entries {
+            entry.tokens.clear();
+        }
         let is_unknown = |&at: &usize| !entries.iter().any(|it| (it.from..it.to).contains(&at));
         let unknown: Vec<_> = (0..tokens.len()).filter(is_unknown).collect();
         // An unknown word stands in as a terminal that no rule names, so that the rest is parsed.
@@ -97,7 +123,7 @@ impl<'a> Charted<'a> {
     }
 
     fn parse(&mut self, entries: Vec<Entry>) -> Parse {
-        *self.lexicon.0.lock().unwrap_or_else(PoisonError::into_inner) = entries;
+        *self.lexicon.entries.lock().unwrap_or_else(PoisonError::into_inner) = entries;
         self.parser.parse(self.tokens, self.explainer.root)
     }
 
@@ -165,8 +191,9 @@ pub(crate) fn explain(
     explainer: &Explainer,
     phrases: &PhraseGrammar,
     tokens: &[String],
+    lattice: Option<&Lattice>,
 ) -> Result<Explanation, Diagnostic> {
-    let mut charted = Charted::new(explainer, phrases, tokens)?;
+    let mut charted = Charted::new(explainer, phrases, tokens, lattice)?;
     let (items, started) = (std::mem::take(&mut charted.items), Instant::now());
     let heap = &mut charted.parser.solver.machine.heap;
     let pieces = pieces(&items, heap, tokens);
@@ -191,6 +218,7 @@ pub(crate) fn explain(
             explainer,
             &PhraseGrammar { packing_restrictor: None, ..phrases.clone() },
             tokens,
+            lattice,
         );
     };
     let (items, is_cut_short) = (walker.items, walker.is_cut_short);

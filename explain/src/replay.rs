@@ -46,7 +46,7 @@ impl Explainer<'_> {
         let phrases = self.grammar.phrases.as_deref().ok_or_else(refusal)?;
         let words = derivation.words().into_iter();
         let tokens: Vec<_> = words.flat_map(|words| phrases.lexicon.tokenize(words)).collect();
-        let mut charted = Charted::new(self, phrases, &tokens)?;
+        let mut charted = Charted::new(self, phrases, &tokens, None)?;
         let solver = &mut charted.parser.solver;
         let deadline = deadline_after(Instant::now(), self.options.limits.time);
         let mut walker = Walker::new(solver, self.grammar, Set::default(), deadline);

@@ -14,7 +14,10 @@ use crate::chart::{Failures, Outcome};
 use crate::method::Method;
 use crate::passes::{self, PositionalClauses};
 use crate::proof::Proof;
-use crate::{Count, EdgeView, Grammar, Options, Reading, Root, RuleStats, Solver, Stats, Strategy};
+use crate::{
+    Count, EdgeView, Grammar, Lattice, Options, Reading, Rewrite, Root, RuleStats, Solver, Stats,
+    Strategy,
+};
 
 /// Defines the predicates by which a rule's code asks the evaluator for something.
 pub fn define_hooks(program: &mut Program) {
@@ -38,7 +41,10 @@ pub struct Parser {
     /// Also for queries, between sentences.
     pub solver: Solver,
     grammar: Arc<Grammar>,
+    strategy: Strategy,
     method: Method,
+    /// The chart with the packing restrictor, while one without it stands in for a sentence.
+    restricted: Option<Method>,
     /// The last sentence's proofs, if tabling by call patterns found them.
     proof: Option<Proof>,
     /// Stands in for the vocabulary of a grammar that looks its words up.
@@ -64,7 +70,15 @@ impl Parser {
         let is_in_rules = strategy == Strategy::Magic && grammar.phrases.is_some();
         solver.configure(if is_in_rules { Strategy::Selective } else { strategy });
         let method = Method::new(&mut solver, &grammar, options, strategy)?;
-        Ok(Parser { solver, grammar, method, proof: None, mentioned: OnceCell::new() })
+        Ok(Parser {
+            solver,
+            grammar,
+            strategy,
+            method,
+            restricted: None,
+            proof: None,
+            mentioned: OnceCell::new(),
+        })
     }
 
     pub fn grammar(&self) -> &Arc<Grammar> {
@@ -88,6 +102,36 @@ impl Parser {
         }
     }
 
+    /// The tokens of a sentence, with their characters.
+    pub fn lattice(&self, sentence: &str) -> Lattice {
+        match &self.grammar.phrases {
+            Some(phrases) => phrases.lexicon.lattice(&grimoire_engine::source::normalize(sentence)),
+            None => Lattice::of_words(&self.tokenize(sentence)),
+        }
+    }
+
+    /// The lattice in which words would be looked up, or what stopped token mapping.
+    pub fn map_tokens(&mut self, input: Lattice) -> Result<Lattice, (Diagnostic, Option<Limit>)> {
+        let Some(phrases) = &self.grammar.phrases else { return Ok(input) };
+        self.solver.reset();
+        self.solver.begin_rules();
+        match phrases.lexicon.map_tokens(&input, &mut self.solver) {
+            Ok(mapped) => Ok(mapped.map_or(input, |mapped| mapped.lattice)),
+            Err(error) => Err((error.to_diagnostic(self.solver.machine.program()), error.limit())),
+        }
+    }
+
+    /// The last sentence's tokens after token mapping, and what mapping and filtering did.
+    pub fn preprocessing(&self) -> Option<(&Lattice, &[Rewrite])> {
+        let Method::Rules(chart) = &self.method else { return None };
+        Some(chart.preprocessing())
+    }
+
+    /// Whether readings have scores, and come best first.
+    pub fn has_model(&self) -> bool {
+        self.grammar.phrases.as_ref().is_some_and(|phrases| phrases.model.is_some())
+    }
+
     /// Without a vocabulary, a word is any atom of the program, or a mark that was typed on its own.
     fn may_know(&self, word: &str, sentence: &str) -> bool {
         let mentioned = self.mentioned.get_or_init(|| self.grammar.program.mentioned_atoms());
@@ -107,6 +151,30 @@ impl Parser {
 
     /// Counts the readings of a sentence. They can then be had from [`Parser::reading`].
     pub fn parse(&mut self, tokens: &[String], root: Option<&Root>) -> Parse {
+        self.parse_lattice(&Lattice::of_words(tokens), root, None)
+    }
+
+    /// With `best`, at most so many readings are found, best first, and the rest are not counted.
+    pub fn parse_lattice(
+        &mut self,
+        input: &Lattice,
+        root: Option<&Root>,
+        best: Option<u64>,
+    ) -> Parse {
+        if let Some(restricted) = self.restricted.take() {
+            self.method = restricted;
+        }
+        let parse = self.attempt(input, root, best);
+        let Method::Rules(chart) = &mut self.method else { return parse };
+        let Some(unrestricted) = chart.unrestricted(&mut self.solver, self.strategy) else {
+            return parse;
+        };
+        let stand_in = Method::Rules(Box::new(unrestricted));
+        self.restricted = Some(std::mem::replace(&mut self.method, stand_in));
+        self.attempt(input, root, best)
+    }
+
+    fn attempt(&mut self, input: &Lattice, root: Option<&Root>, best: Option<u64>) -> Parse {
         self.solver.reset();
         let grammar = Arc::clone(&self.grammar);
         let root = root.or(grammar.root.as_ref());
@@ -121,9 +189,17 @@ impl Parser {
         };
         self.proof = None;
         let outcome = match &mut self.method {
-            Method::Rules(chart) => chart.parse(&mut self.solver, tokens, root, &mut parse),
-            _ => self.parse_with_clauses(tokens, root, &mut parse),
+            Method::Rules(chart) => chart.parse(&mut self.solver, input, (root, best), &mut parse),
+            _ if input.is_path() => self.parse_with_clauses(&input.forms(), root, &mut parse),
+            _ => {
+                let message = "only phrase structure rules can parse a lattice with alternatives";
+                parse.stopped = Some(Diagnostic::error(message));
+                Ok(())
+            }
         };
+        if let Some(best) = best {
+            parse.count = parse.count.saturated().min(best).into();
+        }
         if let Err(exception) = outcome {
             parse.stopped = Some(exception.to_diagnostic(self.solver.machine.program()));
             parse.limit = exception.limit();

@@ -120,6 +120,8 @@ impl Proof {
                     .map(|&word| Tree::of_word(word, None));
                 children = words.collect::<Vec<_>>().into_iter().chain(children).collect();
                 Tree {
+                    token: None,
+                    score: 0.0,
                     kind: TreeKind::Goal(None),
                     name: Atom::new("parse"),
                     span: None,
@@ -186,6 +188,8 @@ impl Proof {
                 heap.release(mark);
             }
             trees.push(Tree {
+                token: None,
+                score: 0.0,
                 kind: view.kind,
                 name: view.name,
                 span: None,
@@ -268,6 +272,8 @@ fn term_tree(heap: &mut Heap, term: Cell, position: &mut usize) -> Tree {
         .collect();
     let name = heap.functor_of(label).map_or(atoms::CALL, |functor| functor.name());
     Tree {
+        token: None,
+        score: 0.0,
         kind: TreeKind::Goal(None),
         name,
         span: Some((from, *position)),

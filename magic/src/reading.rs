@@ -3,8 +3,8 @@
 use grimoire_engine::program::PredicateId;
 use grimoire_engine::term::{Atom, Cell, Frozen};
 
-use crate::Count;
 use crate::chart::RuleId;
+use crate::{Count, Token};
 
 /// One proof that the input is a sentence.
 #[derive(Clone, Debug)]
@@ -25,6 +25,10 @@ pub struct Tree {
     pub span: Option<(usize, usize)>,
     /// Its category or sign. A word has none.
     pub structure: Option<Frozen>,
+    /// A word's token, if the grammar has token mapping.
+    pub token: Option<Box<Token>>,
+    /// The sum of the scores of its nodes. It is 0 if the grammar has no model.
+    pub score: f64,
     pub children: Vec<Tree>,
 }
 
@@ -60,6 +64,8 @@ impl Tree {
             name: word,
             span: position.map(|at| (at, at + 1)),
             structure: None,
+            token: None,
+            score: 0.0,
             children: Vec::new(),
         }
     }

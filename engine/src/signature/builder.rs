@@ -1,7 +1,8 @@
 //! Collects declarations in any order, checks them, and makes a [`Signature`].
 
 use super::appropriateness::{self, Declaration};
-use super::hierarchy::{Gap, Hierarchy};
+use super::closure::{Closure, Gap};
+use super::hierarchy::Hierarchy;
 use super::{Signature, Traits, Type, TypeInfo};
 use crate::source::{Diagnostic, Span};
 use crate::term::Atom;
@@ -133,23 +134,23 @@ impl SignatureBuilder {
         options: BuildOptions,
     ) -> Result<Hierarchy, Vec<Diagnostic>> {
         let hierarchy = self.hierarchy()?;
-        let forks = hierarchy.forks();
-        let gaps = hierarchy.gaps(&forks);
+        let mut closure = Closure::new(&hierarchy);
+        let gaps = closure.gaps();
         if gaps.is_empty() {
             return Ok(hierarchy);
         }
         if !options.close_under_joins {
             return Err(gaps.iter().map(|gap| self.missing_join(&hierarchy, gap)).collect());
         }
-        let added = hierarchy.closure(&forks, &gaps, MOST_ADDED_TYPES).ok_or_else(|| {
+        let added = closure.additions(&gaps, MOST_ADDED_TYPES).ok_or_else(|| {
             let help = format!("adding all missing joins takes over {MOST_ADDED_TYPES} types");
             vec![self.missing_join(&hierarchy, &gaps[0]).with_help(help)]
         })?;
-        self.edges.extend(hierarchy.edges_for(&forks, &added));
+        self.edges.extend(closure.edges_for(&added));
         let names = (1..).map(|number| Atom::new(&format!("glbtype{number}")));
         let unused = names.filter(|name| !self.numbers.contains_key(name));
-        for (code, name) in added.iter().zip(unused).collect::<Vec<_>>() {
-            let span = self.types[hierarchy.order[code.first()]].span.clone();
+        for (addition, name) in added.iter().zip(unused).collect::<Vec<_>>() {
+            let span = self.types[hierarchy.order[addition.most_general[0]]].span.clone();
             self.mention(name, span.as_ref());
         }
         self.hierarchy()
@@ -157,7 +158,7 @@ impl SignatureBuilder {
 
     fn missing_join(&self, hierarchy: &Hierarchy, gap: &Gap) -> Diagnostic {
         let between = gap.between.map(|position| hierarchy.order[position]);
-        let rivals = hierarchy.most_general(&gap.code).map(|position| hierarchy.order[position]);
+        let rivals = gap.rivals.iter().map(|&position| hierarchy.order[position]);
         let message = format!(
             "{} have no single most general common subtype: there are {}",
             self.names(between.into_iter(), " and "),

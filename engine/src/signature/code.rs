@@ -50,13 +50,6 @@ impl Code {
         Code::from_words(hull.positions(), &words)
     }
 
-    /// The intersection of two codes that have a common member.
-    pub fn intersection(&self, other: &Code) -> Code {
-        let overlap = self.overlap(other);
-        let words: Vec<u64> = overlap.clone().map(|at| self.word(at) & other.word(at)).collect();
-        Code::from_words(overlap, &words)
-    }
-
     pub fn first(&self) -> usize {
         self.first as usize
     }
@@ -88,12 +81,6 @@ impl Code {
         let has_bit = |word: &u64| word >> (index % 64) & 1 == 1;
         (self.first()..=self.last()).contains(&index)
             && self.words.get(index / 64 - self.first() / 64).is_none_or(has_bit)
-    }
-
-    pub fn includes(&self, other: &Code) -> bool {
-        self.contains(other.first())
-            && self.contains(other.last())
-            && other.positions().all(|at| other.word(at) & !self.word(at) == 0)
     }
 
     pub fn members(&self) -> impl Iterator<Item = usize> {

@@ -1,9 +1,4 @@
-//! The subtype order: numbering it, and finding the joins that it lacks.
-//!
-//! A type stands for the set of its subtypes, so the hierarchy has all joins when these sets are
-//! closed under intersection (Callmeier 2000). Only *forks* need intersecting: types with two
-//! children that lead to multiple inheritance. Any other type meets an unrelated one just where
-//! its one such child does.
+//! The subtype order: numbering the types, and encoding the subtypes of each.
 
 use super::code::Code;
 use crate::Set;
@@ -15,12 +10,6 @@ pub(super) struct Hierarchy {
     pub parents: Vec<Vec<usize>>,
     pub children: Vec<Vec<usize>>,
     pub codes: Vec<Code>,
-}
-
-/// The common subtypes of two types that have no join.
-pub(super) struct Gap {
-    pub between: [usize; 2],
-    pub code: Code,
 }
 
 impl Hierarchy {
@@ -68,87 +57,6 @@ impl Hierarchy {
             nearest.reverse();
             *parents = nearest;
         }
-    }
-
-    pub fn forks(&self) -> Vec<usize> {
-        let mut leads_to_merge = vec![false; self.order.len()];
-        let mut forks = Vec::new();
-        for (index, children) in self.children.iter().enumerate().rev() {
-            let ways = children.iter().filter(|&&child| leads_to_merge[child]).count();
-            leads_to_merge[index] = ways > 0 || self.parents[index].len() > 1;
-            forks.extend((ways > 1).then_some(index));
-        }
-        forks.reverse();
-        forks
-    }
-
-    /// The intersection of two codes, if it is neither empty nor the code of a type.
-    fn unnamed_intersection(&self, left: &Code, right: &Code) -> Option<Code> {
-        let first = left.first_common(right)?;
-        if first == left.first() && *left == self.codes[first] {
-            return None;
-        }
-        Some(left.intersection(right)).filter(|common| *common != self.codes[first])
-    }
-
-    /// One pair of types for each missing join.
-    pub fn gaps(&self, forks: &[usize]) -> Vec<Gap> {
-        let (mut gaps, mut seen) = (Vec::new(), Set::default());
-        for (rank, &left) in forks.iter().enumerate() {
-            let above = &self.codes[left];
-            let in_reach = forks[rank + 1..].iter().take_while(|&&right| right <= above.last());
-            for &right in in_reach.filter(|&&right| !above.contains(right)) {
-                if let Some(code) = self.unnamed_intersection(above, &self.codes[right])
-                    && !seen.contains(&code)
-                {
-                    seen.insert(code.clone());
-                    gaps.push(Gap { between: [left, right], code });
-                }
-            }
-        }
-        gaps
-    }
-
-    /// All the sets that must become types, or `None` if there are more than `limit`.
-    pub fn closure(&self, forks: &[usize], gaps: &[Gap], limit: usize) -> Option<Vec<Code>> {
-        let mut added: Vec<Code> = gaps.iter().map(|gap| gap.code.clone()).collect();
-        let mut seen: Set<Code> = added.iter().cloned().collect();
-        let mut next = 0;
-        while let Some(code) = added.get(next).cloned() {
-            for &fork in forks.iter().take_while(|&&fork| fork <= code.last()) {
-                if !code.contains(fork)
-                    && let Some(common) = self.unnamed_intersection(&code, &self.codes[fork])
-                    && !seen.contains(&common)
-                {
-                    seen.insert(common.clone());
-                    added.push(common);
-                }
-            }
-            if added.len() > limit {
-                return None;
-            }
-            next += 1;
-        }
-        Some(added)
-    }
-
-    /// The most general members of a set that holds all subtypes of its members.
-    pub fn most_general(&self, code: &Code) -> impl Iterator<Item = usize> {
-        code.members().filter(|&member| !self.parents[member].iter().any(|&p| code.contains(p)))
-    }
-
-    /// The edges that put `added` in place, in declared numbers, which `added` continues.
-    pub fn edges_for(&self, forks: &[usize], added: &[Code]) -> Vec<(usize, usize)> {
-        let mut edges = Vec::new();
-        for (new, code) in (self.order.len()..).zip(added) {
-            let old_above = forks.iter().filter(|&&fork| self.codes[fork].includes(code));
-            edges.extend(old_above.map(|&fork| (self.order[fork], new)));
-            let others = (self.order.len()..).zip(added);
-            let new_above = others.filter(|&(other, above)| other != new && above.includes(code));
-            edges.extend(new_above.map(|(other, _)| (other, new)));
-            edges.extend(self.most_general(code).map(|member| (new, self.order[member])));
-        }
-        edges
     }
 }
 

@@ -8,6 +8,7 @@
 
 mod appropriateness;
 mod builder;
+mod closure;
 mod code;
 mod hierarchy;
 #[cfg(test)]

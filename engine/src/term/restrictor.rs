@@ -10,6 +10,10 @@ pub struct Restrictor {
 }
 
 impl Restrictor {
+    pub fn is_empty(&self) -> bool {
+        self.slots.is_empty()
+    }
+
     pub fn new(signature: &Signature, features: &[Feature]) -> Restrictor {
         if features.is_empty() {
             return Restrictor::default();

@@ -1,5 +1,6 @@
 //! An explanation in the grammar's own names. Its JSON is these structures as they stand.
 
+mod rewrites;
 mod text;
 
 use std::sync::Arc;
@@ -9,6 +10,8 @@ use grimoire_engine::syntax::Operators;
 use grimoire_engine::term::{Atom, Frozen, Heap};
 use grimoire_formats::{Grammar, Notation};
 use serde::{Serialize, Serializer};
+
+pub use rewrites::Rewrite;
 
 use crate::{Explanation, Reason};
 
@@ -24,6 +27,8 @@ pub struct Report {
     #[serde(skip)]
     pub shown_count: String,
     pub complete: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub rewrites: Vec<Rewrite>,
     pub unknown: Vec<UnknownWord>,
     pub pieces: Vec<Piece>,
     pub misses: Vec<Miss>,
@@ -47,6 +52,7 @@ impl Report {
             count: None,
             shown_count: String::new(),
             complete: true,
+            rewrites: Vec::new(),
             unknown: Vec::new(),
             pieces: Vec::new(),
             misses: Vec::new(),

@@ -22,6 +22,7 @@ impl Display for Report {
             (None, None) => "the derivation was not replayed to its end".into(),
         };
         writeln!(out, "{}: {verdict}", self.sentence)?;
+        section(out, "Before syntax", &self.rewrites)?;
         section(out, "Unknown words", &self.unknown)?;
         section(out, "Largest pieces", &self.pieces)?;
         section(out, "The same words parse in another order", &self.other_orders)?;

@@ -9,11 +9,11 @@ use super::description::Description;
 use super::expand::{Constraint, expand};
 use super::instances::Compiler;
 use super::places::Places;
-use super::reader::{self, Definitions, Item};
+use super::reader::{self, Definitions, Item, Status};
 use super::resolve::{self, ListNames, Resolver, find_type};
 use super::settings::Settings;
-use super::syntax::Kind;
-use super::{Compiled, TdlOptions};
+use super::syntax::{Definition, Kind};
+use super::{Compiled, TdlOptions, quick_check};
 
 pub const QUICK_CHECK_INSTANCE: &[&str] = &["quickcheck-instance", "qc-structure"];
 
@@ -29,11 +29,12 @@ pub fn compile(
     report: &mut Vec<Diagnostic>,
 ) -> Option<Compiled> {
     let settings = Settings::find(path, files).map_err(|error| report.push(error)).ok()?;
+    report.extend(settings.warnings.iter().cloned());
     let definitions = reader::read(&settings, files, report);
     let Definitions { types, instances, incomplete: false, .. } = &definitions else { return None };
     let lists = ListNames::new(&settings, types);
     let signature =
-        resolve::signature(types, &settings, &lists).map_err(|e| report.extend(e)).ok()?;
+        resolve::signature(types, &settings, &lists, report).map_err(|e| report.extend(e)).ok()?;
 
     // A definition that could not be read may have introduced features, so these are not checked.
     let mut resolver = Resolver::new(&signature, &lists, !has_errors(report));
@@ -46,7 +47,15 @@ pub fn compile(
     let real = instances.items.iter().filter(|item| !is_pseudo(item, &settings));
     let described: Vec<(&Item, Description)> =
         real.map(|item| (item, resolver.description(&item.parts))).collect();
-    report.extend(resolver.errors);
+    report.extend(resolver.errors());
+    let is_mapping =
+        |item: &&Item| matches!(item.status, Status::TokenMapping | Status::LexicalFiltering);
+    let (mapping_rules, mut others): (Vec<_>, Vec<_>) =
+        instances.items.iter().partition(is_mapping);
+    if mapping_rules.is_empty() && !settings.has_token_mapping() {
+        others.extend(&types.items);
+    }
+    report.extend(others.into_iter().flat_map(|item| &item.parts).find_map(misplaced_regex));
     if has_errors(report) {
         return None;
     }
@@ -58,9 +67,18 @@ pub fn compile(
     };
     let type_places = constraints.iter().map(parts).collect();
     let signature = Arc::clone(heap.signature());
-    let (settings, definitions) = (&settings, &definitions);
-    let compiler =
-        Compiler { settings, definitions, signature, heap, lists, places, files, report };
+    let (settings, definitions, constraints) = (&settings, &definitions, &constraints[..]);
+    let compiler = Compiler {
+        settings,
+        definitions,
+        constraints,
+        signature,
+        heap,
+        lists,
+        places,
+        files,
+        report,
+    };
     let compiled = compiler.compile(described, type_places, options);
     compiled.filter(|_| !has_errors(report))
 }
@@ -70,6 +88,13 @@ fn is_pseudo(item: &Item, settings: &Settings) -> bool {
     let names =
         settings.values(&["pseudo-types"]).iter().chain(settings.values(QUICK_CHECK_INSTANCE));
     names.into_iter().any(|name| name.text().eq_ignore_ascii_case(item.name().text()))
+        || item.status == Status::Plain && quick_check::lists_paths(&item.parts[0])
+}
+
+pub fn misplaced_regex(definition: &Definition) -> Option<Diagnostic> {
+    let regex = definition.ops.iter().find(|op| op.kind == Kind::Regex)?;
+    let message = "regular expressions belong to the rules of chart mapping";
+    Some(Diagnostic::error(message).at(&definition.span_of(regex)))
 }
 
 fn string_as_parent(item: &Item) -> Option<Diagnostic> {

@@ -1,7 +1,7 @@
 //! A TDL term as a walk over the structure it describes, and the building of that structure.
 
 use grimoire_engine::Set;
-use grimoire_engine::signature::{Feature, Type};
+use grimoire_engine::signature::{Feature, Signature, Type};
 use grimoire_engine::term::{Atom, Cell, Clash, Copying, Frozen, Heap, Terms};
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +9,8 @@ use serde::{Deserialize, Serialize};
 pub enum Step {
     Type(Type),
     Text(Atom),
+    /// A regular expression with its `^` and `$`. It says nothing in unification.
+    Regex(Atom),
     /// Tags are numbered in the order in which they first occur.
     Tag(u32),
     Down(Feature),
@@ -60,6 +62,7 @@ impl Walk {
         match step {
             Step::Type(of) => return heap.constrain(self.node, of),
             Step::Text(text) => return heap.unify(self.node, Cell::atom(text)),
+            Step::Regex(_) => {}
             Step::Tag(tag) => match self.tags.get(tag as usize) {
                 Some(&shared) => return heap.unify(self.node, shared),
                 None => self.tags.push(self.node),
@@ -80,7 +83,7 @@ impl Walk {
             Step::Text(text) => Cell::atom(text),
             Step::Tag(tag) => self.tags[tag as usize],
             Step::Down(feature) => heap.node(heap.signature().feature(feature).introduced_by),
-            Step::Up => self.node,
+            Step::Up | Step::Regex(_) => self.node,
         };
         let path: Vec<Feature> = self.above.iter().map(|&(_, feature)| feature).collect();
         clash_below(&path, self.node, other, heap)
@@ -165,6 +168,25 @@ pub fn follow(heap: &mut Heap, node: Cell, feature: Feature) -> Option<Cell> {
 
 pub fn follow_path(heap: &mut Heap, node: Cell, path: &[Feature]) -> Option<Cell> {
     path.iter().try_fold(node, |node, &feature| follow(heap, node, feature))
+}
+
+/// The head at a path of a stored structure, if its types bear the features. Below an unfilled
+/// node, its template is read.
+pub fn head_at<'a>(
+    signature: &'a Signature,
+    mut cells: &'a [Cell],
+    path: &[Feature],
+) -> Option<Cell> {
+    let mut node = Frozen::ROOT;
+    for &feature in path {
+        let head = cells.head(node);
+        if head.is_unfilled() {
+            cells = signature.template(head.to_type())?.cells();
+            node = Frozen::ROOT;
+        }
+        node = signature.peek(cells, node, feature)?;
+    }
+    Some(cells.head(node))
 }
 
 /// The features of non-empty lists.

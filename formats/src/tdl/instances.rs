@@ -3,21 +3,23 @@
 use std::sync::Arc;
 
 use grimoire_engine::signature::{Feature, Signature};
-use grimoire_engine::source::{Diagnostic, Files, Span};
+use grimoire_engine::source::{Diagnostic, Files, Source, Span};
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 use grimoire_magic::chart::RuleId;
 
 use super::compile::QUICK_CHECK_INSTANCE;
 use super::description::{Description, ListFeatures, Step, follow_path, scratch};
-use super::expand::diagnose;
+use super::entries::{Entries, LexicalEntry};
+use super::expand::{Constraint, diagnose};
 use super::feeding::Feeding;
 use super::labels::Labels;
-use super::lexicon::{Dependency, Instance, LexicalEntry, TdlLexicon};
+use super::lexicon::{Instance, TdlLexicon};
+use super::maxent::Maxent;
 use super::morphology::{Morphology, fold_case};
-use super::mrs::Semantics;
+use super::mrs::{Idioms, Semantics};
 use super::places::{Place, Places};
 use super::reader::{Definitions, Item, Status};
-use super::resolve::{ListNames, find_feature, find_path, find_type, unknown_feature};
+use super::resolve::{ListNames, find_feature, find_path, find_type};
 use super::settings::Settings;
 use super::syntax::ListName;
 use super::tokenizer::Tokenizer;
@@ -28,6 +30,7 @@ const USUAL_AFFIX_CHAIN: usize = 20;
 pub struct Compiler<'a> {
     pub settings: &'a Settings,
     pub definitions: &'a Definitions,
+    pub constraints: &'a [Constraint<'a>],
     pub signature: Arc<Signature>,
     pub heap: Heap,
     pub lists: ListNames,
@@ -53,6 +56,8 @@ impl Compiler<'_> {
             Morphology::new(self.checked(depth).flatten().unwrap_or(USUAL_AFFIX_CHAIN));
         let orthography = self.path(&["orth-path"], "STEM");
         let (mut entries, mut rules, mut instances, mut plain) = (vec![], vec![], vec![], vec![]);
+        let (mut generic_entries, mut idioms) = (Vec::new(), Vec::new());
+        let (mut token_rules, mut filtering_rules) = (Vec::new(), Vec::new());
         for (item, description) in described {
             let (name, place) = (Atom::new(item.name().text()), self.places.of(&item.parts[0]));
             let instance = Instance::new(name, place, description);
@@ -64,6 +69,17 @@ impl Compiler<'_> {
             match (self.expand(item, &instance), item.status) {
                 (None, _) => {}
                 (Some(structure), Status::Plain) => plain.push((name, structure)),
+                (Some(_), Status::Generic) => {
+                    generic_entries.push(instance);
+                    continue;
+                }
+                (Some(structure), Status::Idiom) => idioms.push(structure),
+                (Some(structure), Status::TokenMapping) => {
+                    token_rules.extend(self.mapping_rule(item, &instance, &structure));
+                }
+                (Some(structure), Status::LexicalFiltering) => {
+                    filtering_rules.extend(self.mapping_rule(item, &instance, &structure));
+                }
                 (Some(structure), _) => {
                     if let Some(affix) = &item.parts[0].affix {
                         let added =
@@ -79,27 +95,39 @@ impl Compiler<'_> {
         let deleted_daughters = self.features(&["deleted-daughters"]);
         morphology.feeding = Feeding::new(&rules, &deleted_daughters, &mut self.heap);
         let tokenizer = Tokenizer::new(self.settings, self.files);
+        let token_mapping = self.token_mapping(token_rules);
+        let (lists, has_tokens) = (self.list_features(), token_mapping.is_some());
         let semantics =
-            Semantics::new(self.settings, &self.signature, self.list_features(), self.files);
+            Semantics::new(self.settings, &self.signature, lists, has_tokens, self.files);
         let (tokenizer, semantics) = (self.checked(tokenizer), self.checked(semantics));
-        let dependencies =
-            if options.chart_dependencies { self.dependencies() } else { Vec::new() };
-        let restrictor = self.features(&["parsing-packing-restrictor", "packing-restrictor"]);
+        let filters = self.filters(filtering_rules, options);
+        let idioms = self.idioms(idioms, &plain);
+        let affixes = rules.iter().zip(0..).filter(|(rule, _)| rule.is_affix);
+        let affix_rules = affixes.map(|(rule, id)| (rule.name.name().to_lowercase(), id)).collect();
+        let mut restrictor = self.features(&["parsing-packing-restrictor", "packing-restrictor"]);
+        if let Some(mapping) = &token_mapping
+            && !restrictor.is_empty()
+        {
+            restrictor.extend(self.bookkeeping(mapping, &entries));
+        }
         Some(Compiled {
             roots: self.roots(&plain),
             labels: self.labels(plain),
             deleted_daughters,
             packing_restrictor: Some(restrictor).filter(|features| !features.is_empty()),
             quick_check: self.quick_check(),
-            semantics: semantics?,
+            model: self.model(&rules).map(Arc::new),
+            semantics: Arc::new(semantics?.with_idioms(idioms)),
             lexicon: Arc::new(TdlLexicon {
-                entries,
+                entries: Entries::new(entries),
                 morphology,
                 tokenizer: tokenizer?,
-                dependencies,
+                generic_entries,
+                affix_rules,
+                token_mapping,
+                filters,
                 places: self.places,
-                has_generic_entries: self.definitions.has_generic_entries,
-                by_last_word: Default::default(),
+                skips_generic_entries: self.definitions.has_generic_entries,
             }),
             signature: self.signature,
             lists: self.lists,
@@ -109,11 +137,42 @@ impl Compiler<'_> {
         })
     }
 
-    fn checked<T>(&mut self, outcome: Result<T, Diagnostic>) -> Option<T> {
+    /// A file that grammars are often shared without. If it is missing, a warning says what follows.
+    pub(super) fn optional_file(&mut self, setting: &str, loss: &str) -> Option<Arc<Source>> {
+        let sources = self.settings.files(&[setting], "", self.files).map_err(|error| {
+            let warning = Diagnostic::warning(format!("{}, so {loss}", error.message));
+            Diagnostic { span: error.span, ..warning }
+        });
+        self.checked(sources)?.into_iter().next()
+    }
+
+    fn model(&mut self, rules: &[CompiledRule]) -> Option<Maxent> {
+        let source = self.optional_file("maxent-model", "readings are not ranked")?;
+        let model = Maxent::read(&source, rules.iter().map(|rule| rule.name), self.report);
+        self.checked(model)
+    }
+
+    /// As in ACE, idioms are checked only if a root says which readings have none.
+    fn idioms(&mut self, rules: Vec<Frozen>, plain: &[(Atom, Frozen)]) -> Option<Idioms> {
+        if !self.definitions.has_idiom_rules {
+            return None;
+        }
+        let Some(name) = self.settings.values(&["non-idiom-root"]).first() else {
+            let warning = Diagnostic::warning("without a `non-idiom-root`, idioms are not checked");
+            let span = self.settings.values(&["idiom-rules"]).first().cloned();
+            self.report.push(Diagnostic { span, ..warning });
+            return None;
+        };
+        let (_, plain_root) = self.root(name, plain)?;
+        let [input, context] = ["INPUT", "CONTEXT"].map(|name| self.path(&[], name));
+        Some(Idioms { plain_root, rules, input, context })
+    }
+
+    pub(super) fn checked<T>(&mut self, outcome: Result<T, Diagnostic>) -> Option<T> {
         outcome.map_err(|error| self.report.push(error)).ok()
     }
 
-    fn path(&self, names: &[&str], usual: &str) -> Option<Vec<Feature>> {
+    pub(super) fn path(&self, names: &[&str], usual: &str) -> Option<Vec<Feature>> {
         find_path(&self.signature, &self.settings.words(names, usual))
     }
 
@@ -123,7 +182,7 @@ impl Compiler<'_> {
         names.filter_map(|name| find_feature(&self.signature, name.text())).collect()
     }
 
-    fn list_features(&self) -> Option<ListFeatures> {
+    pub(super) fn list_features(&self) -> Option<ListFeatures> {
         let feature = |name| self.signature.feature_named(self.lists.get(name));
         Some(ListFeatures { first: feature(ListName::First)?, rest: feature(ListName::Rest)? })
     }
@@ -246,34 +305,39 @@ impl Compiler<'_> {
                     .suggesting(&full, names.iter().map(String::as_str))
             })
         };
-        let exclusive = self.settings.is_on("irregular-forms-only");
+        let exclusive =
+            self.settings.switch("irregular-forms-only").unwrap_or(!self.settings.is_pet());
         for table in self.checked(tables).unwrap_or_default() {
             morphology.add_irregular_forms(&table, exclusive, &mut find_rule, self.report);
         }
     }
 
     fn roots(&mut self, plain: &[(Atom, Frozen)]) -> Vec<(Atom, Frozen)> {
-        let find = |text: &str| plain.iter().find(|(name, _)| same_name(*name, text)).cloned();
         let named = self.settings.values(&["parsing-roots", "start-symbols"]);
         if named.is_empty() {
-            return Vec::from_iter(find("root"));
+            return Vec::from_iter(
+                plain.iter().find(|(name, _)| same_name(*name, "root")).cloned(),
+            );
         }
-        let instances = &self.definitions.instances;
-        let root = |name: &Span| {
-            let as_type = || {
-                let of = find_type(&self.signature, name.text())?;
-                Some((self.signature.info(of).name, Frozen::new([Cell::unfilled(of)])))
-            };
-            let root = find(name.text()).or_else(as_type);
-            let is_broken = |number: usize| instances.items[number].status == Status::Plain;
-            if root.is_none() && !instances.number_of(name.text()).is_some_and(is_broken) {
-                let error = Diagnostic::error(format!("the root `{}` is not defined", name.text()));
-                let names = plain.iter().map(|(name, _)| name.name());
-                self.report.push(error.at(name).suggesting(name.text(), names));
-            }
-            root
+        named.iter().filter_map(|name| self.root(name, plain)).collect()
+    }
+
+    /// The instance, or else the type, that a setting names.
+    fn root(&mut self, name: &Span, plain: &[(Atom, Frozen)]) -> Option<(Atom, Frozen)> {
+        let as_type = || {
+            let of = find_type(&self.signature, name.text())?;
+            Some((self.signature.info(of).name, Frozen::new([Cell::unfilled(of)])))
         };
-        named.iter().filter_map(root).collect()
+        let instance = plain.iter().find(|(known, _)| same_name(*known, name.text()));
+        let root = instance.cloned().or_else(as_type);
+        let instances = &self.definitions.instances;
+        let is_broken = |number: usize| instances.items[number].status == Status::Plain;
+        if root.is_none() && !instances.number_of(name.text()).is_some_and(is_broken) {
+            let error = Diagnostic::error(format!("the root `{}` is not defined", name.text()));
+            let names = plain.iter().map(|(name, _)| name.name());
+            self.report.push(error.at(name).suggesting(name.text(), names));
+        }
+        root
     }
 
     fn labels(&mut self, plain: Vec<(Atom, Frozen)>) -> Labels {
@@ -319,26 +383,5 @@ impl Compiler<'_> {
             ..Diagnostic::warning(error.message)
         };
         self.checked(paths.map_err(as_warning)).unwrap_or_default()
-    }
-
-    fn dependencies(&mut self) -> Vec<Dependency> {
-        let signature = &self.signature;
-        let path = |text: &Span| {
-            let mut names = text.text().split(['.', ' ']).filter(|name| !name.is_empty());
-            find_path(signature, text.text()).ok_or_else(|| {
-                let unknown = names.find(|name| find_feature(signature, name).is_none());
-                unknown_feature(Some(signature), unknown.unwrap_or_default()).at(text)
-            })
-        };
-        let pair = |pair: &[Span]| match pair {
-            [demand, supply] => Ok([path(demand)?, path(supply)?]),
-            _ => Err(Diagnostic::error("this path has no partner").at(&pair[0])),
-        };
-        let pairs = self.settings.values(&["chart-dependencies"]).chunks(2).map(pair).collect();
-        let mut pairs: Vec<Dependency> = self.checked(pairs).unwrap_or_default();
-        if self.settings.is_pet() && !self.settings.is_on("unidirectional-chart-dependencies") {
-            pairs.extend(pairs.clone().into_iter().map(|[demand, supply]| [supply, demand]));
-        }
-        pairs
     }
 }

@@ -1,17 +1,26 @@
 //! TDL, the notation of DELPH-IN's grammars, with the settings of ACE or PET.
 
+mod bytes;
 mod compile;
 mod derivation;
 mod description;
+mod entries;
 mod expand;
 mod feeding;
+mod filtering;
 mod instances;
+mod introduction;
 mod labels;
 mod lexicon;
+mod lookup;
+mod mapping;
+mod maxent;
 mod morphology;
 pub mod mrs;
 mod notation;
+mod pattern;
 mod places;
+mod preprocessing;
 mod quick_check;
 mod reader;
 mod repp;
@@ -19,7 +28,10 @@ mod resolve;
 pub(crate) mod scan;
 mod settings;
 mod syntax;
+mod tagger;
 mod tokenizer;
+mod tokens;
+pub mod yy;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -33,13 +45,14 @@ use serde::{Deserialize, Serialize};
 pub use derivation::Derivations;
 use labels::Labels;
 use lexicon::{Instance, TdlLexicon};
+use maxent::Maxent;
 use mrs::{Mrs, Semantics};
 use places::Place;
 use resolve::{ListNames, Resolver};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct TdlOptions {
-    /// Drop entries by the grammar's `chart-dependencies`, as PET does. This can lose readings.
+    /// Follow `chart-dependencies` in PET's settings too. In ACE's they always apply.
     pub chart_dependencies: bool,
 }
 
@@ -83,7 +96,8 @@ struct Compiled {
     packing_restrictor: Option<Vec<Feature>>,
     quick_check: Vec<Vec<Feature>>,
     labels: Labels,
-    semantics: Semantics,
+    semantics: Arc<Semantics>,
+    model: Option<Arc<Maxent>>,
 }
 
 /// A loaded grammar. Each `heap` that a method takes must have its signature, and is left as it was.
@@ -110,6 +124,11 @@ impl TdlGrammar {
         let phrases = PhraseGrammar {
             roots: compiled.roots.clone(),
             acyclic: true,
+            model: compiled.model.clone().map(|model| model as _),
+            reading_filter: compiled
+                .semantics
+                .has_idioms()
+                .then(|| compiled.semantics.clone() as _),
             deleted_daughters: compiled.deleted_daughters.clone(),
             packing_restrictor: compiled.packing_restrictor.clone(),
             quick_check: compiled.quick_check.clone(),
@@ -165,7 +184,7 @@ impl TdlGrammar {
 
     fn instances(&self) -> impl Iterator<Item = &Instance> {
         let entries = self.compiled.lexicon.entries.iter().map(|entry| &entry.instance);
-        self.compiled.instances.iter().chain(entries)
+        self.compiled.instances.iter().chain(&self.compiled.lexicon.generic_entries).chain(entries)
     }
 
     /// The rules, roots and labels, then the lexical entries.
@@ -198,7 +217,7 @@ impl TdlGrammar {
         let parts = [syntax::parse_term(term)?];
         let mut resolver = Resolver::new(&self.signature, &self.compiled.lists, true);
         let description = resolver.description(&parts);
-        resolver.errors.into_iter().next().map_or(Ok(()), Err)?;
+        resolver.errors().chain(compile::misplaced_regex(&parts[0])).next().map_or(Ok(()), Err)?;
         let expanded = description.expand(heap);
         expanded.map_err(|failure| {
             Diagnostic::error(failure.describe(&term.text, heap)).at(&parts[0].name)

@@ -58,7 +58,7 @@ impl Symbol {
 }
 
 impl Pattern {
-    /// The stems that this pattern would spell as `form`.
+    /// The stems that this pattern would spell as `form`. A list of `MOST_STEPS` has been cut short.
     fn undo(&self, form: &str) -> Vec<String> {
         let (mut kept, mut bindings) = (form.chars(), Bindings::new());
         for symbol in &self.surface {
@@ -198,8 +198,12 @@ impl Morphology {
         self.irregular.keys().map(String::as_str)
     }
 
-    fn undo_one(&self, form: &str) -> Vec<(String, RuleId)> {
-        let undo = |p: &Pattern| p.undo(form).into_iter().zip(std::iter::repeat(p.rule));
+    fn undo_one(&self, form: &str, cut_short: &mut bool) -> Vec<(String, RuleId)> {
+        let undo = |pattern: &Pattern| {
+            let stems = pattern.undo(form);
+            *cut_short |= stems.len() >= MOST_STEPS;
+            stems.into_iter().zip(std::iter::repeat(pattern.rule))
+        };
         let regular = self.patterns.iter().flat_map(undo).filter(|it| !self.blocked.contains(it));
         let mut all: Vec<_> =
             regular.chain(self.irregular.get(form).into_iter().flatten().cloned()).collect();
@@ -209,7 +213,12 @@ impl Morphology {
     }
 
     /// The word itself is the first form.
-    fn forms(&self, word: &str, is_stem: &impl Fn(&str) -> bool) -> Vec<Form> {
+    fn forms(
+        &self,
+        word: &str,
+        is_stem: &impl Fn(&str) -> bool,
+        cut_short: &mut bool,
+    ) -> Vec<Form> {
         let new = |text: String, depth| {
             let distance = if is_stem(&text) { 0 } else { usize::MAX };
             Form { text, depth, made_of: Vec::new(), distance }
@@ -220,7 +229,7 @@ impl Morphology {
         while forms.len() < MOST_STEPS
             && forms.get(next).is_some_and(|f| f.depth < self.longest_chain)
         {
-            for (stem, rule) in self.undo_one(&forms[next].text) {
+            for (stem, rule) in self.undo_one(&forms[next].text, cut_short) {
                 let number = *numbers.entry(stem).or_insert_with_key(|stem| {
                     forms.push(new(stem.clone(), forms[next].depth + 1));
                     forms.len() - 1
@@ -244,7 +253,8 @@ impl Morphology {
 
     /// The analyses of a word in lower case, each once.
     pub fn analyse(&self, word: &str, is_stem: impl Fn(&str) -> bool) -> Analyses {
-        let forms = self.forms(word, &is_stem);
+        let mut cut_short = false;
+        let forms = self.forms(word, &is_stem, &mut cut_short);
         let (mut found, mut seen) = (Vec::new(), Set::default());
         // A path is the forms it has reached, each with the rule that was undone; the last first.
         let mut pending = VecDeque::from([Vec::<(usize, RuleId)>::new()]);
@@ -265,6 +275,6 @@ impl Morphology {
                 found.push((form.text.clone(), owed));
             }
         }
-        Analyses { found, cut_short: forms.len().max(seen.len()) >= MOST_STEPS }
+        Analyses { found, cut_short: cut_short || forms.len().max(seen.len()) >= MOST_STEPS }
     }
 }

@@ -14,7 +14,7 @@ use nom::sequence::delimited;
 
 use super::resolve::find_feature;
 use super::scan::Cursor;
-use super::syntax::{Definition, Kind};
+use super::syntax::{Definition, Kind, Op};
 
 /// Paths by name, with their ranks.
 pub type Ranked<'a> = Vec<(usize, Vec<&'a str>)>;
@@ -23,6 +23,16 @@ pub fn resolve(mut ranked: Ranked, signature: &Signature) -> Vec<Vec<Feature>> {
     ranked.sort();
     let find = |path: &[&str]| path.iter().map(|name| find_feature(signature, name)).collect();
     ranked.iter().filter_map(|(_, path)| find(path)).collect()
+}
+
+/// Whether an instance has the form that [`from_instance`] reads. PET writes several into one file,
+/// and the settings name only one.
+pub fn lists_paths(definition: &Definition) -> bool {
+    let is_args = |op: &Op| definition.text_of(op).eq_ignore_ascii_case("ARGS");
+    let strings = definition.ops.iter().filter(|op| op.kind == Kind::Text).count();
+    strings > 0
+        && from_instance(definition).len() == strings
+        && definition.top_level().all(|op| op.kind != Kind::Down || is_args(op))
 }
 
 /// PET's form: an instance in which each path below `ARGS` has its rank as a string.

@@ -25,7 +25,9 @@ pub enum Status {
     Generic,
     /// Of no use in parsing.
     Unused,
-    ChartMapping,
+    TokenMapping,
+    LexicalFiltering,
+    Idiom,
 }
 
 /// A definition followed by its addenda.
@@ -101,6 +103,8 @@ pub struct Definitions {
     /// A file could not be read, so names may be missing through no fault of their users.
     pub incomplete: bool,
     pub has_generic_entries: bool,
+    /// Whether the file of idiom rules was read.
+    pub has_idiom_rules: bool,
 }
 
 /// Reads the file that `name` names beside the file it stands in, trying `extension` as well.
@@ -145,10 +149,15 @@ pub fn read(settings: &Settings, files: &mut Files, report: &mut Vec<Diagnostic>
     let definitions = Definitions::default();
     let mut reader = Reader { settings, files, report, open, environments, definitions };
     settings.grammar_files.iter().for_each(|source| reader.file(source));
-    let Reader { mut definitions, environments, .. } = reader;
-    let unclosed =
-        |open: &Environment| Diagnostic::error("this `:begin` has no `:end`").at(&open.at);
-    report.extend(environments.iter().map(unclosed));
+    reader.close_environments();
+    for begin in &settings.blocks {
+        let (statements, _) =
+            syntax::parse_block(&begin.source, begin.start as usize, reader.report);
+        reader.statements(&begin.source, statements);
+        reader.close_environments();
+    }
+    reader.idiom_rules();
+    let mut definitions = reader.definitions;
     if !definitions.incomplete {
         definitions.types.attach_addenda(report);
         definitions.instances.attach_addenda(report);
@@ -173,8 +182,36 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn file(&mut self, source: &Arc<Source>) {
+        let statements = syntax::parse(source, self.report);
+        self.statements(source, statements);
+    }
+
+    fn close_environments(&mut self) {
+        for open in self.environments.drain(..) {
+            self.report.push(Diagnostic::warning("this `:begin` has no `:end`").at(&open.at));
+        }
+    }
+
+    fn idiom_rules(&mut self) {
+        for name in self.settings.values(&["idiom-rules"]) {
+            match self.settings.file(name, "", self.files) {
+                Ok(source) => {
+                    self.environments =
+                        vec![Environment { status: Some(Status::Idiom), at: name.clone() }];
+                    self.file(&source);
+                    self.definitions.has_idiom_rules = true;
+                }
+                Err(error) => {
+                    let message = format!("{}, so idioms are not checked", error.message);
+                    self.report.push(Diagnostic::warning(message).at(name));
+                }
+            }
+        }
+    }
+
+    fn statements(&mut self, source: &Arc<Source>, statements: Vec<Statement>) {
         self.open.push(Arc::clone(source));
-        for statement in syntax::parse(source, self.report) {
+        for statement in statements {
             if let Err(error) = self.statement(statement) {
                 self.report.push(error);
             }
@@ -217,17 +254,8 @@ impl Reader<'_> {
         match status {
             None => self.definitions.types.add(definition, Status::Plain, self.report),
             Some(Status::Unused) => {}
-            Some(Status::Generic) => self.definitions.has_generic_entries = true,
-            Some(Status::ChartMapping) => {
-                // One error stands for the whole block.
-                self.environments
-                    .last_mut()
-                    .into_iter()
-                    .for_each(|open| open.status = Some(Status::Unused));
-                let name = &definition.name;
-                let message =
-                    format!("`{}` needs chart mapping, which is not supported", name.text());
-                return Err(Diagnostic::error(message).at(name));
+            Some(Status::Generic) if !self.settings.has_token_mapping() => {
+                self.definitions.has_generic_entries = true;
             }
             Some(status) => self.definitions.instances.add(definition, status, self.report),
         }
@@ -241,8 +269,12 @@ impl Reader<'_> {
             ("rule", "rule-status-values", Status::Rule),
             ("generic-lex-entry", "generic-lexentry-status-values", Status::Generic),
             ("post-generation-mapping-rule", "", Status::Unused),
-            ("token-mapping-rule", "", Status::ChartMapping),
-            ("lexical-filtering-rule", "", Status::ChartMapping),
+            ("token-mapping-rule", "token-mapping-rule-status-values", Status::TokenMapping),
+            (
+                "lexical-filtering-rule",
+                "lexical-filtering-rule-status-values",
+                Status::LexicalFiltering,
+            ),
             ("root", "", Status::Plain),
             ("label", "", Status::Plain),
         ];

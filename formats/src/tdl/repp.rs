@@ -2,68 +2,23 @@
 //!
 //! Rules rewrite the sentence in turn, and the result is split at a pattern. A numbered group runs
 //! until it changes nothing. Text that a mask has matched can be moved, but not changed or split.
+//!
+//! Text that a rule copies from a group keeps its place in the sentence. Text that a rule writes
+//! takes the place of what was matched between the groups on either side of it.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use fancy_regex::{Captures, Regex};
+use fancy_regex::Captures;
 use grimoire_engine::source::{Diagnostic, Files, Source, Span};
 use grimoire_engine::{Map, with_stack};
 use serde::{Deserialize, Serialize};
 
+use super::pattern::Pattern;
 use super::reader::{check_include, read_named};
 
 /// Groups that never settle are stopped when the rules have read this many bytes in all.
 const MOST_WORK: usize = 1 << 20;
-
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-struct Pattern(Regex);
-
-impl TryFrom<String> for Pattern {
-    type Error = String;
-
-    fn try_from(text: String) -> Result<Pattern, String> {
-        Regex::new(&text).map(Pattern).map_err(|error| error.to_string())
-    }
-}
-
-impl From<Pattern> for String {
-    fn from(pattern: Pattern) -> String {
-        pattern.0.as_str().into()
-    }
-}
-
-impl Pattern {
-    fn from_perl(at: &Span) -> Result<Pattern, Diagnostic> {
-        Pattern::try_from(escape_for_rust(at.text()))
-            .map_err(|error| Diagnostic::error(format!("bad regular expression: {error}")).at(at))
-    }
-}
-
-/// Escapes what Perl takes literally and Rust does not, such as `[` and `&&` inside a class.
-fn escape_for_rust(mut perl: &str) -> String {
-    let (mut rust, mut class_start) = (String::new(), None);
-    while let Some(next) = perl.chars().next() {
-        let mut length = next.len_utf8();
-        let is_first = class_start.is_some_and(|start| matches!(&rust[start..], "" | "^"));
-        match next {
-            '\\' if perl[1..].starts_with(['<', '>']) => perl = &perl[1..],
-            '\\' => length += perl[1..].chars().next().map_or(0, char::len_utf8),
-            '[' if class_start.is_none() => class_start = Some(rust.len() + 1),
-            '[' if perl.starts_with("[:") && perl.contains(":]") => {
-                length = perl.find(":]").map_or(1, |end| end + 2);
-            }
-            ']' if !is_first => class_start = None,
-            '[' | ']' | '&' | '~' if class_start.is_some() => rust.push('\\'),
-            '-' if class_start.is_some() && rust.ends_with('-') => rust.push('\\'),
-            _ => {}
-        }
-        rust.push_str(&perl[..length]);
-        perl = &perl[length..];
-    }
-    rust
-}
 
 #[derive(Clone, Serialize, Deserialize)]
 enum Piece {
@@ -86,7 +41,7 @@ fn pieces(replacement: &str) -> Vec<Piece> {
     std::iter::from_fn(next).collect()
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 enum Rule {
     Rewrite(Pattern, Vec<Piece>),
     Mask(Pattern),
@@ -107,17 +62,43 @@ enum Mask {
     Inside,
 }
 
-/// A string with a mask for each byte.
+/// A range of characters in the sentence as it was given.
+type Origin = (usize, usize);
+
+/// A string with a mask and an origin for each byte.
 #[derive(Default)]
 struct Text {
     string: String,
     masks: Vec<Mask>,
+    origins: Vec<Origin>,
 }
 
 impl Text {
+    fn new(sentence: &str) -> Text {
+        let mut text = Text::default();
+        for (position, letter) in sentence.chars().enumerate() {
+            text.push(letter, (position, position + 1));
+        }
+        text
+    }
+
+    fn push(&mut self, letter: char, origin: Origin) {
+        self.string.push(letter);
+        self.masks.resize(self.string.len(), Mask::None);
+        self.origins.resize(self.string.len(), origin);
+    }
+
+    /// Where some bytes came from. An empty range lies just after the byte before it.
+    fn origin(&self, range: Range<usize>) -> Origin {
+        let before = self.origins[..range.start].last().map_or(0, |&(_, end)| end);
+        let origins = self.origins[range].iter().copied();
+        origins.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((before, before))
+    }
+
     fn append(&mut self, from: &Text, range: Range<usize>) {
         self.string.push_str(&from.string[range.clone()]);
-        self.masks.extend(&from.masks[range]);
+        self.masks.extend(&from.masks[range.clone()]);
+        self.origins.extend(&from.origins[range]);
     }
 
     fn masked(&self, range: Range<usize>) -> impl Iterator<Item = (&u8, &Mask)> {
@@ -126,7 +107,7 @@ impl Text {
     }
 
     fn mask(&mut self, pattern: &Pattern) -> Option<()> {
-        for found in pattern.0.find_iter(&self.string) {
+        for found in pattern.for_text(&self.string)?.find_iter(&self.string) {
             if let Some((first, rest)) = self.masks[found.ok()?.range()].split_first_mut() {
                 *first = if *first == Mask::Inside { Mask::Inside } else { Mask::Start };
                 rest.fill(Mask::Inside);
@@ -138,14 +119,19 @@ impl Text {
     /// What replaces a match, unless that would harm masked text.
     fn replacement(&self, found: &Captures, range: Range<usize>, pieces: &[Piece]) -> Option<Text> {
         let mut new = Text::default();
-        for piece in pieces {
-            match *piece {
-                Piece::Letter(letter) => new.string.push(letter),
-                Piece::Group(number) => {
-                    new.append(self, found.get(number).map_or(0..0, |g| g.range()))
-                }
+        let group = |piece: &Piece| match *piece {
+            Piece::Group(number) => found.get(number).map(|group| group.range()),
+            Piece::Letter(_) => None,
+        };
+        let mut copied = range.start;
+        for (place, piece) in pieces.iter().enumerate() {
+            if let Some(group) = group(piece) {
+                copied = copied.max(group.end);
+                new.append(self, group);
+            } else if let Piece::Letter(letter) = *piece {
+                let next = pieces[place..].iter().find_map(group).map_or(range.end, |it| it.start);
+                new.push(letter, self.origin(copied..next.max(copied)));
             }
-            new.masks.resize(new.string.len(), Mask::None);
         }
         let before = self.masks[..range.start].last().unwrap_or(&Mask::None);
         let previous = std::iter::once(before).chain(&new.masks);
@@ -154,9 +140,13 @@ impl Text {
         (!is_split && new.masked(0..new.masks.len()).eq(self.masked(range))).then_some(new)
     }
 
-    fn rewritten(&self, pattern: &Pattern, pieces: &[Piece]) -> Option<Text> {
+    fn rewrite(&mut self, pattern: &Pattern, pieces: &[Piece]) -> Option<()> {
+        let regex = pattern.for_text(&self.string)?;
+        if !regex.is_match(&self.string).ok()? {
+            return Some(());
+        }
         let (mut result, mut done) = (Text::default(), 0);
-        for found in pattern.0.captures_iter(&self.string) {
+        for found in regex.captures_iter(&self.string) {
             let found = found.ok()?;
             let range = found.get(0).map_or(done..done, |whole| whole.range());
             if let Some(new) = self.replacement(&found, range.clone(), pieces) {
@@ -166,7 +156,8 @@ impl Text {
             }
         }
         result.append(self, done..self.masks.len());
-        Some(result)
+        *self = result;
+        Some(())
     }
 }
 
@@ -187,18 +178,26 @@ impl Repp {
     }
 
     /// Gives up if a group does not settle, or a pattern backtracks too much.
-    pub fn tokenize(&self, sentence: &str) -> Option<Vec<String>> {
-        let mut text = Text { string: sentence.into(), masks: vec![Mask::None; sentence.len()] };
+    pub fn tokenize(&self, sentence: &str) -> Option<Vec<(String, Origin)>> {
+        let mut text = Text::new(sentence);
         self.run(0, &mut text, &mut (MOST_WORK + 1000 * sentence.len()))?;
-        let tokens = self.separator.0.split(&text.string).filter(|token| !matches!(token, Ok("")));
-        tokens.map(|token| token.ok().map(String::from)).collect()
+        let (mut ranges, mut start) = (Vec::new(), 0);
+        for separator in self.separator.for_text(&text.string)?.find_iter(&text.string) {
+            let separator = separator.ok()?;
+            ranges.push(start..separator.start());
+            start = separator.end();
+        }
+        ranges.push(start..text.string.len());
+        ranges.retain(|range| !range.is_empty());
+        let token = |range: Range<usize>| (text.string[range.clone()].into(), text.origin(range));
+        Some(ranges.into_iter().map(token).collect())
     }
 
     fn run(&self, group: usize, text: &mut Text, allowance: &mut usize) -> Option<()> {
         for rule in &self.groups[group] {
             *allowance = allowance.checked_sub(text.string.len() + 64)?;
             match rule {
-                Rule::Rewrite(pattern, pieces) => *text = text.rewritten(pattern, pieces)?,
+                Rule::Rewrite(pattern, pieces) => text.rewrite(pattern, pieces)?,
                 Rule::Mask(pattern) => text.mask(pattern)?,
                 Rule::Call { group, repeat } => loop {
                     let before = text.string.clone();
@@ -266,7 +265,7 @@ impl Reader<'_> {
         module: &mut Module,
     ) -> Result<Option<Rule>, Diagnostic> {
         let error = |message: &str| Err(Diagnostic::error(message).at(&source.span_of(line)));
-        let pattern = |text| Pattern::from_perl(&source.span_of(text));
+        let pattern = |text| Pattern::new(text).map_err(|error| error.at(&source.span_of(text)));
         let (operator, operand) = line.split_at_checked(1).unwrap_or_default();
         let name = source.span_of(operand.trim());
         match operator {

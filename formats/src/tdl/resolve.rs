@@ -4,12 +4,13 @@
 //! most general type that has it at the top.
 
 use grimoire_engine::signature::{BuildOptions, Feature, Signature, SignatureBuilder, Type};
-use grimoire_engine::source::{Diagnostic, Span};
+use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::Atom;
 use grimoire_engine::{Map, Set};
 use serde::{Deserialize, Serialize};
 
 use super::description::{Description, Step};
+use super::introduction::Introductions;
 use super::reader::Items;
 use super::scan::unescape;
 use super::settings::Settings;
@@ -80,12 +81,15 @@ pub fn signature(
     types: &Items,
     settings: &Settings,
     lists: &ListNames,
+    report: &mut Vec<Diagnostic>,
 ) -> Result<Signature, Vec<Diagnostic>> {
     let named = |names: &[&str], usual| type_name(settings.text(names).as_deref().unwrap_or(usual));
     let top = named(&["top-type", "special-name-top"], "*top*");
     let mut builder = SignatureBuilder::new(top);
     let names: Vec<Atom> = types.names().map(type_name).collect();
     let defined: Set<Atom> = names.iter().copied().chain([top]).collect();
+    let mut introductions = Introductions::default();
+    let mut lacks_parents = false;
     for (item, &name) in types.items.iter().zip(&names) {
         builder.declare(name, Some(item.name()));
         for (part, op) in item.parts.iter().flat_map(|p| p.top_level().map(move |op| (p, op))) {
@@ -97,11 +101,35 @@ pub fn signature(
                 Kind::ListDown(list) => (None, Some(lists.get(list))),
                 _ => (None, None),
             };
-            if let Some(parent) = parent.filter(|parent| defined.contains(parent)) {
-                builder.add_subtype(parent, name, Some(&span));
-            } else if let Some(feature) = feature {
-                builder.add_feature(name, feature, top, Some(&span));
+            match (parent, feature) {
+                (Some(parent), _) if !defined.contains(&parent) => lacks_parents = true,
+                (Some(parent), _) => {
+                    builder.add_subtype(parent, name, Some(&span));
+                    introductions.add_parent(name, parent);
+                }
+                (_, Some(feature)) => {
+                    builder.add_feature(name, feature, top, Some(&span));
+                    introductions.add_feature(name, feature, span);
+                }
+                _ => {}
             }
+        }
+    }
+    for (feature, rivals) in introductions.rivals() {
+        let mut names =
+            (1..).map(|primes| type_name(&format!("has-{feature}{}", "'".repeat(primes))));
+        let bearer = names.find(|name| !defined.contains(name)).unwrap_or(top);
+        builder.add_feature(bearer, feature, top, Some(&rivals[0].1));
+        for (rival, span) in &rivals {
+            builder.add_subtype(bearer, *rival, Some(span));
+        }
+        // A missing parent may be the type that was meant to introduce it.
+        if !lacks_parents {
+            let (one, (other, span)) = (rivals[0].0, &rivals[1]);
+            let message =
+                format!("the feature `{feature}` is introduced by both `{one}` and `{other}`");
+            let help = format!("they get the common supertype `{bearer}`, which introduces it");
+            report.push(Diagnostic::warning(message).at(span).with_help(help));
         }
     }
     let string = named(&["special-name-string"], "string");
@@ -111,14 +139,15 @@ pub fn signature(
     builder.build(BuildOptions { close_under_joins: true, ..BuildOptions::default() })
 }
 
-/// Turns ops into steps. Each unknown name is reported once.
+/// Turns ops into steps. Each unknown name is reported once, with the number of its uses.
 pub struct Resolver<'a> {
     signature: &'a Signature,
     lists: &'a ListNames,
-    /// By whether the name is a feature's, and its spelling.
-    known: Map<(bool, &'a str), Option<Step>>,
+    /// By whether the name is a feature's, and its spelling. An unknown one may have an error.
+    known: Map<(bool, &'a str), Result<Step, Option<usize>>>,
     reports_features: bool,
-    pub errors: Vec<Diagnostic>,
+    /// Each with the number of places that it stands for.
+    errors: Vec<(Diagnostic, usize)>,
 }
 
 impl<'a> Resolver<'a> {
@@ -144,18 +173,19 @@ impl<'a> Resolver<'a> {
                 Kind::Down => self.name(true, part.text_of(op), part, op),
                 Kind::ListType(list) => self.name(false, self.lists.get(list).name(), part, op),
                 Kind::ListDown(list) => self.name(true, self.lists.get(list).name(), part, op),
-                Kind::Regex => self.regex(&part.span_of(op)),
+                Kind::Regex => Some(Step::Regex(Atom::new(part.text_of(op)))),
             }));
         }
         Description(steps.into())
     }
 
-    fn regex(&mut self, at: &Span) -> Option<Step> {
-        if self.known.insert((false, "^"), None).is_none() {
-            let message = "regular expressions belong to chart mapping, which is not supported";
-            self.errors.push(Diagnostic::error(message).at(at));
-        }
-        None
+    pub fn errors(self) -> impl Iterator<Item = Diagnostic> + use<> {
+        self.errors.into_iter().map(|(mut error, places)| {
+            if places > 1 {
+                error.message += &format!(" (it is used in {places} places)");
+            }
+            error
+        })
     }
 
     fn name(
@@ -166,19 +196,27 @@ impl<'a> Resolver<'a> {
         op: &Op,
     ) -> Option<Step> {
         let signature = self.signature;
-        *self.known.entry((is_feature, name)).or_insert_with(|| {
+        let known = *self.known.entry((is_feature, name)).or_insert_with(|| {
             let step = if is_feature {
                 find_feature(signature, name).map(Step::Down)
             } else {
                 find_type(signature, name).map(Step::Type)
             };
-            if step.is_none() && (self.reports_features || !is_feature) {
+            step.ok_or_else(|| {
+                if is_feature && !self.reports_features {
+                    return None;
+                }
                 let suggest = self.errors.len() < MOST_SUGGESTIONS;
                 let unknown = if is_feature { unknown_feature } else { unknown_type };
-                self.errors.push(unknown(suggest.then_some(signature), name).at(&part.span_of(op)));
-            }
-            step
-        })
+                let error = unknown(suggest.then_some(signature), name).at(&part.span_of(op));
+                self.errors.push((error, 0));
+                Some(self.errors.len() - 1)
+            })
+        });
+        if let Err(Some(error)) = known {
+            self.errors[error].1 += 1;
+        }
+        known.ok()
     }
 }
 

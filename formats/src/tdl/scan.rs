@@ -95,9 +95,9 @@ fn is_name_start(c: char) -> bool {
         && !matches!(c, '!'..=')' | ',' | '.' | '/' | ':'..='>' | '[' | ']' | '^' | '|')
 }
 
-/// Beyond the specification, `'` and `%` may stand inside a name, as they may in ACE.
+/// Beyond the specification, `'`, `%` and `|` may stand inside a name, as they may in ACE.
 pub fn identifier(input: &str) -> Scanned<'_> {
-    let inner = take_while(|c| is_name_start(c) || c == '\'' || c == '%');
+    let inner = take_while(|c| is_name_start(c) || matches!(c, '\'' | '%' | '|'));
     recognize((satisfy(is_name_start), inner)).parse(input)
 }
 

@@ -11,7 +11,7 @@ use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, tag_no_case};
 use nom::character::complete::{anychar, char, multispace0, multispace1, one_of};
-use nom::combinator::{recognize, value, verify};
+use nom::combinator::{peek, recognize, value, verify};
 use nom::sequence::{delimited, preceded, separated_pair};
 
 use super::scan::{Cursor, Scanned, docstring, escaped_until, identifier, skip_spacing, string};
@@ -108,12 +108,36 @@ pub enum Statement {
 
 /// Reads all it can. A definition with a syntax error is kept without its body.
 pub fn parse(source: &Arc<Source>, errors: &mut Vec<Diagnostic>) -> Vec<Statement> {
-    let mut reader = Reader { cursor: Cursor::new(source), ops: Vec::new() };
-    let mut statements = Vec::new();
+    statements(Cursor::new(source), false, errors).0
+}
+
+/// Reads from a `:begin` to its `:end`, and returns the text after that as well.
+pub fn parse_block<'a>(
+    source: &'a Arc<Source>,
+    start: usize,
+    errors: &mut Vec<Diagnostic>,
+) -> (Vec<Statement>, &'a str) {
+    statements(Cursor { source, rest: &source.text[start..], token_end: start }, true, errors)
+}
+
+fn statements<'a>(
+    cursor: Cursor<'a>,
+    is_one_block: bool,
+    errors: &mut Vec<Diagnostic>,
+) -> (Vec<Statement>, &'a str) {
+    let mut reader = Reader { cursor, ops: Vec::new() };
+    let (mut statements, mut depth) = (Vec::new(), 0);
     while !reader.cursor.rest.is_empty() {
         let start = reader.cursor.rest;
         match reader.statement() {
-            Ok(statement) => statements.push(statement),
+            Ok(statement) => {
+                match statement {
+                    Statement::Begin { .. } => depth += 1,
+                    Statement::End { .. } => depth -= 1,
+                    _ => {}
+                }
+                statements.push(statement);
+            }
             Err(error) => {
                 errors.push(error);
                 if let Ok((_, (name, operator))) = definition_head(start) {
@@ -124,8 +148,11 @@ pub fn parse(source: &Arc<Source>, errors: &mut Vec<Diagnostic>) -> Vec<Statemen
                 reader.cursor.rest = next_statement(start, reader.cursor.rest);
             }
         }
+        if is_one_block && depth <= 0 {
+            break;
+        }
     }
-    statements
+    (statements, reader.cursor.rest)
 }
 
 /// Reads a source that is one term.
@@ -159,6 +186,13 @@ fn next_statement<'a>(start: &'a str, stopped: &'a str) -> &'a str {
     let next_line = |text: &&'a str| Some(skip_spacing(text.split_once('\n')?.1));
     let mut lines = std::iter::successors(next_line(&&start[line_start..]), next_line);
     lines.find(begins_statement).unwrap_or(&stopped[stopped.len()..])
+}
+
+/// A plain string documents a definition if a term follows it with no `&` between them.
+fn old_docstring(input: &str) -> Scanned<'_> {
+    let (rest, text) = string(input)?;
+    peek(alt((tag("["), identifier))).parse(skip_spacing(rest))?;
+    Ok((rest, text))
 }
 
 fn pattern_side(input: &str) -> Scanned<'_> {
@@ -238,7 +272,7 @@ impl<'a> Reader<'a> {
     }
 
     fn docstrings(&mut self) -> bool {
-        std::iter::from_fn(|| self.cursor.take(docstring)).count() > 0
+        std::iter::from_fn(|| self.cursor.take(alt((docstring, old_docstring)))).count() > 0
     }
 
     fn affix(&mut self) -> Read<Option<Affix>> {
@@ -324,7 +358,7 @@ impl<'a> Reader<'a> {
             }
             self.conjunction()?;
             self.up(depth);
-            more = self.cursor.eat(",");
+            more = self.cursor.eat(",") && !self.cursor.rest.starts_with(']');
         }
         self.close("]", "`,` or `]`")
     }

@@ -30,7 +30,9 @@ impl Agenda {
 impl Chart {
     /// Derives every edge, from the last position to the first.
     pub(super) fn fill(&mut self, solver: &mut Solver) -> Result<(), Exception> {
-        let mut entries = 0..self.input.entries.len();
+        let is_staged = self.input.has_lexical_phase;
+        let mut words = if is_staged { self.filtered_words(solver)? } else { Vec::new() };
+        let mut entries = 0..if is_staged { 0 } else { self.input.entries.len() };
         self.seed(&mut solver.machine.heap);
         self.finish_column(&mut solver.machine.heap, self.input.end());
         for from in (0..self.input.end()).rev() {
@@ -41,6 +43,10 @@ impl Chart {
                 self.add_entry(&mut solver.machine.heap, entry);
             }
             entries.end = first;
+            let first = words.partition_point(|&word| self.edges[word].span.from < from);
+            for word in words.split_off(first) {
+                self.add_word(&mut solver.machine.heap, word);
+            }
             self.fill_column(solver, from)?;
             self.finish_column(&mut solver.machine.heap, from);
         }
@@ -91,6 +97,9 @@ impl Chart {
             stage if stage.affixes() == Affixes::NONE => self.columns.push(edge.span.from, id),
             _ => {}
         }
+        if edge.stage == Stage::Phrase && self.kernel.storing.restrictor.is_some() {
+            self.watch_loops(solver, id)?;
+        }
         if solver.machine.is_observed() {
             self.announce(solver, id);
         }
@@ -99,11 +108,12 @@ impl Chart {
     }
 
     /// Applies each closed rule whose first daughter the edge can be, and whose second some edge can be.
-    fn start_rules(&mut self, solver: &mut Solver, id: EdgeId) -> Result<(), Exception> {
+    pub(super) fn start_rules(&mut self, solver: &mut Solver, id: EdgeId) -> Result<(), Exception> {
         let edge = self.edges[id];
         let is_lexical = matches!(edge.stage, Stage::Lexical(_));
         let next_affix = self.input.next_affix(edge.stage.affixes());
-        let takes_phrase_rules = next_affix.is_none() && !self.is_top_down;
+        let is_finished = next_affix.is_none() && !(is_lexical && self.input.has_lexical_phase);
+        let takes_phrase_rules = is_finished && !self.is_top_down;
         let mut filtered = u64::from(takes_phrase_rules) * self.columns.phrase_rules
             + u64::from(is_lexical) * self.columns.lexical_rules;
         let fitting = self.vectors.fitting(edge.vector);
@@ -125,11 +135,12 @@ impl Chart {
         Ok(())
     }
 
-    fn add_entry(&mut self, heap: &mut Heap, number: usize) {
+    pub(super) fn add_entry(&mut self, heap: &mut Heap, number: usize) {
         let affixes = self.input.affixes_of(number);
         let entry = &self.input.entries[number];
-        let has_lexical_stage =
-            self.columns.lexical_rules > 0 || self.kernel.storing.restrictor.is_some();
+        let has_lexical_stage = self.columns.lexical_rules > 0
+            || self.kernel.storing.restrictor.is_some()
+            || self.input.has_lexical_phase;
         let stage = if entry.terminal {
             Stage::Terminal
         } else if has_lexical_stage || affixes != Affixes::NONE {

@@ -12,7 +12,7 @@ use super::sets::{Positions, SetChart};
 use super::{Chart, PhraseGrammar};
 use crate::passes::backbone::{Backbone, Covers};
 use crate::{
-    EdgeView, Options, Parse, Reading, Root, RuleStats, Solver, Strategy, Tree, TreeKind,
+    EdgeView, Lattice, Options, Parse, Reading, Root, RuleStats, Solver, Strategy, Tree, TreeKind,
     TypedLists,
 };
 
@@ -108,7 +108,9 @@ impl ClauseChart {
             return Outcome::HandedOver;
         };
         let outcome = match &mut self.evaluator {
-            Evaluator::Spans(chart) => chart.parse(solver, tokens, Some(&root), parse),
+            Evaluator::Spans(chart) => {
+                chart.parse(solver, &Lattice::of_words(tokens), (Some(&root), None), parse)
+            }
             Evaluator::Sets(_) if tokens.len() > Positions::MAX_LENGTH => {
                 return Outcome::HandedOver;
             }

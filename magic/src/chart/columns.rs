@@ -63,6 +63,13 @@ impl Columns {
         self.edges[position as usize].push(edge);
     }
 
+    /// Lets rules start anywhere if they need no sister, until the columns are cleared.
+    pub fn allow_only_daughters(&mut self) {
+        for (block, only) in self.startable.iter_mut().zip(self.only_daughters.iter().cycle()) {
+            *block = *only;
+        }
+    }
+
     /// Notes what can start at a position, given the daughters that each edge there fits.
     pub fn finish<'a>(
         &mut self,

@@ -130,7 +130,7 @@ impl Chart {
     /// Makes the root wanted at the end of the input.
     pub(super) fn seed(&mut self, heap: &mut Heap) {
         let Some(filter) = &mut self.filter else { return };
-        filter.positions.resize(self.input.tokens.len() + 1, Facts::default());
+        filter.positions.resize(self.input.lattice.end + 1, Facts::default());
         filter.seeds = filter.prediction.seeds(heap, &self.rules.grammar, self.input.root.as_ref());
     }
 

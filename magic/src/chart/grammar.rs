@@ -3,9 +3,13 @@
 use std::sync::Arc;
 
 use grimoire_engine::Map;
+use grimoire_engine::machine::Exception;
 use grimoire_engine::signature::Feature;
 use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms};
+
+use crate::model::Model;
+use crate::{Lattice, Mapped, Solver};
 
 /// An index into [`PhraseGrammar::rules`].
 pub type RuleId = usize;
@@ -17,6 +21,10 @@ pub struct PhraseGrammar {
     /// An edge over the whole input is a reading if it unifies with one of these named
     /// structures, or if there are none.
     pub roots: Vec<(Atom, Frozen)>,
+    /// A further test of the full structure of a reading.
+    pub reading_filter: Option<Arc<dyn ReadingFilter>>,
+    /// With a model, readings come best first.
+    pub model: Option<Arc<dyn Model>>,
     /// Whether a cyclic structure is a failure, as in TDL.
     pub acyclic: bool,
     /// Dropped from the top node of each mother.
@@ -39,6 +47,8 @@ impl PhraseGrammar {
             rules,
             lexicon,
             roots: Vec::new(),
+            reading_filter: None,
+            model: None,
             acyclic: false,
             deleted_daughters: Vec::new(),
             packing_restrictor: None,
@@ -121,10 +131,14 @@ pub enum Role {
 /// A lexical entry found in the input.
 #[derive(Clone, Debug)]
 pub struct Entry {
-    /// The tokens it covers.
+    /// The vertices that it lies between.
     pub from: usize,
     pub to: usize,
+    /// Its tokens, by their places in the lattice. If there are none, they are `from..to`.
+    pub tokens: Vec<usize>,
     pub name: Atom,
+    /// What a model knows it by, such as its lexical type.
+    pub class: Atom,
     pub structure: Arc<Frozen>,
     /// If set, `structure` is `'$tuple'(Structure, Goals)`, with a list of goals that are delayed.
     pub has_goals: bool,
@@ -140,7 +154,9 @@ impl Entry {
         Entry {
             from: 0,
             to: 1,
+            tokens: Vec::new(),
             name,
+            class: name,
             structure,
             has_goals: false,
             owed: Vec::new(),
@@ -153,6 +169,20 @@ impl Entry {
 pub struct Lookup {
     pub entries: Vec<Entry>,
     pub warnings: Vec<Diagnostic>,
+    /// Set if a bound was reached, so that entries may be missing.
+    pub cut_short: Option<Diagnostic>,
+}
+
+/// What lexical rules have made of an entry, once it needs no more affixes.
+pub struct Word<'a> {
+    pub from: usize,
+    pub to: usize,
+    pub structure: &'a [Cell],
+}
+
+pub trait ReadingFilter: Send + Sync {
+    /// The heap is left as it was.
+    fn admits(&self, sign: Cell, heap: &mut Heap) -> bool;
 }
 
 pub trait Lexicon: Send + Sync {
@@ -161,6 +191,47 @@ pub trait Lexicon: Send + Sync {
 
     /// All entries for the tokens. The heap is for scratch work, and is left as it was.
     fn look_up(&self, tokens: &[String], heap: &mut Heap) -> Lookup;
+
+    /// The tokens of a sentence as typed, with their characters.
+    fn lattice(&self, sentence: &str) -> Lattice {
+        Lattice::of_words(&self.tokenize(sentence))
+    }
+
+    /// The lattice in which entries are looked up, if that is not the input itself.
+    fn map_tokens(&self, _: &Lattice, _: &mut Solver) -> Result<Option<Mapped>, Exception> {
+        Ok(None)
+    }
+
+    /// As `look_up`. By default, an entry of several words is found only in a lattice of one path.
+    fn look_up_lattice(&self, lattice: &Lattice, heap: &mut Heap) -> Lookup {
+        if lattice.is_path() {
+            return self.look_up(&lattice.forms(), heap);
+        }
+        let mut all = Lookup::default();
+        for (place, token) in lattice.tokens.iter().enumerate() {
+            let lookup = self.look_up(std::slice::from_ref(&token.form), heap);
+            let placed = |it| Entry { from: token.from, to: token.to, tokens: vec![place], ..it };
+            all.entries.extend(lookup.entries.into_iter().map(placed));
+            all.warnings.extend(lookup.warnings);
+            all.cut_short = all.cut_short.or(lookup.cut_short);
+        }
+        all
+    }
+
+    /// Whether `verdicts` must be asked before any phrase rule applies.
+    fn filters_words(&self) -> bool {
+        false
+    }
+
+    /// For each word of a lattice that ends at `_end`, the name of what drops it, if anything does.
+    fn verdicts(
+        &self,
+        words: &[Word],
+        _end: usize,
+        _: &mut Solver,
+    ) -> Result<Vec<Option<Atom>>, Exception> {
+        Ok(vec![None; words.len()])
+    }
 
     /// The known words, for completion and suggestions.
     fn words(&self) -> Vec<&str>;

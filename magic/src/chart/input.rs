@@ -1,7 +1,7 @@
 //! The sentence that is being parsed: its tokens, its lexical entries and its root.
 
 use super::{Entry, RuleId};
-use crate::Root;
+use crate::{Lattice, Mapped, Rewrite, Root, Token};
 
 /// The affix rules that a lexical edge must still pass through, as a place in [`Input`]'s list of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,7 +14,14 @@ impl Affixes {
 
 #[derive(Default)]
 pub(super) struct Input {
-    pub tokens: Vec<String>,
+    /// After token mapping.
+    pub lattice: Lattice,
+    /// The place in the sentence of what each token descends from, if tokens were mapped.
+    origins: Option<Vec<usize>>,
+    /// What token mapping and lexical filtering have done.
+    pub rewrites: Vec<Rewrite>,
+    /// Whether words are finished and filtered before any phrase rule applies.
+    pub has_lexical_phase: bool,
     /// Sorted by where they start.
     pub entries: Vec<Entry>,
     pub root: Option<Root>,
@@ -23,8 +30,21 @@ pub(super) struct Input {
 }
 
 impl Input {
-    pub fn read(&mut self, tokens: &[String], entries: Vec<Entry>, root: Option<&Root>) {
-        self.tokens = tokens.to_vec();
+    pub fn set_tokens(&mut self, input: &Lattice, mapped: Option<Mapped>) {
+        self.entries.clear();
+        self.rewrites.clear();
+        self.origins = None;
+        match mapped {
+            None => self.lattice.clone_from(input),
+            Some(mapped) => {
+                self.lattice = mapped.lattice;
+                self.origins = Some(mapped.origins);
+                self.rewrites = mapped.rewrites;
+            }
+        }
+    }
+
+    pub fn set_entries(&mut self, entries: Vec<Entry>, root: Option<&Root>) {
         self.entries = entries;
         self.entries.sort_by_key(|entry| entry.from);
         self.root = root.cloned();
@@ -35,16 +55,29 @@ impl Input {
     /// The last position.
     #[inline]
     pub fn end(&self) -> u32 {
-        self.tokens.len() as u32
+        self.lattice.end as u32
     }
 
-    /// The positions of the tokens that no entry covers.
+    pub fn tokens_of(&self, entry: &Entry) -> Vec<&Token> {
+        if entry.tokens.is_empty() {
+            return self.lattice.tokens[entry.from..entry.to].iter().collect();
+        }
+        entry.tokens.iter().map(|&token| &self.lattice.tokens[token]).collect()
+    }
+
+    /// The places in the sentence of the tokens that lie across a gap which no entry spans.
     pub fn uncovered(&self) -> Vec<usize> {
-        let mut is_covered = vec![false; self.tokens.len()];
+        let mut is_covered = vec![false; self.lattice.end];
         for entry in &self.entries {
             is_covered[entry.from..entry.to].fill(true);
         }
-        (0..self.tokens.len()).filter(|&position| !is_covered[position]).collect()
+        let tokens = self.lattice.tokens.iter().enumerate();
+        let across = tokens.filter(|(_, token)| is_covered[token.from..token.to].contains(&false));
+        let origin = |(place, _)| self.origins.as_ref().map_or(place, |origins| origins[place]);
+        let mut places: Vec<usize> = across.map(origin).collect();
+        places.sort_unstable();
+        places.dedup();
+        places
     }
 
     /// Notes the affix rules of an entry.

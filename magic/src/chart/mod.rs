@@ -23,6 +23,7 @@ mod grammar;
 mod growth;
 mod input;
 mod limits;
+mod loops;
 mod packing;
 mod prefixes;
 pub(crate) mod quick_check;
@@ -30,28 +31,32 @@ mod readings;
 mod replay;
 mod rules;
 mod schedule;
+mod selection;
 mod sets;
+mod subsumption;
 mod trees;
 mod twins;
 mod vectors;
+mod words;
 
 use std::sync::Arc;
 
-use grimoire_engine::machine::Exception;
+use grimoire_engine::machine::{Exception, Limit};
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Cell, Mark, Restrictor};
 
 pub use crate::kernel::Failures;
 pub(crate) use clauses::{ClauseChart, Outcome};
 pub use edges::Span;
-pub use grammar::{Body, Entry, Lexicon, Lookup, PhraseGrammar, Role, Rule, RuleId, WordList};
+pub use grammar::{
+    Body, Entry, Lexicon, Lookup, PhraseGrammar, ReadingFilter, Role, Rule, RuleId, Word, WordList,
+};
 pub(crate) use growth::{ALLOWANCE, Growth};
 
-use crate::forest::Proofs;
 use crate::kernel::{Kernel, Storing};
 use crate::passes::Prediction;
 use crate::table::EdgeId;
-use crate::{Options, Parse, Root, RuleStats, Solver, Strategy};
+use crate::{Lattice, Options, Parse, Rewrite, Root, RuleStats, Solver, Strategy};
 
 /// Between sentences, structures and the memo are forgotten once they take this much.
 const MAX_KEPT_BYTES: usize = 64 << 20;
@@ -87,9 +92,9 @@ pub(crate) struct Chart {
     columns: columns::Columns,
     candidates: candidates::Candidates,
     twins: twins::Seen,
-    /// The node of the forest whose derivations are the readings.
-    goal: EdgeId,
-    proofs: Proofs,
+    loops: loops::Loops,
+    subsumption: subsumption::Subsumption,
+    readings: readings::Readings,
 }
 
 impl Chart {
@@ -168,8 +173,9 @@ impl Chart {
             columns: columns::Columns::default(),
             candidates: candidates::Candidates::default(),
             twins: twins::Seen::default(),
-            goal: EdgeId(0),
-            proofs: Proofs::default(),
+            loops: loops::Loops::default(),
+            subsumption: subsumption::Subsumption::default(),
+            readings: readings::Readings::new(EdgeId(0), EdgeId(0)),
             rules: rules::Rules::new(grammar),
             options,
         }
@@ -189,30 +195,56 @@ impl Chart {
         self.kernel.memo.restart(false, 0);
     }
 
-    /// Fills the chart for a sentence and counts its readings.
+    /// The tokens of the last sentence after token mapping, and what mapping and filtering did.
+    pub fn preprocessing(&self) -> (&Lattice, &[Rewrite]) {
+        (&self.input.lattice, &self.input.rewrites)
+    }
+
+    /// If the restrictor let a unary rule loop on the last sentence, a chart without it. This chart
+    /// can be used again once that one is dropped.
+    pub fn unrestricted(&mut self, solver: &mut Solver, strategy: Strategy) -> Option<Chart> {
+        if !self.loops.is_found() {
+            return None;
+        }
+        self.clear(solver, 0);
+        let grammar = PhraseGrammar { packing_restrictor: None, ..(*self.rules.grammar).clone() };
+        Chart::new(solver, Arc::new(grammar), &self.options, strategy).ok()
+    }
+
+    /// Fills the chart for a sentence, and counts its readings or finds the `best` so many.
     pub fn parse(
         &mut self,
         solver: &mut Solver,
-        tokens: &[String],
-        root: Option<&Root>,
+        input: &Lattice,
+        (root, best): (Option<&Root>, Option<u64>),
         parse: &mut Parse,
     ) -> Result<(), Exception> {
-        self.clear(solver, tokens.len());
+        let lexicon = Arc::clone(&self.rules.grammar.lexicon);
+        solver.machine.heap.undo(self.baseline.heap);
         solver.begin_rules();
-        let lookup = self.rules.grammar.lexicon.look_up(tokens, &mut solver.machine.heap);
-        parse.warnings = lookup.warnings;
-        self.input.read(tokens, lookup.entries, root);
-        self.kernel.stats.entries = self.input.entries.len() as u64;
-        parse.unknown = self.input.uncovered();
-        self.goal = self.edges.add_unused();
-
-        let mut outcome = Ok(());
-        if parse.unknown.is_empty() {
-            outcome = self.fill(solver).and_then(|()| self.find_readings(solver));
+        let (mapped, mut outcome) = match lexicon.map_tokens(input, solver) {
+            Ok(mapped) => (mapped, Ok(())),
+            Err(exception) => (None, Err(exception)),
+        };
+        self.input.set_tokens(input, mapped);
+        self.input.has_lexical_phase = lexicon.filters_words();
+        self.clear(solver, self.input.lattice.end);
+        self.readings = readings::Readings::new(self.edges.add_unused(), self.edges.add_unused());
+        if outcome.is_ok() {
+            let lookup = lexicon.look_up_lattice(&self.input.lattice, &mut solver.machine.heap);
+            parse.warnings = lookup.warnings;
+            self.input.set_entries(lookup.entries, root);
+            self.kernel.stats.entries = self.input.entries.len() as u64;
+            parse.unknown = self.input.uncovered();
+            if lookup.cut_short.is_some() {
+                parse.stopped = lookup.cut_short;
+                parse.limit = Some(Limit::Edges);
+            }
         }
-        let (count, proofs) = self.edges.forest.count(self.goal);
-        parse.count = count;
-        self.proofs = proofs;
+        if outcome.is_ok() && parse.unknown.is_empty() {
+            outcome = self.fill(solver).and_then(|()| self.find_readings(solver, best));
+        }
+        parse.count = self.count_readings(best);
         parse.stats = self.kernel.stats.clone();
         parse.stats.bytes = (self.bytes() + solver.machine.heap.top() * size_of::<Cell>()) as u64;
         outcome
@@ -226,6 +258,7 @@ impl Chart {
         self.prefixes.clear(length);
         self.candidates.clear();
         self.twins.clear();
+        self.loops = loops::Loops::default();
         self.kernel.reset();
         if let Some(growth) = &mut self.growth {
             growth.clear();

@@ -15,20 +15,16 @@ use super::edges::{Edge, Stage};
 use crate::kernel::{Kernel, Structure};
 use crate::table::EdgeId;
 
-/// Whether one structure subsumes another, apart from the restrictor's features.
-fn subsumes(kernel: &mut Kernel, heap: &mut Heap, general: Structure, specific: Structure) -> bool {
-    let Some(restrictor) = &kernel.storing.restrictor else { return false };
-    kernel.memo.subsumes((general, specific), || {
-        let mark = heap.mark();
-        let general = kernel.structures.thaw(heap, general).term;
-        let specific = kernel.structures.thaw(heap, specific).term;
-        let subsumes = heap.subsumes_under(general, specific, restrictor);
-        heap.release(mark);
-        subsumes
-    })
-}
-
 impl Chart {
+    /// Both structures have been restricted.
+    fn subsumes(&mut self, heap: &Heap, general: Structure, specific: Structure) -> bool {
+        let Kernel { memo, structures, .. } = &mut self.kernel;
+        memo.subsumes((general, specific), || {
+            let (general, specific) = (structures.block(&general), structures.block(&specific));
+            self.subsumption.holds(heap.signature(), general, specific)
+        })
+    }
+
     /// The edges of its own span that an edge is derived from.
     fn sources(&self, id: EdgeId) -> Set<EdgeId> {
         let mut sources = Set::default();
@@ -56,7 +52,8 @@ impl Chart {
             return false;
         }
         let mut sources: Option<Set<EdgeId>> = None;
-        for &other in &self.agenda.by_end[new.span.to as usize] {
+        for place in 0..self.agenda.by_end[new.span.to as usize].len() {
+            let other = self.agenda.by_end[new.span.to as usize][place];
             let old = self.edges[other];
             if !self.is_packable(old) {
                 continue;
@@ -66,7 +63,7 @@ impl Chart {
             let is_known_source = sources.as_ref().is_some_and(|known| known.contains(&other));
             if may_be_general
                 && !is_known_source
-                && subsumes(&mut self.kernel, heap, old.structure, new.structure)
+                && self.subsumes(heap, old.structure, new.structure)
                 && !sources.get_or_insert_with(|| self.sources(id)).contains(&other)
             {
                 self.edges.forest.merge(id, other);
@@ -75,7 +72,7 @@ impl Chart {
             }
             if may_be_specific
                 && !old.is_started
-                && subsumes(&mut self.kernel, heap, new.structure, old.structure)
+                && self.subsumes(heap, new.structure, old.structure)
             {
                 self.edges.forest.merge(other, id);
                 self.edges[other].stage = Stage::Unused;

@@ -6,7 +6,7 @@
 //! so counting stays polynomial where full structures recur.
 
 use grimoire_engine::machine::Exception;
-use grimoire_engine::term::Heap;
+use grimoire_engine::term::{Heap, Terms};
 use grimoire_engine::{Map, Set};
 
 use super::edges::{Label, Stage};
@@ -102,15 +102,7 @@ impl Schedule for Replay<'_> {
         mother: Structure,
         daughters: &[EdgeId],
     ) -> Result<(), Exception> {
-        let instance = match self.target.by_structure.get(&mother) {
-            Some(&known) => known,
-            None => {
-                let instance = self.add_instance();
-                self.target.by_structure.insert(mother, instance);
-                self.structures.insert(instance, mother);
-                instance
-            }
-        };
+        let instance = self.instance_with(mother);
         self.add_derivation(instance, matching.rule as RuleId, daughters);
         Ok(())
     }
@@ -128,6 +120,33 @@ impl Replay<'_> {
         let instance = self.chart.edges.add_unused();
         self.target.found.push(instance);
         instance
+    }
+
+    fn instance_with(&mut self, structure: Structure) -> EdgeId {
+        if let Some(&known) = self.target.by_structure.get(&structure) {
+            return known;
+        }
+        let instance = self.add_instance();
+        self.target.by_structure.insert(structure, instance);
+        self.structures.insert(instance, structure);
+        instance
+    }
+
+    /// After a lexical phase, an entry can be packed like a phrase.
+    fn replay_entry(&mut self, solver: &mut Solver, entry: usize) -> Result<(), Exception> {
+        let cells = self.chart.input.entries[entry].structure.cells();
+        let (structure, known) =
+            (self.kernel.structures.intern(cells, false), self.target.found.len());
+        let instance = self.instance_with(structure);
+        self.chart.edges.forest.add(instance, Label::Entry(entry).pack(), &[]);
+        if !self.target.is_top || self.target.found.len() == known {
+            return Ok(());
+        }
+        let mark = solver.machine.heap.mark();
+        let sign = self.kernel.thaw(&mut solver.machine.heap, structure);
+        let outcome = self.chart.test_root(solver, instance, sign);
+        solver.machine.heap.release(mark);
+        outcome
     }
 
     fn add_derivation(&mut self, instance: EdgeId, rule: RuleId, matched: &[EdgeId]) {
@@ -152,7 +171,14 @@ impl Replay<'_> {
         let derivations = self.chart.edges.forest.derivations(edge);
         let derivations: Vec<_> = derivations.map(|it| (it.label, it.premises.to_vec())).collect();
         for (label, premises) in derivations {
-            let Label::Rule(rule) = Label::unpack(label) else { continue };
+            let rule = match Label::unpack(label) {
+                Label::Rule(rule) => rule,
+                Label::Entry(entry) => {
+                    self.replay_entry(solver, entry)?;
+                    continue;
+                }
+                Label::Prefix => continue,
+            };
             let key = self.chart.rules.grammar.rules[rule].key as u32;
             let mut order: Vec<_> = (0..premises.len() as u32).collect();
             order.sort_by_key(|&at| (self.instances[&premises[at as usize]].len(), at != key));

@@ -6,26 +6,64 @@ use grimoire_engine::with_stack;
 
 use super::edges::{Edge, Label, Stage};
 use super::{Body, Chart};
+use crate::forest::ProofId;
 use crate::kernel::{Sign, Structure};
 use crate::table::EdgeId;
-use crate::{EdgeView, Solver, Tree, TreeKind};
+use crate::{EdgeView, Solver, Token, Tree, TreeKind};
+
+/// One way to derive an edge, down to its entries.
+#[derive(Clone, Copy)]
+pub(super) enum Proof {
+    /// The n-th in the order of the forest.
+    Numbered(EdgeId, u64),
+    Ranked(ProofId),
+}
+
+pub(super) struct Step {
+    edge: EdgeId,
+    pub label: u32,
+    pub premises: Vec<Proof>,
+    /// That of the whole proof.
+    score: f64,
+}
+
+fn word_tree(token: &Token) -> Tree {
+    let mut word = Tree::word(Atom::new(&token.form), None);
+    word.span = Some((token.from, token.to));
+    word.token = token.structure.is_some().then(|| Box::new(token.clone()));
+    word
+}
 
 impl Chart {
-    /// The tree of an edge's n-th proof, with its sign on the heap.
-    pub(super) fn tree(
-        &self,
-        solver: &mut Solver,
-        (edge, number): (EdgeId, u64),
-    ) -> Option<(Tree, Sign)> {
+    pub(super) fn last_step(&self, proof: Proof) -> Option<Step> {
+        let readings = &self.readings;
+        Some(match proof {
+            Proof::Numbered(edge, number) => {
+                let forest = &self.edges.forest;
+                let (label, premises) =
+                    forest.choose(&readings.proofs, edge, readings.goal, number)?;
+                let premises = premises.into_iter().map(|(edge, n)| Proof::Numbered(edge, n));
+                Step { edge, label, premises: premises.collect(), score: 0.0 }
+            }
+            Proof::Ranked(id) => {
+                let proof = readings.selection.as_ref()?.ranking.proof(id);
+                let premises = proof.premises.iter().copied().map(Proof::Ranked).collect();
+                Step { edge: proof.edge, label: proof.label, premises, score: proof.score() }
+            }
+        })
+    }
+
+    /// The tree of a proof, with its sign on the heap.
+    pub(super) fn tree(&self, solver: &mut Solver, proof: Proof) -> Option<(Tree, Sign)> {
         let mut rules = self.rules.grammar.rules.iter();
         let has_goals = solver.machine.program().has_constraints()
             || self.input.entries.iter().any(|entry| entry.has_goals)
             || rules.any(|rule| rule.body != Body::Shape || rule.with_goals.is_some());
         let heap = &mut solver.machine.heap;
-        let mut tree = self.trees(heap, edge, number, &mut 0).pop()?;
+        let mut tree = self.trees(heap, proof, &mut 0).pop()?;
         let mut structures = Vec::new();
         let sign = if has_goals {
-            self.kernel.structures.thaw(heap, self.edges[edge].structure)
+            self.kernel.structures.thaw(heap, self.edges[self.last_step(proof)?.edge].structure)
         } else {
             Sign::plain(self.rebuild(heap, &tree, &mut structures))
         };
@@ -43,34 +81,43 @@ impl Chart {
         Some((tree, sign))
     }
 
-    /// The tree of an edge's n-th proof, or those of a prefix's daughters, with the stored structures.
-    fn trees(&self, heap: &mut Heap, edge: EdgeId, number: u64, position: &mut usize) -> Vec<Tree> {
-        let forest = &self.edges.forest;
-        let Some((label, premises)) = forest.choose(&self.proofs, edge, self.goal, number) else {
+    /// The tree of a proof, or those of a prefix's daughters, with the stored structures.
+    fn trees(&self, heap: &mut Heap, proof: Proof, position: &mut usize) -> Vec<Tree> {
+        let Some(Step { edge, label, premises, score }) = self.last_step(proof) else {
             return Vec::new();
         };
         let (label, from) = (Label::unpack(label), *position);
         let mut children = Vec::new();
-        for (premise, number) in premises {
-            children.extend(with_stack(|| self.trees(heap, premise, number, position)));
+        for premise in premises {
+            children.extend(with_stack(|| self.trees(heap, premise, position)));
         }
         let Some((kind, name)) = self.kind_and_name(label) else { return children };
-        let structure = match self.edges[edge].structure {
-            Structure::NONE => None,
-            stored => Some(self.kernel.structures.frozen(heap, stored)),
+        let structure = match (label, self.edges[edge].structure) {
+            (Label::Entry(entry), _) if self.kernel.storing.restrictor.is_some() => {
+                Some(Frozen::clone(&self.input.entries[entry].structure))
+            }
+            (_, Structure::NONE) => None,
+            (_, stored) => Some(self.kernel.structures.frozen(heap, stored)),
         };
         if let Label::Entry(entry) = label {
             let entry = &self.input.entries[entry];
             *position = entry.to;
-            let word = |at: usize| Tree::word(Atom::new(&self.input.tokens[at]), Some(at));
-            children = (from..entry.to).map(word).collect();
+            children = self.input.tokens_of(entry).into_iter().map(word_tree).collect();
             if entry.terminal {
                 // A rule may take its mother's values from a word.
                 children[0].structure = structure;
                 return children;
             }
         }
-        vec![Tree { kind, name, span: Some((from, *position)), structure, children }]
+        vec![Tree {
+            kind,
+            name,
+            span: Some((from, *position)),
+            structure,
+            token: None,
+            score,
+            children,
+        }]
     }
 
     fn kind_and_name(&self, label: Label) -> Option<(TreeKind, Atom)> {

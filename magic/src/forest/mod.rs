@@ -3,9 +3,13 @@
 //! Invariant: the first derivation of an edge does not depend on that edge. So every edge has a
 //! finite proof, and one that reaches a cycle has infinitely many.
 
+mod bounds;
 mod count;
+mod ranking;
 
+pub use bounds::{Unbounded, Weights};
 pub use count::{Count, Proofs};
+pub use ranking::{ProofId, Ranking};
 
 use crate::table::EdgeId;
 

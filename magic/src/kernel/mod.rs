@@ -170,10 +170,15 @@ impl Storing {
         } else {
             sign.term
         };
+        let everywhere = if restrict { self.restrictor.as_ref() } else { None };
+        // A cycle may lie inside what is deleted. A restricted match is checked when it is replayed.
+        if self.acyclic && everywhere.is_none() && !self.deleted.is_empty() {
+            heap.copied(term, &Copying { acyclic: true, ..Copying::default() }).ok()?;
+        }
         let how = Copying {
             canonical: true,
             acyclic: self.acyclic,
-            everywhere: if restrict { self.restrictor.as_ref() } else { None },
+            everywhere,
             at_top: Some(&self.deleted),
             ..Copying::default()
         };

@@ -12,7 +12,7 @@ use grimoire_engine::term::{Frozen, Terms};
 use grimoire_engine::with_stack;
 use grimoire_formats::Grammar;
 use grimoire_magic::chart::Entry;
-use grimoire_magic::{Parser, Reading, Root, Tree, TreeKind};
+use grimoire_magic::{Lattice, Parser, Reading, Root, Tree, TreeKind};
 
 pub(crate) use difference::Constraints;
 pub(crate) use program::program;
@@ -51,10 +51,20 @@ impl Sentence {
             Some(Derivation { tree: our_tree(&reading.tree), sign, nodes: import.nodes })
         };
         let ours = readings.iter().map(derivation).collect::<Option<_>>().ok_or_else(too_large)?;
-        let heap = &mut parser.solver.machine.heap;
-        let phrases = grammar.compiled.phrases.iter();
-        let entries = phrases.flat_map(|it| it.lexicon.look_up(tokens, heap).entries).collect();
-        Ok(Sentence { entries, end: tokens.len(), root: root.map(|root| root.0.clone()), ours })
+        let lattice = match parser.preprocessing() {
+            Some((lattice, _)) => lattice.clone(),
+            None => Lattice::of_words(tokens),
+        };
+        let mut entries = Vec::new();
+        if let Some(phrases) = &grammar.compiled.phrases {
+            if phrases.lexicon.filters_words() || phrases.reading_filter.is_some() {
+                let message = "lexical filtering, chart dependencies and idioms cannot be checked";
+                return Err(Diagnostic::error(message));
+            }
+            let heap = &mut parser.solver.machine.heap;
+            entries = phrases.lexicon.look_up_lattice(&lattice, heap).entries;
+        }
+        Ok(Sentence { entries, end: lattice.end, root: root.map(|root| root.0.clone()), ours })
     }
 
     /// What only the engine says, and what only Scryer says. `None` if a report cannot be read.

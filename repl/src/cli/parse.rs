@@ -7,7 +7,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use grimoire_api::lines;
 use grimoire_api::load::{Loaded, Setup};
 use grimoire_api::readings::{Format, Showing, Shown};
-use grimoire_api::sentence::Parsed;
+use grimoire_api::sentence::{Input, Parsed};
 use grimoire_api::view::Viewer;
 use grimoire_api::view::document::{Medium, Sheet};
 use grimoire_api::work::Work;
@@ -21,6 +21,12 @@ use crate::failure::{Failure, Result, Status, report, report_all};
 
 #[derive(clap::Args)]
 pub struct Arguments {
+    /// How a sentence is written
+    #[arg(long, value_parser = input_parser(), default_value = "text")]
+    input: Input,
+    /// Find only the N readings with the highest scores, without counting the rest
+    #[arg(long, value_name = "N", conflicts_with = "count", value_parser = clap::value_parser!(u64).range(1..))]
+    best: Option<u64>,
     #[command(flatten)]
     showing: ShowingFlags,
     #[command(flatten)]
@@ -58,7 +64,7 @@ impl From<ShowingFlags> for Showing {
 }
 
 /// The name and the help of each format.
-const FORMATS: [(Format, &str, &str); 7] = [
+const FORMATS: [(Format, &str, &str); 9] = [
     (Format::Text, "text", "Trees and attribute-value matrices"),
     (Format::Json, "json", "An object on one line for each sentence"),
     (
@@ -66,6 +72,8 @@ const FORMATS: [(Format, &str, &str); 7] = [
         "derivation",
         "A derivation in the [incr tsdb()] notation on one line for each reading",
     ),
+    (Format::Udf, "udf", "The same with its root and its tokens, as ACE writes it"),
+    (Format::Tokens, "tokens", "The tokens after token mapping, as one YY list for each sentence"),
     (Format::Mrs, "mrs", "A SimpleMRS for each reading of a TDL grammar"),
     (Format::Html, "html", "One page with the trees, their matrices and the charts"),
     (Format::Svg, "svg", "One drawing of the trees"),
@@ -78,6 +86,14 @@ fn format_parser() -> impl TypedValueParser<Value = Format> {
         let found = FORMATS.iter().find(|(_, name, _)| *name == given);
         found.map(|&(format, ..)| format).ok_or("there is no such format")
     })
+}
+
+fn input_parser() -> impl TypedValueParser<Value = Input> {
+    let values = [
+        PossibleValue::new("text").help("As it is typed"),
+        PossibleValue::new("yy").help("As a list of YY tokens"),
+    ];
+    PossibleValuesParser::new(values).map(|name| if name == "yy" { Input::Yy } else { Input::Text })
 }
 
 type Sentences<'a> = Box<dyn Iterator<Item = std::result::Result<String, Diagnostic>> + Send + 'a>;
@@ -97,7 +113,8 @@ impl Worker<'_> {
     }
 }
 
-pub fn run(Arguments { showing, batch, grammar, sentences }: Arguments) -> Result {
+pub fn run(arguments: Arguments) -> Result {
+    let Arguments { input, best, showing, batch, grammar, sentences } = arguments;
     let showing = Showing::from(showing);
     let setup = Setup { without_trees: showing.count, ..grammar.engine.setup(Output::Stderr) };
     let loaded = flags::load(&grammar.path, &setup)?;
@@ -106,23 +123,29 @@ pub fn run(Arguments { showing, batch, grammar, sentences }: Arguments) -> Resul
     }
     let root = batch.root(loaded)?;
     let is_typed_in = sentences.is_empty() && std::io::stdin().is_terminal();
-    let input: Sentences = match sentences.len() {
+    let lines: Sentences = match sentences.len() {
         0 => Box::new(lines::standard_input()),
         _ => Box::new(sentences.iter().map(|sentence| Ok(sentence.replace(['\r', '\n'], " ")))),
     };
     let (is_batch, is_json) = (sentences.len() != 1, showing.format == Format::Json);
-    let separator = if is_batch && !is_json && !showing.count { "\n" } else { "" };
+    let shows_tokens = showing.format == Format::Tokens && !showing.count;
+    let separator = if is_batch && !is_json && !showing.count && !shows_tokens { "\n" } else { "" };
     let (mut out, mut status) = (std::io::stdout().lock(), Status::Done);
     let (mut document, mut has_begun) = (showing.medium().map(Medium::document), false);
     let outcome = Batch { jobs: batch.jobs(), shows_progress: !is_typed_in }.run(
-        input,
+        lines,
         || {
             let parser = loaded.parser(&setup)?;
             let viewer = Viewer::for_medium(loaded, showing.medium());
             Ok(ManuallyDrop::new(Worker { loaded, parser, viewer }))
         },
         |worker, sentence| {
-            let parsed = Parsed::new(&mut worker.parser, &sentence?, root.as_ref());
+            if shows_tokens {
+                let shown = Shown::tokens(&mut worker.parser, &sentence?, input);
+                return Ok((shown, Work::default(), true));
+            }
+            let parsed =
+                Parsed::of_line(&mut worker.parser, &sentence?, input, root.as_ref(), best);
             Ok::<_, Diagnostic>(worker.show(parsed, &showing))
         },
         |worker, sentence, panic| {

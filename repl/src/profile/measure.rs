@@ -7,7 +7,7 @@ use grimoire_api::items::Item;
 use grimoire_api::sentence::Parsed;
 use grimoire_api::view::Viewer;
 use grimoire_engine::term::Atom;
-use grimoire_formats::tdl::Derivations;
+use grimoire_formats::tdl::{Derivations, yy};
 use grimoire_magic::{Parser, Root, RuleStats, Tree, TreeKind};
 
 use super::semantics::Semantics;
@@ -17,8 +17,17 @@ pub struct Measured {
     /// For tokenising, parsing and counting, but not for building the readings that are stored.
     pub cpu: Duration,
     pub costs: Vec<(String, RuleStats)>,
-    /// Each with its derivation.
-    pub results: Vec<(String, Semantics)>,
+    pub results: Vec<Analysis>,
+    /// The tokens after token mapping as a YY list, if the grammar maps them.
+    pub mapped_tokens: Option<String>,
+}
+
+/// A reading as it is stored.
+pub struct Analysis {
+    pub derivation: String,
+    pub semantics: Semantics,
+    /// `None` if the grammar has no model.
+    pub score: Option<f64>,
 }
 
 /// Parses an item, and tells the processor time that it took.
@@ -39,18 +48,26 @@ impl Measured {
         let (costs, limits, started) =
             (parser.costs(), parser.solver.machine.limits, Instant::now());
         let (mut results, mut derivations, mut bytes) = (Vec::new(), Derivations::default(), 0);
+        let lattice = parser.preprocessing().map(|(lattice, _)| lattice);
+        let mapped_tokens = lattice.filter(|lattice| lattice.is_mapped()).map(yy::write);
         for number in 0..parsed.parse.count.saturated().min(most) {
             let has_room = started.elapsed() <= limits.time && bytes <= limits.memory_bytes / 4;
             let Some(mut reading) = has_room.then(|| parser.reading(number)).flatten() else {
                 break;
             };
             add_empty_words(&mut reading.tree);
-            let result = (derivations.write(&reading.tree), Semantics::of(&reading, viewer));
-            let (derivation, Semantics::Mrs(text) | Semantics::Result(text)) = &result;
+            let derivation = if mapped_tokens.is_some() {
+                derivations.write_in_full(&reading, &viewer.program.signature)
+            } else {
+                derivations.write(&reading.tree)
+            };
+            let semantics = Semantics::of(&reading, viewer);
+            let (Semantics::Mrs(text) | Semantics::Result(text)) = &semantics;
             bytes += derivation.len() + text.len();
-            results.push(result);
+            let score = parser.has_model().then_some(reading.tree.score);
+            results.push(Analysis { derivation, semantics, score });
         }
-        Measured { parsed, cpu, costs, results }
+        Measured { parsed, cpu, costs, results, mapped_tokens }
     }
 
     pub fn is_stored_in_part(&self) -> bool {

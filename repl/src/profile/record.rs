@@ -8,7 +8,7 @@ use grimoire_formats::profile::{Database, VERSION, annotation};
 use grimoire_magic::Count;
 use grimoire_magic::chart::Role;
 
-use super::measure::{Measured, filter_rate, milliseconds};
+use super::measure::{Analysis, Measured, filter_rate, milliseconds};
 use super::semantics::Semantics;
 
 const RUN: u32 = 1;
@@ -88,6 +88,7 @@ pub fn add_parse(database: &mut Database, id: u64, measured: &mut Measured) {
             ("run-id", &RUN),
             ("i-id", &id),
             ("ntokens", &parsed.tokens.len()),
+            ("p-tokens", &measured.mapped_tokens.as_deref().unwrap_or_default()),
             ("readings", &if is_number { parsed.count() } else { "-1".into() }),
             ("total", &whole),
             ("tcpu", &whole),
@@ -109,18 +110,24 @@ pub fn add_parse(database: &mut Database, id: u64, measured: &mut Measured) {
 }
 
 fn add_details(database: &mut Database, id: u64, measured: &mut Measured) {
-    for (number, (derivation, semantics)) in measured.results.drain(..).enumerate() {
-        let (field, text) = match semantics {
-            Semantics::Mrs(mrs) => ("mrs", mrs),
-            Semantics::Result(result) => ("flags", format!("({})", annotation("result", result))),
-        };
+    for (number, Analysis { derivation, semantics, score }) in
+        measured.results.drain(..).enumerate()
+    {
+        let mut flags = Vec::from_iter(score.map(|it| format!("(:ascore . {it:.6})")));
+        let mut mrs = String::new();
+        match semantics {
+            Semantics::Mrs(text) => mrs = text,
+            Semantics::Result(result) => flags.push(annotation("result", result)),
+        }
+        let flags = if flags.is_empty() { String::new() } else { format!("({})", flags.join(" ")) };
         database.add(
             "result",
             &[
                 ("parse-id", &id),
                 ("result-id", &number),
                 ("derivation", &derivation),
-                (field, &text),
+                ("mrs", &mrs),
+                ("flags", &flags),
             ],
         );
     }

@@ -4,8 +4,11 @@ use grimoire_engine::Map;
 use grimoire_engine::signature::{Feature, Signature};
 use grimoire_engine::source::{Diagnostic, Files};
 use grimoire_engine::term::{Cell, Frozen, Heap, Terms};
+use grimoire_magic::chart::ReadingFilter;
 use serde::{Deserialize, Serialize};
 
+use super::idioms::{Idioms, Parts};
+use super::simple::is_symbol;
 use super::vpm::Vpm;
 use super::{Constraint, Mrs, Relation, Value, Variable, VariableId};
 use crate::tdl::description::{ListFeatures, follow, follow_path, scratch};
@@ -33,7 +36,12 @@ pub struct Semantics {
     lists: Option<ListFeatures>,
     deleted_roles: Vec<Feature>,
     invent_top: bool,
+    /// Where a relation starts and ends in the text, if the grammar has tokens to say so.
+    characters: Option<[Feature; 2]>,
+    /// Whether predicates are written as in a semantic interface: without quotes or `_rel`.
+    shortens_predicates: bool,
     vpm: Vpm,
+    idioms: Option<Idioms>,
 }
 
 impl Semantics {
@@ -41,6 +49,7 @@ impl Semantics {
         settings: &Settings,
         signature: &Signature,
         lists: Option<ListFeatures>,
+        has_tokens: bool,
         files: &mut Files,
     ) -> Result<Semantics, Diagnostic> {
         let path = |name: &str, usual: &str| find_path(signature, &settings.words(&[name], usual));
@@ -51,6 +60,7 @@ impl Semantics {
         let vpm = settings.files(&["variable-property-mapping", "vpm"], ".vpm", files)?;
         let [harg, larg, predicate] =
             ["HARG", "LARG", "PRED"].map(|name| find_path(signature, name));
+        let characters = find_feature(signature, "CFROM").zip(find_feature(signature, "CTO"));
         Ok(Semantics {
             content: find_path(signature, &content),
             top: in_hook("LTOP"),
@@ -69,9 +79,58 @@ impl Semantics {
                 .split(' ')
                 .filter_map(|role| find_feature(signature, role))
                 .collect(),
-            invent_top: settings.is_on("invent-ltop"),
+            invent_top: settings.switch("invent-ltop").unwrap_or(has_tokens),
+            characters: if has_tokens { characters.map(Into::into) } else { None },
+            shortens_predicates: has_tokens
+                && !settings.values(&["semantic-interface-2016"]).is_empty(),
+            idioms: None,
             vpm: Vpm::new(vpm.first(), signature)?,
         })
+    }
+
+    pub fn with_idioms(self, idioms: Option<Idioms>) -> Semantics {
+        Semantics { idioms, ..self }
+    }
+
+    pub fn has_idioms(&self) -> bool {
+        self.idioms.is_some()
+    }
+
+    pub(super) fn content_of(&self, sign: Cell, heap: &mut Heap) -> Option<Cell> {
+        follow_path(heap, sign, self.content.as_ref()?)
+    }
+
+    /// A difference list ends at its `LAST`.
+    fn elements(&self, content: Cell, path: &Path, heap: &mut Heap) -> Option<Vec<Cell>> {
+        let list = follow_path(heap, content, path.as_ref()?)?;
+        let wrapper = follow_path(heap, content, path.as_ref()?.split_last()?.1)?;
+        let end = self.last.and_then(|last| follow(heap, wrapper, last));
+        Some(self.lists?.elements(heap, list, end))
+    }
+
+    pub(super) fn parts(&self, content: Cell, heap: &mut Heap) -> Parts {
+        [&self.relations, &self.handle_constraints[0]]
+            .map(|path| self.elements(content, path, heap).unwrap_or_default())
+    }
+
+    /// A relation without a predicate goes by its own type.
+    pub(super) fn predicate_of(&self, relation: Cell, heap: &mut Heap) -> Cell {
+        let predicate = self.predicate.as_ref().and_then(|path| follow_path(heap, relation, path));
+        predicate.unwrap_or(relation)
+    }
+
+    /// The label of a relation, then its arguments, then its other roles.
+    pub(super) fn roles(&self, relation: Cell, heap: &Heap) -> Vec<Feature> {
+        let (signature, head) = (heap.signature(), heap.head(relation));
+        let features =
+            if head.is_node() { &signature.info(head.to_type()).features[..] } else { &[] };
+        let mut roles: Vec<Feature> = features.iter().map(|&(feature, _)| feature).collect();
+        roles.retain(|role| !self.deleted_roles.contains(role));
+        roles.sort_by_key(|&role| {
+            let is_argument = signature.feature(role).name.name().starts_with("ARG");
+            (Some(role) != self.label, !is_argument, role)
+        });
+        roles
     }
 
     /// `None` if the sign has no list of relations.
@@ -80,6 +139,12 @@ impl Semantics {
             let sign = heap.thaw(sign);
             Extractor { semantics: self, heap, mrs: Mrs::default(), ids: Map::default() }.sign(sign)
         })
+    }
+}
+
+impl ReadingFilter for Semantics {
+    fn admits(&self, sign: Cell, heap: &mut Heap) -> bool {
+        self.idioms.as_ref().is_none_or(|idioms| idioms.admit(sign, self, heap))
     }
 }
 
@@ -97,7 +162,7 @@ impl Extractor<'_> {
 
     fn sign(mut self, sign: Cell) -> Option<Mrs> {
         let semantics = self.semantics;
-        let content = self.at(sign, &semantics.content)?;
+        let content = semantics.content_of(sign, self.heap)?;
         let top = self.at(content, &semantics.top);
         if let Some(top) = top.filter(|_| semantics.invent_top) {
             self.mrs.variables.push(Variable { sort: "h".into(), properties: Vec::new() });
@@ -106,21 +171,13 @@ impl Extractor<'_> {
         }
         self.mrs.top = top.map(|top| if semantics.invent_top { 0 } else { self.variable(top) });
         self.mrs.index = self.at(content, &semantics.index).map(|index| self.variable(index));
-        let relations = self.elements(content, &semantics.relations)?;
+        let relations = semantics.elements(content, &semantics.relations, self.heap)?;
         self.mrs.relations = relations.into_iter().filter_map(|node| self.relation(node)).collect();
         let handle_constraints = self.constraints(content, &semantics.handle_constraints);
         self.mrs.handle_constraints.extend(handle_constraints);
         self.mrs.individual_constraints =
             semantics.individual_constraints.as_ref().map(|paths| self.constraints(content, paths));
         Some(self.mrs)
-    }
-
-    /// A difference list ends at its `LAST`.
-    fn elements(&mut self, content: Cell, path: &Path) -> Option<Vec<Cell>> {
-        let list = self.at(content, path)?;
-        let wrapper = follow_path(self.heap, content, path.as_ref()?.split_last()?.1)?;
-        let end = self.semantics.last.and_then(|last| follow(self.heap, wrapper, last));
-        Some(self.semantics.lists?.elements(self.heap, list, end))
     }
 
     fn variable(&mut self, node: Cell) -> VariableId {
@@ -140,21 +197,29 @@ impl Extractor<'_> {
     }
 
     fn relation(&mut self, node: Cell) -> Option<Relation> {
-        let label = self.semantics.label?;
-        follow(self.heap, node, label)?;
-        let predicate = self.at(node, &self.semantics.predicate).unwrap_or(node);
-        let signature = self.heap.signature();
-        let features = signature.info(self.heap.head(node).to_type()).features.iter();
-        let kept = features.filter(|(feature, _)| !self.semantics.deleted_roles.contains(feature));
-        let mut roles: Vec<_> = kept.map(|&(f, _)| (f, signature.feature(f).name.name())).collect();
-        roles.sort_by_key(|&(feature, name)| (feature != label, !name.starts_with("ARG"), feature));
-        let role = |(feature, name): (Feature, &str)| {
-            let value = follow(self.heap, node, feature)?;
-            Some((name.to_owned(), self.value(name, value)))
-        };
-        let roles = roles.into_iter().filter_map(role).collect();
-        let is_quoted = self.heap.head(predicate).is_atom();
-        Some(Relation { predicate: self.name(predicate), is_quoted, roles })
+        let semantics = self.semantics;
+        follow(self.heap, node, semantics.label?)?;
+        let mut roles = Vec::new();
+        for role in semantics.roles(node, self.heap) {
+            let name = self.heap.signature().feature(role).name.name();
+            let value = follow(self.heap, node, role)?;
+            roles.push((name.to_owned(), self.value(name, value)));
+        }
+        let characters = semantics.characters.and_then(|ends| {
+            let [start, end] = ends.map(|end| {
+                let value = follow(self.heap, node, end)?;
+                self.heap.atom_of(value)?.name().parse().ok()
+            });
+            start.zip(end)
+        });
+        let value = semantics.predicate_of(node, self.heap);
+        let mut predicate = self.name(value);
+        let mut is_quoted = self.heap.head(value).is_atom();
+        if semantics.shortens_predicates {
+            predicate.truncate(predicate.strip_suffix("_rel").unwrap_or(&predicate).len());
+            is_quoted = !is_symbol(&predicate) || predicate.contains([';', '\'']);
+        }
+        Some(Relation { predicate, is_quoted, characters, roles })
     }
 
     fn value(&mut self, role: &str, node: Cell) -> Value {
@@ -174,7 +239,7 @@ impl Extractor<'_> {
     }
 
     fn constraints(&mut self, content: Cell, [list, left, right]: &[Path; 3]) -> Vec<Constraint> {
-        let elements = self.elements(content, list).unwrap_or_default();
+        let elements = self.semantics.elements(content, list, self.heap).unwrap_or_default();
         let constraint = |node| {
             let (left, right) = (self.at(node, left)?, self.at(node, right)?);
             let (left, right) = (self.variable(left), self.variable(right));

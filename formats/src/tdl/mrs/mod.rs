@@ -3,11 +3,13 @@
 //! An [`Mrs`] displays as SimpleMRS, and is read from it by [`Mrs::read`].
 
 mod extract;
+mod idioms;
 mod isomorphism;
 mod simple;
 mod vpm;
 
 pub(super) use extract::Semantics;
+pub(super) use idioms::Idioms;
 
 /// An index into [`Mrs::variables`], and the number in the variable's name.
 pub type VariableId = usize;
@@ -35,6 +37,8 @@ pub struct Relation {
     pub predicate: String,
     /// The predicate is a string rather than a type. This only affects how it is written.
     pub is_quoted: bool,
+    /// The part of the text that it comes from. This is no part of its meaning.
+    pub characters: Option<(usize, usize)>,
     /// The first is the label, `LBL`.
     pub roles: Vec<(String, Value)>,
 }

@@ -7,9 +7,9 @@ use grimoire_engine::Map;
 use grimoire_engine::source::{Diagnostic, Source};
 use nom::Parser;
 use nom::bytes::complete::{take_while, take_while1};
-use nom::character::complete::{char, multispace0};
+use nom::character::complete::{char, multispace0, usize as number};
 use nom::combinator::verify;
-use nom::sequence::terminated;
+use nom::sequence::{delimited, separated_pair, terminated};
 
 use super::{Constraint, Mrs, Relation, Value, Variable, VariableId};
 use crate::tdl::scan::{Cursor, Scanned, quoted, string, unescape};
@@ -30,14 +30,21 @@ impl Writer<'_, '_> {
         }
         write!(self.out, " [ {sort}")?;
         for (name, value) in properties {
-            let is_symbol = matches!(symbol(value), Ok(("", _)));
-            write!(self.out, " {name}: {}", if is_symbol { value.clone() } else { quoted(value) })?;
+            write!(
+                self.out,
+                " {name}: {}",
+                if is_symbol(value) { value.clone() } else { quoted(value) }
+            )?;
         }
         write!(self.out, " ]")
     }
 
-    fn relation(&mut self, Relation { predicate, is_quoted, roles }: &Relation) -> fmt::Result {
+    fn relation(&mut self, relation: &Relation) -> fmt::Result {
+        let Relation { predicate, is_quoted, characters, roles } = relation;
         write!(self.out, " [ {}", if *is_quoted { quoted(predicate) } else { predicate.clone() })?;
+        if let Some((start, end)) = characters {
+            write!(self.out, "<{start}:{end}>")?;
+        }
         for (role, value) in roles {
             write!(self.out, " {role}:")?;
             match value {
@@ -82,6 +89,10 @@ impl fmt::Display for Mrs {
 
 fn symbol(input: &str) -> Scanned<'_> {
     take_while1(|c: char| !c.is_whitespace() && !":<>[]\"".contains(c)).parse(input)
+}
+
+pub(super) fn is_symbol(text: &str) -> bool {
+    matches!(symbol(text), Ok(("", _)))
 }
 
 fn key(input: &str) -> Scanned<'_, String> {
@@ -139,6 +150,8 @@ impl Reader<'_> {
     fn relation(&mut self) -> Read<Relation> {
         self.cursor.need(char('['), "`[` or `>`")?;
         let (predicate, is_quoted) = self.text("a predicate")?;
+        let link = delimited(char('<'), separated_pair(number, char(':'), number), char('>'));
+        let characters = self.cursor.take(link);
         self.skip_surface();
         let mut roles = Vec::new();
         while !self.cursor.eat("]") {
@@ -150,7 +163,7 @@ impl Reader<'_> {
             };
             roles.push((role, value));
         }
-        Ok(Relation { predicate, is_quoted, roles })
+        Ok(Relation { predicate, is_quoted, characters, roles })
     }
 
     fn constraint(&mut self) -> Read<Constraint> {

@@ -10,7 +10,6 @@ fn each_fault_has_a_place_and_a_reason() {
         ("types.tdl", "a := sign & [ CONT.HOKO hook ].", "did you mean `HOOK`?"),
         ("types.tdl", "a :+ sign.", "`a` has `:+` but no definition"),
         ("types.tdl", "a := b. b := a.", "form a cycle"),
-        ("types.tdl", "a := *top* & [ HEAD head ].", "`HEAD` is introduced by both"),
         ("types.tdl", "a := noun-lexeme & [ HEAD verb ].", "1:27: `a` is unsatisfiable"),
         ("types.tdl", "a := noun-lexeme & verb-lexeme.", "clash at `HEAD`"),
         ("types.tdl", "a := cons & [ REST #a & [ REST #a ] ].", "`a` is a cyclic structure"),
@@ -21,10 +20,9 @@ fn each_fault_has_a_place_and_a_reason() {
         ("types.tdl", "a := relation & [ PRED ^x+$ ].", "chart mapping"),
         ("types.tdl", ":include \"types\".", "includes itself"),
         ("types.tdl", ":include \"absent\".", "cannot read absent.tdl"),
-        ("garden.tdl", mapping, "`t` needs chart mapping"),
+        ("garden.tdl", mapping, "in the rule `t`: it has neither an input nor a context"),
         ("garden.tdl", no_daughters, "`r` must have a list of daughters"),
         ("garden.tdl", ":end :type.", "matches no `:begin`"),
-        ("garden.tdl", ":begin :type.", "has no `:end`"),
         ("garden.tdl", "#| open", "never closed"),
         ("inflection.tdl", "r := %suffix (* !x) inflection.", "`!x` is not defined"),
         ("irregs.tab", "geese goose", "expected a form, a rule and a stem"),
@@ -35,7 +33,7 @@ fn each_fault_has_a_place_and_a_reason() {
     ] {
         let errors = Texts::garden().adding(file, text).errors();
         assert_contains(&errors, &[expected]);
-        assert!(errors.contains(&format!("{file}:1:")) || expected.contains("both"), "{errors}");
+        assert!(errors.contains(&format!("{file}:1:")), "{errors}");
     }
 }
 

@@ -1,18 +1,21 @@
 //! TDL. Most tests add a few lines to the example grammar, or replace one of its files.
 
 mod errors;
+mod mapping;
 mod notation;
 mod parsing;
 mod semantics;
+mod unpacking;
 mod words;
 
 use std::path::{Path, PathBuf};
 
 use grimoire_engine::source::{Diagnostic, Files, Source};
-use grimoire_engine::term::{Frozen, Heap};
+use grimoire_engine::term::{Frozen, Heap, Terms};
 use grimoire_formats::tdl::{self, TdlGrammar, TdlOptions};
 
 const CONFIG: &str = "ace/config.tdl";
+const TEXT_CONFIG: &str = "ace/text.tdl";
 
 fn garden_folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../grammars/garden")
@@ -23,8 +26,17 @@ struct Texts(Vec<(PathBuf, String)>);
 
 impl Texts {
     fn garden() -> Texts {
+        Texts::read(CONFIG)
+    }
+
+    /// With token mapping and a model.
+    fn text_garden() -> Texts {
+        Texts::read(TEXT_CONFIG)
+    }
+
+    fn read(config: &str) -> Texts {
         let (folder, mut files) = (garden_folder().canonicalize().unwrap(), Files::default());
-        tdl::load(&folder.join(CONFIG), &mut files, &TdlOptions::default()).unwrap();
+        tdl::load(&folder.join(config), &mut files, &TdlOptions::default()).unwrap();
         let relative = |path: &Path| path.strip_prefix(&folder).unwrap().to_owned();
         Texts(files.sources().map(|file| (relative(&file.path), file.text.clone())).collect())
     }
@@ -35,6 +47,18 @@ impl Texts {
         let joined = format!("{text}\n{}", old.map_or("", |(_, old)| old));
         self.0.push((file.into(), joined));
         self
+    }
+
+    /// Puts text at the end of a file, where a setting overrides those before it.
+    fn appending(self, file: &str, text: &str) -> Texts {
+        let old = self.0.iter().rfind(|(path, _)| path == Path::new(file));
+        let joined = format!("{}\n{text}", old.map_or("", |(_, old)| old));
+        self.replacing(file, &joined)
+    }
+
+    fn load_text(self) -> TdlGrammar {
+        let loaded = self.load_from(TEXT_CONFIG, TdlOptions::default());
+        loaded.unwrap_or_else(|errors| panic!("{}", shown(&errors)))
     }
 
     fn replacing(mut self, file: &str, text: &str) -> Texts {

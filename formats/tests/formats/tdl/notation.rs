@@ -102,3 +102,30 @@ fn a_stored_grammar_is_the_same_grammar() {
     assert!(span.unwrap().text().starts_with("Ada := name"));
     assert!(TdlGrammar::from_bytes(&bytes[..bytes.len() / 2], &mut Files::sealed([])).is_err());
 }
+
+#[test]
+fn what_ace_forgives_loads_with_at_most_a_warning() {
+    for (file, text, warning) in [
+        ("types.tdl", "a := sign & \"A comment.\" [ HEAD noun, ]. a|b := a.", ""),
+        ("types.tdl", "a := *top* & [ HEAD head ].", "`HEAD` is introduced by both"),
+        ("garden.tdl", ":begin :type.", "has no `:end`"),
+        (CONFIG, ":begin :config. :end :config. :begin :type. a := sign. :end :type.", ""),
+        (CONFIG, "parsing-root := s.", "did you mean `parsing-roots`?"),
+        (CONFIG, "fragment-only-rules := head-modifier.", "is not supported"),
+        (CONFIG, "token-mapping := enabled.", "so it is off"),
+    ] {
+        let warnings = shown(&Texts::garden().adding(file, text).load().warnings);
+        assert_contains(&warnings, &[warning]);
+        assert_eq!(warnings.is_empty(), warning.is_empty(), "{warnings}");
+    }
+    let unfinished = Texts::garden().appending(CONFIG, "parsing-roots := nothing").load();
+    assert_contains(&shown(&unfinished.warnings), &["has no final `.`"]);
+}
+
+#[test]
+fn an_undefined_parent_is_named_once_with_the_number_of_its_uses() {
+    let errors =
+        Texts::garden().adding("types.tdl", "a := gone & [ HEAD noun ]. b := gone.").errors();
+    assert_contains(&errors, &["the type `gone` is not defined (it is used in 2 places)"]);
+    assert!(!errors.contains("both"), "{errors}");
+}

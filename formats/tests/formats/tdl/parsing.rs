@@ -7,25 +7,25 @@ use grimoire_magic::{Grammar, Options, Parser, Reading, Strategy};
 
 use super::*;
 
-fn parser(grammar: &TdlGrammar, options: &Options) -> Parser {
+pub fn parser(grammar: &TdlGrammar, options: &Options) -> Parser {
     let mut program = Program::default();
     program.signature = grammar.signature.clone();
     let phrases = Some(Arc::new(grammar.phrases.clone()));
     Parser::new(Arc::new(Grammar { phrases, ..Grammar::new(Arc::new(program)) }), options).unwrap()
 }
 
-fn readings(parser: &mut Parser, sentence: &str) -> Vec<Reading> {
+pub fn readings(parser: &mut Parser, sentence: &str) -> Vec<Reading> {
     let parse = parser.parse(&parser.tokenize(sentence), None);
     assert!(parse.stopped.is_none(), "{sentence}: {:?}", parse.stopped);
     (0..parse.count.saturated()).map(|number| parser.reading(number).unwrap()).collect()
 }
 
-fn mrs(grammar: &TdlGrammar, reading: &Reading) -> Mrs {
+pub fn mrs(grammar: &TdlGrammar, reading: &Reading) -> Mrs {
     grammar.mrs(reading.tree.structure.as_ref().unwrap(), &mut heap(grammar)).unwrap()
 }
 
 /// Top-down is left out: it cannot follow the grammar's left recursion.
-fn ways_to_parse() -> Vec<Options> {
+pub fn ways_to_parse() -> Vec<Options> {
     let changes: [fn(&mut Options); 10] = [
         |_| {},
         |options| options.strategy = Some(Strategy::Selective),

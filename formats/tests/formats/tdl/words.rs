@@ -39,14 +39,21 @@ fn an_entry_can_inherit_its_words() {
 }
 
 #[test]
-fn the_dependency_filter_runs_only_when_asked_for() {
-    let texts =
-        Texts::garden().adding(CONFIG, "chart-dependencies := \"COMPS FIRST HEAD\" \"HEAD\".");
-    let filtered =
-        texts.clone().load_from(CONFIG, TdlOptions { chart_dependencies: true }).unwrap();
-    assert_eq!(entries(&texts.load(), "see"), ["see"]);
-    assert!(entries(&filtered, "see").is_empty());
-    assert_eq!(entries(&filtered, "see Ada"), ["Ada", "see"]);
+fn chart_dependencies_follow_the_lexical_rules_unless_they_are_set_to_come_first() {
+    // No word has `ARGS`, so nothing is supplied there.
+    for (supply, count) in [("HEAD", 1), ("ARGS FIRST HEAD", 0)] {
+        let setting = format!("chart-dependencies := \"COMPS FIRST HEAD\" \"{supply}\".");
+        let grammar = Texts::garden().adding(CONFIG, &setting).load();
+        let mut parser = super::parsing::parser(&grammar, &Default::default());
+        assert_eq!(super::parsing::readings(&mut parser, "Ada sees Ada").len(), count);
+        assert_eq!(entries(&grammar, "see"), ["see"]);
+    }
+
+    let first = "chart-dependencies := \"COMPS FIRST HEAD\" \"HEAD\".
+        process-chart-dependencies-before-lexical-parsing := yes.";
+    let grammar = Texts::garden().adding(CONFIG, first).load();
+    assert!(entries(&grammar, "see").is_empty());
+    assert_eq!(entries(&grammar, "see Ada"), ["Ada", "see"]);
 }
 
 #[test]
@@ -79,7 +86,8 @@ fn repp_groups_that_never_settle_are_reported() {
 
 fn warnings(grammar: &grimoire_formats::tdl::TdlGrammar, sentence: &str) -> String {
     let lexicon = &grammar.phrases.lexicon;
-    super::shown(&lexicon.look_up(&lexicon.tokenize(sentence), &mut super::heap(grammar)).warnings)
+    let lookup = lexicon.look_up(&lexicon.tokenize(sentence), &mut super::heap(grammar));
+    super::shown(&lookup.warnings) + &super::shown(lookup.cut_short.as_slice())
 }
 
 #[test]

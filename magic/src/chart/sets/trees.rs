@@ -46,6 +46,8 @@ impl SetChart {
         let subtree = |(daughter, number)| with_stack(|| self.tree(heap, daughter, number));
         let children = premises.into_iter().map(subtree).collect::<Option<_>>()?;
         Some(Tree {
+            token: None,
+            score: 0.0,
             kind: TreeKind::Rule(label as usize),
             name: self.grammar.rules[label as usize].name,
             span: edge.covered.span(),
