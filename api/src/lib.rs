@@ -19,6 +19,8 @@ pub mod mrs {
 }
 
 #[doc(hidden)]
+pub mod comparison;
+#[doc(hidden)]
 pub mod generation;
 #[doc(hidden)]
 pub mod guard;

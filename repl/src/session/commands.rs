@@ -8,7 +8,7 @@ use grimoire_api::why::{Inquiry, USUAL_BUDGET, USUAL_MISSES};
 use grimoire_engine::source::Diagnostic;
 use grimoire_magic::Strategy;
 
-use super::{Session, ale, debugger, inspect, print, print_line};
+use super::{Session, ale, debugger, inspect, print, print_line, signs, table};
 use crate::failure::{Failure, Result, report_all};
 
 pub struct Command {
@@ -41,14 +41,19 @@ pub const COMMANDS: &[Command] = &[
     command("declarations", "", "List the parse types, tables, delays and indexes", declarations),
     command("withdraw", "DECLARATION", "Take back a declaration", withdraw),
     command("stats", "", "Show the work done for the last query or sentence", inspect::stats),
-    command("table", "", "Show the table after the last query or sentence", inspect::table),
+    command("table", "[FILTER]", "Show the last table, or its edges of a span (2-5) or label", table::table),
+    command("tree", "[READING]", "Show a reading's tree, with the names of its nodes", signs::tree),
+    command("show", "SIGN [PATH]", "Show a reading (r1), node (r1.2), edge (e3) or daughter (RULE.1)", signs::show),
+    command("mrs", "SIGN", "Show a sign's MRS", signs::mrs),
+    command("unify", "SIGN SIGN", "Show what two signs give, or every clash", signs::unify),
+    command("diff", "SIGN SIGN", "Show where two signs differ", signs::diff),
     command("listing", "[NAME]", "List clauses and rules", list),
     command("magic", "", "List the magic-compiled program", magic),
     command("type", "TYPE", "Show a type's relatives and its most general structure", inspect::of_type),
     command("entry", "WORDS", "Show the lexical entries of a word, or the one of this name", inspect::entry),
     command("rule", "[RULE]", "Show a rule, or name them all", inspect::rule),
-        command("code", "[NAME]", "List the instructions that clauses compile to", code),
-    command("trace", "", "Show every call, exit, failure, suspension, wake-up and edge", debugger::trace),
+    command("code", "[NAME]", "List the instructions that clauses compile to", code),
+    command("trace", "[DEPTH]", "Show each call, exit, failure, suspension, wake-up and edge, down to a depth", debugger::trace),
     command("step", "", "Stop at each of those, and wait for a command", debugger::step),
     command("spy", "[NAME]", "Stop at a predicate or a rule, or list the spy points", debugger::spy),
     command("nodebug", "", "Turn tracing, stepping and all spy points off", debugger::off),
@@ -56,14 +61,26 @@ pub const COMMANDS: &[Command] = &[
     command("quit", "", "Leave, as Ctrl-D does", |_, _| Err(Failure::Halted(0))),
 ];
 
+/// These look into the last parse. A short form that fits one of them and one other command means
+/// the other.
+const ON_SIGNS: [&str; 5] = ["tree", "show", "mrs", "unify", "diff"];
+
 /// The command of this name, or the only one that starts so.
 pub fn named(name: &str) -> Option<&'static Command> {
-    let mut starting = COMMANDS.iter().filter(|command| command.name.starts_with(name));
-    let only = match (starting.next(), starting.next()) {
-        (first, None) => first,
+    let starting = COMMANDS.iter().filter(|command| command.name.starts_with(name));
+    let (on_signs, others): (Vec<_>, Vec<_>) =
+        starting.partition(|command| ON_SIGNS.contains(&command.name));
+    let only = match (&others[..], &on_signs[..]) {
+        (&[only], _) | (&[], &[only]) => Some(only),
         _ => None,
     };
     COMMANDS.iter().find(|command| command.name == name).or(only)
+}
+
+/// Whether a command only looks into the last parse.
+pub fn only_looks(text: &str) -> bool {
+    let command = named(super::first_word(text).0);
+    command.is_some_and(|command| command.name == "table" || ON_SIGNS.contains(&command.name))
 }
 
 pub fn perform(session: &mut Session, text: &str) -> Result<()> {
@@ -108,8 +125,7 @@ pub fn reload(session: &mut Session, _: &str) -> Result<()> {
 }
 
 fn parse(session: &mut Session, sentence: &str) -> Result<()> {
-    let tokens = session.parser()?.tokenize(sentence);
-    session.parse(sentence, tokens, None)
+    session.parse(sentence, None, None)
 }
 
 /// `Description`, or `--from Sentence` as on the command line.

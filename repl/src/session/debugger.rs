@@ -24,11 +24,15 @@ The first letter is enough, but for skip (k).";
 
 /// How deeply terms are written in a line of the trace.
 const DEPTH: usize = 8;
+/// An event's line is cut off after so many characters.
+const LINE_WIDTH: usize = 120;
 
 /// What the user has asked the debugger to do with the next query or sentence.
 #[derive(Clone, Default)]
 pub struct Debugging {
     start: Until,
+    /// A trace leaves out what happens in calls deeper than this.
+    deepest_call: Option<usize>,
     /// Names of predicates, with or without their arity, and of rules.
     spy_points: Vec<String>,
 }
@@ -49,12 +53,14 @@ enum Until {
 impl Session {
     /// The observer for a new query or sentence, if any debugging is on.
     pub(super) fn debugger(&self) -> Option<Box<dyn Observer>> {
-        let Debugging { start, spy_points } = self.debugging.clone();
+        let Debugging { start, deepest_call, spy_points } = self.debugging.clone();
         let (input, operators) = (self.input.clone(), || self.loaded.grammar.syntax().operators);
         let is_on = start != Until::SpyPoint || !spy_points.is_empty();
         is_on.then(|| {
             Box::new(Debugger {
                 until: start,
+                deepest_call,
+                call_depth: 0,
                 spy_points,
                 input,
                 operators: operators(),
@@ -64,7 +70,10 @@ impl Session {
     }
 }
 
-pub fn trace(session: &mut Session, _: &str) -> Result<()> {
+pub fn trace(session: &mut Session, depth: &str) -> Result<()> {
+    let depth = (!depth.is_empty()).then(|| depth.parse()).transpose();
+    session.debugging.deepest_call =
+        depth.map_err(|_| Failure::new("expected a depth, as in `:trace 2`"))?;
     session.debugging.start = Until::Trace;
     print_line("tracing")
 }
@@ -105,6 +114,9 @@ pub fn off(session: &mut Session, _: &str) -> Result<()> {
 
 struct Debugger {
     until: Until,
+    deepest_call: Option<usize>,
+    /// The depth of the innermost call that is running.
+    call_depth: usize,
     spy_points: Vec<String>,
     input: SharedInput,
     operators: Operators,
@@ -134,14 +146,28 @@ impl Debugger {
             (Until::Return(_), _) => false,
             (until, _) => until == Until::Event || self.is_spied(machine, event),
         };
-        if stops || self.until == Until::Trace {
-            print_line(self.describe(machine, event, DEPTH))?;
+        let is_traced = self.is_shallow(event) && self.until == Until::Trace;
+        if stops || is_traced {
+            print_line(shortened(self.describe(machine, event, DEPTH)))?;
         }
         if stops {
             self.converse(machine, event)?;
             machine.restart_clock();
         }
         Ok(())
+    }
+
+    /// Follows the depth of calls, and says whether an event is within that of the trace.
+    fn is_shallow(&mut self, event: Event) -> bool {
+        let depth = match event {
+            Event::Port { port, depth, .. } => {
+                self.call_depth = if port == Port::Call { depth } else { depth.saturating_sub(1) };
+                depth
+            }
+            Event::Edge { .. } => 0,
+            _ => self.call_depth,
+        };
+        self.deepest_call.is_none_or(|deepest| depth <= deepest)
     }
 
     fn is_spied(&self, machine: &mut Machine, event: Event) -> bool {
@@ -231,6 +257,13 @@ impl Debugger {
         let options =
             WriteOptions::listing(&self.operators).with_signature(&machine.program().signature);
         write_term(&machine.heap, term, &WriteOptions { max_depth, ..options })
+    }
+}
+
+fn shortened(line: String) -> String {
+    match line.char_indices().nth(LINE_WIDTH) {
+        Some((end, _)) => format!("{}...", &line[..end]),
+        None => line,
     }
 }
 

@@ -2,19 +2,18 @@
 
 use std::sync::Arc;
 
+use grimoire_api::load::Loaded;
 use grimoire_api::view::Viewer;
-use grimoire_engine::signature::Type;
+use grimoire_engine::signature::{Type, TypeInfo};
 use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms};
 use grimoire_formats::ale::Kind;
 use grimoire_magic::chart::{Body, Rule};
-use grimoire_magic::passes::fact_listing;
-use grimoire_magic::{EdgeView, Phonology, Solver};
 
 use super::{Last, Session, print, print_line};
 use crate::failure::{Failure, Result, counted};
 
-fn scratch_heap(session: &Session) -> Heap {
+pub fn scratch_heap(session: &Session) -> Heap {
     Heap::new(Arc::clone(&session.loaded.program().signature))
 }
 
@@ -26,14 +25,43 @@ pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a s
     Diagnostic::error(format!("there is no {what} `{name}`")).suggesting(name, known).into()
 }
 
+/// A type's nearest parents or children that the grammar declares, past the joins that loading added.
+fn declared_relatives(loaded: &Loaded, of: Type, next: fn(&TypeInfo) -> &Vec<Type>) -> Vec<Type> {
+    let signature = &loaded.program().signature;
+    let is_added = |of: Type| {
+        signature.info(of).name.name().starts_with("glbtype")
+            && loaded.grammar.notation.type_definition(of).is_empty()
+    };
+    let (mut reached, mut position) = (next(signature.info(of)).clone(), 0);
+    while let Some(&relative) = reached.get(position) {
+        position += 1;
+        for &further in next(signature.info(relative)).iter().filter(|_| is_added(relative)) {
+            if !reached.contains(&further) {
+                reached.push(further);
+            }
+        }
+    }
+    reached.retain(|&relative| !is_added(relative));
+    let lies_between = |near: Type, far: Type| {
+        let is_in_order = |[top, middle, bottom]: [Type; 3]| {
+            signature.subsumes(top, middle) && signature.subsumes(middle, bottom)
+        };
+        near != far && (is_in_order([of, near, far]) || is_in_order([far, near, of]))
+    };
+    let is_nearest = |&far: &Type| !reached.iter().any(|&near| lies_between(near, far));
+    reached.iter().copied().filter(is_nearest).collect()
+}
+
 pub fn of_type(session: &mut Session, name: &str) -> Result<()> {
     let (grammar, signature) = (&session.loaded.grammar, &session.loaded.program().signature);
     let name_of = |of: Type| signature.info(of).name.name();
     let of = session.loaded.type_named(name)?;
     grammar.notation.type_definition(of).iter().try_for_each(print_source)?;
     let info = signature.info(of);
-    for (heading, types) in [("supertypes", &info.parents), ("subtypes", &info.children)] {
-        let names: Vec<_> = types.iter().copied().map(name_of).collect();
+    let parents = declared_relatives(&session.loaded, of, |info| &info.parents);
+    let children = declared_relatives(&session.loaded, of, |info| &info.children);
+    for (heading, types) in [("supertypes", parents), ("subtypes", children)] {
+        let names: Vec<_> = types.into_iter().map(name_of).collect();
         let names = if names.is_empty() { "none".into() } else { names.join(", ") };
         print_line(format_args!("{heading}: {names}"))?;
     }
@@ -88,21 +116,43 @@ fn clauses_with(session: &Session, word: &str) -> Result<()> {
     spans.into_iter().try_for_each(print_source)
 }
 
+/// The rules of a name, in either case. Lexical rules that are applied when loading are not among them.
+pub fn rules_named<'a>(loaded: &'a Loaded, name: &str) -> Result<Vec<&'a Rule>> {
+    let phrases = loaded.compiled().phrases.as_ref().ok_or_else(no_rules)?;
+    let named = phrases.rules.iter().filter(|rule| rule.name.name().eq_ignore_ascii_case(name));
+    let named: Vec<_> = named.collect();
+    if named.is_empty() {
+        return Err(unknown("rule", name, rule_names(loaded)));
+    }
+    Ok(named)
+}
+
+fn no_rules() -> Failure {
+    Failure::new("there are no phrase structure rules; try `:listing`")
+}
+
+fn lexical_rule_names(loaded: &Loaded) -> impl Iterator<Item = &str> {
+    loaded.grammar.statements(Kind::LexicalRule).filter_map(|rule| Some(rule.name()?.name()))
+}
+
+fn rule_names(loaded: &Loaded) -> Vec<&str> {
+    let rules = loaded.compiled().phrases.iter().flat_map(|phrases| &phrases.rules);
+    let mut names: Vec<_> = rules.map(|rule| rule.name.name()).collect();
+    names.extend(lexical_rule_names(loaded));
+    names.dedup();
+    names
+}
+
 pub fn rule(session: &mut Session, name: &str) -> Result<()> {
     let loaded = Arc::clone(&session.loaded);
-    let phrases = loaded.compiled().phrases.as_ref();
-    let rules = &phrases
-        .ok_or_else(|| Failure::new("there are no phrase structure rules; try `:listing`"))?
-        .rules;
-    let mut names: Vec<_> = rules.iter().map(|rule| rule.name.name()).collect();
-    names.dedup();
     if name.is_empty() {
-        return names.into_iter().try_for_each(print_line);
+        loaded.compiled().phrases.as_ref().ok_or_else(no_rules)?;
+        return rule_names(&loaded).into_iter().try_for_each(print_line);
     }
-    let mut named =
-        rules.iter().filter(|rule| rule.name.name().eq_ignore_ascii_case(name)).peekable();
-    named.peek().ok_or_else(|| unknown("rule", name, names))?;
-    named.try_for_each(|rule| print_rule(&mut session.viewer, rule))
+    if lexical_rule_names(&loaded).any(|known| known == name) {
+        return super::ale::lexical_rule(session, name);
+    }
+    rules_named(&loaded, name)?.into_iter().try_for_each(|it| print_rule(&mut session.viewer, it))
 }
 
 pub fn print_rule(viewer: &mut Viewer, rule: &Rule) -> Result<()> {
@@ -110,11 +160,16 @@ pub fn print_rule(viewer: &mut Viewer, rule: &Rule) -> Result<()> {
     if rule.body != Body::Shape {
         print_line("at least:")?;
     }
+    print_parts(viewer, &rule.shape)
+}
+
+/// Prints `'$tuple'(Mother, Daughters...)`.
+pub fn print_parts(viewer: &mut Viewer, shape: &Frozen) -> Result<()> {
     let name = |position| match position {
         0 => Atom::new("Mother"),
         _ => Atom::new(&format!("Daughter{position}")),
     };
-    print(viewer.picture(&rule.shape, |heap, shape| {
+    print(viewer.picture(shape, |heap, shape| {
         let parts = heap.arguments(shape).into_iter().enumerate();
         (parts.map(|(position, part)| (Some(name(position)), part)).collect(), Cell::NIL)
     }))
@@ -132,43 +187,4 @@ pub fn stats(session: &mut Session, _: &str) -> Result<()> {
             (counted(cost.tasks, "task"), counted(cost.derivations, "derivation"));
         print_line(format_args!("  {name}: {tasks}, {derivations}"))
     })
-}
-
-pub fn table(session: &mut Session, _: &str) -> Result<()> {
-    let lines = match (&session.last, &mut session.parser) {
-        (Last::Query { search, .. }, _) => magic_facts(&search.solver),
-        (Last::Sentence { .. }, Some(parser)) => {
-            let on_chart = parser.chart_fact_listings();
-            let on_chart = on_chart.iter().map(|fact| on_one_line(fact));
-            let (edges, phonology) = (parser.edges(), parser.grammar().phonology.as_ref());
-            let edges = edges.iter().map(|edge| edge_line(&mut session.viewer, edge, phonology));
-            edges.chain(on_chart).chain(magic_facts(&parser.solver)).collect()
-        }
-        _ => Vec::new(),
-    };
-    if lines.is_empty() {
-        return print_line("the table is empty");
-    }
-    lines.into_iter().try_for_each(print_line)
-}
-
-fn magic_facts(solver: &Solver) -> Vec<String> {
-    let line = |(relation, call, answers): (_, Frozen, _)| {
-        let fact = fact_listing(solver.machine.program(), solver.plan(), relation, &call);
-        format!("{}  % {}", on_one_line(&fact), counted(answers, "answer"))
-    };
-    solver.magic_facts().map(line).collect()
-}
-
-fn on_one_line(clause: &str) -> String {
-    clause.split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
-pub fn edge_line(viewer: &mut Viewer, edge: &EdgeView, phonology: Option<&Phonology>) -> String {
-    let span = edge.span.map_or(String::new(), |(from, to)| format!("{from}-{to} "));
-    let label = viewer.label(&edge.structure).filter(|label| label != edge.name.name());
-    let label = label.map_or(edge.name.to_string(), |label| format!("{label} ({})", edge.name));
-    let words = phonology.and_then(|phonology| viewer.words(&edge.structure, phonology));
-    let words = words.map_or(String::new(), |words| format!(" \"{}\"", words.join(" ")));
-    format!("{span}{label}{words}: {}", counted(&edge.derivations, "derivation"))
 }

@@ -6,6 +6,9 @@ mod completion;
 mod debugger;
 mod input;
 mod inspect;
+mod references;
+mod signs;
+mod table;
 
 use std::fmt::Display;
 use std::io::Write;
@@ -109,7 +112,8 @@ impl Session {
         if text == ";" {
             return self.next();
         }
-        self.has_more = false;
+        // Looking into a reading does not end the walk through the readings.
+        self.has_more &= text.strip_prefix(':').is_some_and(commands::only_looks);
         if let Some(directive) = text.strip_prefix(":-").map(str::trim_start) {
             let name = first_word(directive).0;
             if !DECLARATIONS.contains(&name) && !TUNING_DECLARATIONS.contains(&name) {
@@ -164,11 +168,20 @@ impl Session {
         Ok(self.parser.insert(parser))
     }
 
-    fn parse(&mut self, sentence: &str, tokens: Vec<String>, root: Option<Root>) -> Result<()> {
+    /// Without tokens, the grammar splits the sentence.
+    fn parse(
+        &mut self,
+        sentence: &str,
+        tokens: Option<Vec<String>>,
+        root: Option<Root>,
+    ) -> Result<()> {
         let root = root.or_else(|| self.root.clone());
         let debugger = self.debugger();
         self.parser()?.solver.machine.observe(debugger);
-        let parsed = Parsed::of_tokens(self.parser()?, sentence, tokens, root.as_ref());
+        let parsed = match tokens {
+            Some(tokens) => Parsed::of_tokens(self.parser()?, sentence, tokens, root.as_ref()),
+            None => Parsed::new(self.parser()?, sentence, root.as_ref()),
+        };
         self.parser()?.solver.machine.observe(None);
         print(line_end(&mut self.parser()?.solver))?;
         report_all(&parsed.diagnostics(&self.loaded));
@@ -206,6 +219,9 @@ impl Session {
                 };
                 print(line_end(&mut parser.solver))?;
                 *shown += 1;
+                if *readings > 1 {
+                    print_line(format_args!("r{shown}:"))?;
+                }
                 self.has_more = shown < readings;
                 print(readings::as_text(&reading, &mut self.viewer, false))
             }

@@ -11,6 +11,7 @@ use grimoire_engine::term::{Functor, Heap, Terms, atoms};
 
 use super::{Session, commands, first_word, inspect, print_line};
 use crate::failure::Result;
+pub use showing::lexical_rule;
 
 /// It is given the text after its name, without the full stop.
 type Run = fn(&mut Session, &str) -> Result<()>;

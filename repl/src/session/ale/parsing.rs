@@ -9,7 +9,7 @@ use grimoire_engine::term::{Cell, Heap, Terms, atoms};
 use grimoire_magic::Root;
 
 use crate::failure::{Failure, Result, report_all};
-use crate::session::{Last, Session, inspect, print, print_line};
+use crate::session::{Last, Session, print, print_line, table};
 
 /// A command's arguments, read as one term.
 struct Arguments {
@@ -71,7 +71,7 @@ pub fn recognise(session: &mut Session, text: &str) -> Result<()> {
     let arguments = Arguments::read(session, text)?;
     let (list, root) = arguments.with_root(session)?;
     let tokens = arguments.words(session, list)?;
-    session.parse(&tokens.join(" "), tokens, root)
+    session.parse(&tokens.join(" "), Some(tokens), root)
 }
 
 /// `rec_list(Sentences, Description)`.
@@ -101,7 +101,7 @@ pub fn recognise_first(session: &mut Session, text: &str) -> Result<()> {
 fn recognise_named(session: &mut Session, tokens: Vec<String>, root: Option<Root>) -> Result<()> {
     let sentence = tokens.join(" ");
     print(format_args!("{sentence}: "))?;
-    session.parse(&sentence, tokens, root)
+    session.parse(&sentence, Some(tokens), root)
 }
 
 /// `edge(From, To)`, between the positions of the last sentence.
@@ -117,7 +117,7 @@ pub fn edges(session: &mut Session, text: &str) -> Result<()> {
         return print_line("no edges");
     }
     for edge in edges {
-        print_line(inspect::edge_line(&mut session.viewer, &edge, None))?;
+        print_line(table::edge_line(&mut session.viewer, &edge, None))?;
         print(session.viewer.structure(&edge.structure))?;
     }
     Ok(())

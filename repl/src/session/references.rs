@@ -1,0 +1,158 @@
+//! The names by which commands refer to signs, each counted from 1.
+//!
+//! `r2` is a reading of the last sentence, `r2.5` a node of its tree, and `e7` an edge of its table.
+//! `head_comp.1` is a daughter of a rule, and `head_comp.0` its mother.
+
+use grimoire_engine::source::Diagnostic;
+use grimoire_engine::term::{Frozen, Terms};
+use grimoire_magic::chart::Body;
+use grimoire_magic::{Parser, Reading, Tree, TreeKind, part};
+
+use super::inspect::{rules_named, scratch_heap};
+use super::{Last, Session};
+use crate::failure::{Failure, Result, counted};
+
+/// A structure, or one argument of it.
+pub struct Place {
+    pub whole: Frozen,
+    pub part: Option<usize>,
+    /// Goals belong to it that the structure does not show.
+    pub has_goals: bool,
+}
+
+enum Reference<'a> {
+    Reading(u64),
+    Node(u64, usize),
+    Edge(usize),
+    PartOfRule(&'a str, usize),
+}
+
+pub fn reading_number(text: &str) -> Option<u64> {
+    text.strip_prefix('r').unwrap_or(text).parse().ok()
+}
+
+fn read(text: &str) -> Option<Reference<'_>> {
+    let Some((before, after)) = text.rsplit_once('.') else {
+        let edge = text.strip_prefix('e').and_then(|number| number.parse().ok());
+        return edge.map(Reference::Edge).or(reading_number(text).map(Reference::Reading));
+    };
+    let number = after.parse().ok()?;
+    Some(match reading_number(before) {
+        Some(reading) => Reference::Node(reading, number),
+        // Quotes keep a rule that is called `r1` apart from the reading.
+        None => Reference::PartOfRule(before.trim_matches('\''), number),
+    })
+}
+
+pub fn is_part_of_rule(text: &str) -> bool {
+    matches!(read(text), Some(Reference::PartOfRule(..)))
+}
+
+fn no_sentence() -> Failure {
+    Diagnostic::error("there is no parse to look into").with_help("`:parse WORDS` makes one").into()
+}
+
+/// The parser that holds the last sentence, and how many readings that has.
+fn last_parse(session: &mut Session) -> Result<(&mut Parser, u64)> {
+    match (&session.last, &mut session.parser) {
+        (&Last::Sentence { readings, .. }, Some(parser)) => Ok((parser, readings)),
+        _ => Err(no_sentence()),
+    }
+}
+
+/// The number of the reading that was shown last.
+pub fn last_shown(session: &Session) -> Result<u64> {
+    match session.last {
+        Last::Sentence { shown, .. } => Ok(shown.max(1)),
+        _ => Err(no_sentence()),
+    }
+}
+
+pub fn reading(session: &mut Session, number: u64) -> Result<Reading> {
+    let (parser, readings) = last_parse(session)?;
+    if !(1..=readings).contains(&number) {
+        let all = counted(readings, "reading");
+        return Err(Failure::new(format!("there is no `r{number}`: the sentence has {all}")));
+    }
+    parser.reading(number - 1).ok_or_else(|| Failure::new(format!("`r{number}` cannot be built")))
+}
+
+/// The nodes that are no words, in the order in which a tree is printed.
+fn nodes(tree: &Tree) -> Vec<&Tree> {
+    let (mut nodes, mut pending) = (Vec::new(), vec![tree]);
+    while let Some(node) = pending.pop() {
+        if node.kind != TreeKind::Word {
+            nodes.push(node);
+        }
+        pending.extend(node.children.iter().rev());
+    }
+    nodes
+}
+
+/// The member of a list that has this number, counted from 1.
+fn numbered<'a, T>(all: &'a [T], number: usize, name: &str, what: &str) -> Result<&'a T> {
+    let found = number.checked_sub(1).and_then(|position| all.get(position));
+    found.ok_or_else(|| {
+        Failure::new(format!("there is no `{name}` among the {}", counted(all.len(), what)))
+    })
+}
+
+/// What a name stands for. Only a part of a rule can be several things, since rules may share a name.
+pub fn places(session: &mut Session, name: &str) -> Result<Vec<Place>> {
+    let reference = read(name).ok_or_else(|| {
+        let help = "write `r1` for a reading, `r1.2` for a node (`:tree`), `e3` for an edge \
+                    (`:table`), or `RULE.1` for a rule's daughter";
+        Diagnostic::error(format!("`{name}` names no sign")).with_help(help)
+    })?;
+    let (whole, has_goals) = match reference {
+        Reference::PartOfRule(rule, number) => return parts_of_rules(session, rule, number),
+        Reference::Reading(number) => {
+            let result = reading(session, number)?.result;
+            let has_goals = result
+                .functor_of(result.argument(Frozen::ROOT, 1))
+                .is_some_and(|it| it.arity() > 0);
+            (
+                part(&mut scratch_heap(session), &result, |heap, pair| heap.argument(pair, 0)),
+                has_goals,
+            )
+        }
+        Reference::Node(number, node) => {
+            let tree = reading(session, number)?.tree;
+            let structure = numbered(&nodes(&tree), node, name, "node")?.structure.clone();
+            (structure.ok_or_else(|| Failure::new(format!("`{name}` has no structure")))?, false)
+        }
+        Reference::Edge(number) => {
+            let edges = last_parse(session)?.0.edges();
+            let edge = numbered(&edges, number, name, "edge")?;
+            (edge.structure.clone(), edge.with_goals.is_some())
+        }
+    };
+    Ok(vec![Place { whole, part: None, has_goals }])
+}
+
+fn parts_of_rules(session: &Session, name: &str, number: usize) -> Result<Vec<Place>> {
+    let rules = rules_named(&session.loaded, name)?.into_iter();
+    let places = rules.filter(|rule| number <= rule.daughters()).map(|rule| Place {
+        whole: Frozen::clone(&rule.shape),
+        part: Some(number),
+        has_goals: rule.body != Body::Shape || rule.with_goals.is_some(),
+    });
+    let places: Vec<_> = places.collect();
+    if places.is_empty() {
+        return Err(Failure::new(format!("the rule `{name}` has no daughter {number}")));
+    }
+    Ok(places)
+}
+
+/// The one sign that a name stands for.
+pub fn sign(session: &mut Session, name: &str) -> Result<Frozen> {
+    let [place] = <[Place; 1]>::try_from(places(session, name)?).map_err(|all| {
+        Failure::new(format!("`{name}` may be a part of any of {} rules", all.len()))
+    })?;
+    Ok(match place.part {
+        Some(number) => {
+            part(&mut scratch_heap(session), &place.whole, |heap, it| heap.argument(it, number))
+        }
+        None => place.whole,
+    })
+}
