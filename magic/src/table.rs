@@ -103,17 +103,35 @@ impl Table {
         if self.indexed * 2 >= self.variants.len() {
             self.grow();
         }
+        let place = match self.search(group, block, half) {
+            Ok(edge) => return (edge, false),
+            Err(place) => place,
+        };
+        let edge = self.add(group, block);
+        (self.variants[place], self.indexed) = ((half, edge.0 + 1), self.indexed + 1);
+        (edge, true)
+    }
+
+    /// The entry of a group that is a variant of this block, if it has been interned.
+    pub(crate) fn find(&self, group: u32, block: &[Cell]) -> Option<EdgeId> {
+        if self.variants.is_empty() {
+            return None;
+        }
+        self.search(group, block, hash(group, block)).ok()
+    }
+
+    /// The entry, or else the free place in the index where it belongs.
+    #[inline(always)]
+    fn search(&self, group: u32, block: &[Cell], half: u32) -> Result<EdgeId, usize> {
         let mut place = self.home(half);
         while let (other, number @ 1..) = self.variants[place] {
             let edge = EdgeId(number - 1);
             if other == half && self.group(edge) == group && self.block(edge) == block {
-                return (edge, false);
+                return Ok(edge);
             }
             place = (place + 1) & (self.variants.len() - 1);
         }
-        let edge = self.add(group, block);
-        (self.variants[place], self.indexed) = ((half, edge.0 + 1), self.indexed + 1);
-        (edge, true)
+        Err(place)
     }
 
     /// By the top bits, so that growing moves through both arrays in order.

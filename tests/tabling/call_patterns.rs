@@ -102,6 +102,12 @@ fn a_cut_or_a_negation_sees_the_callers_inequations() {
 }
 
 #[test]
+fn a_cut_in_a_dynamic_clause_sees_them_too() {
+    grammar(":- table first/1. :- dynamic pick/1. first(X) :- pick(X). pick(X) :- member(X, [a, b]), !.")
+        .answers("dif(X, a), first(X)", &["X = b"]);
+}
+
+#[test]
 fn left_recursion_ends_although_goals_pile_up() {
     grammar(
         r":- table path/1.

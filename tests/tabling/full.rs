@@ -117,3 +117,16 @@ fn single_tables_can_be_found_and_abolished() {
     )
     .answers("untable(p/1), p(X)", &["X = a", "X = a", "X = b"]);
 }
+
+#[test]
+fn a_condition_is_looked_up_only_where_that_gives_the_same() {
+    let links = ":- table reach/2, first/2, open/2. link(a, b). link(b, c).
+        reach(X, Y) :- link(X, Y).
+        reach(X, Y) :- reach(X, Z), link(Z, Y).
+        first(X, Y) :- reach(X, Y), !.
+        open(a, _).";
+    tabled(links)
+        .answers(r"\+ \+ reach(a, _), member(X, [a, b, c]), \+ reach(a, X)", &["X = a"])
+        .answers(r"first(a, _), member(X, [a, b, c]), \+ first(a, X)", &["X = a"])
+        .answers(r"open(a, _), \+ open(a, b)", &[]);
+}

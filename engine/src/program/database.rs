@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use super::clause_index::{ClauseIndex, ClauseList};
 use crate::Map;
-use crate::term::{Atom, Cell, Frozen, Functor, Terms};
+use crate::term::{Atom, Cell, Frozen, Functor, Terms, atoms};
 
 /// Each index slows every change, so a predicate gets no more than this.
 const MOST_INDEXES: usize = 16;
@@ -47,6 +47,7 @@ pub struct Database {
     cells: usize,
     index_entries: usize,
     version: u64,
+    has_rules: bool,
     /// A call to an unknown predicate fails, where it would be an error.
     pub(crate) unknown_fails: bool,
 }
@@ -99,6 +100,11 @@ impl Database {
         state(self) != state(clone)
     }
 
+    /// Whether a clause that is not a fact has ever been added.
+    pub fn has_rules(&self) -> bool {
+        self.has_rules
+    }
+
     /// Makes every table of answers stale.
     pub fn outdate_tables(&mut self) {
         self.version += 1;
@@ -116,6 +122,7 @@ impl Database {
     pub fn add(&mut self, id: DynamicId, clause: Frozen, at_front: bool) -> i64 {
         self.clauses_added += 1;
         self.cells += clause.cells().len() + CLAUSE_OVERHEAD;
+        self.has_rules |= clause.atom_of(clause.argument(Frozen::ROOT, 1)) != Some(atoms::TRUE);
         let number = if at_front { -self.clauses_added } else { self.clauses_added };
         let (clause, store) = (Arc::new(clause), self.change(id));
         for index in &mut store.indexes {

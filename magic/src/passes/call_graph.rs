@@ -14,6 +14,7 @@ const BLIND_TO_DELAYS: [&str; 14] = [
 
 pub struct CallGraph {
     prunes: Vec<bool>,
+    reads_database: Vec<bool>,
     is_committed: Vec<bool>,
     is_recursive: Vec<bool>,
 }
@@ -25,6 +26,7 @@ impl CallGraph {
         let mut callees = vec![Vec::new(); count];
         let mut callers = vec![Vec::new(); count];
         let mut pruning = Vec::new();
+        let mut readers = Vec::new();
         let mut committed = Vec::new();
         let own = program.predicates().filter(|(_, it)| it.module != atoms::LIBRARY);
         for (id, predicate) in own {
@@ -37,6 +39,9 @@ impl CallGraph {
             if calls.prunes {
                 pruning.push(id);
             }
+            if calls.reads_database || !predicate.is_defined() {
+                readers.push(id);
+            }
             committed.append(&mut calls.committed);
             callees[id.index()] = calls.all;
         }
@@ -47,6 +52,7 @@ impl CallGraph {
         }
         CallGraph {
             prunes,
+            reads_database: closure(readers, &callers),
             is_committed: closure(committed, &callees),
             is_recursive: reaching_cycles(&callees, &callers),
         }
@@ -56,6 +62,11 @@ impl CallGraph {
     /// wait on its arguments.
     pub fn prunes(&self, predicate: PredicateId) -> bool {
         self.prunes[predicate.index()]
+    }
+
+    /// Whether it can reach a dynamic predicate, whose clauses the graph does not know.
+    pub fn reads_database(&self, predicate: PredicateId) -> bool {
+        self.reads_database[predicate.index()]
     }
 
     /// Whether some clause may commit to its first answer, so that their order matters.
@@ -102,6 +113,7 @@ struct Calls<'a> {
     all: Vec<PredicateId>,
     committed: Vec<PredicateId>,
     prunes: bool,
+    reads_database: bool,
     /// Where the calls of the clause at hand start in `all`.
     clause_start: usize,
 }
@@ -114,6 +126,7 @@ impl<'a> Calls<'a> {
             all: Vec::new(),
             committed: Vec::new(),
             prunes: false,
+            reads_database: false,
             clause_start: 0,
         };
         for clause in &predicate.clauses {
@@ -163,8 +176,10 @@ impl<'a> Calls<'a> {
             self.prunes = true;
             return;
         };
-        // Dynamic predicates are taken to be facts.
-        let Some(id) = self.program.resolve(module, functor) else { return };
+        let Some(id) = self.program.resolve(module, functor) else {
+            self.reads_database = true;
+            return;
+        };
         let callee = self.program.predicate(id);
         self.all.push(id);
         let start = self.all.len();

@@ -100,6 +100,7 @@ impl Solver {
         if is_flat {
             self.machine.heap.lend(&block);
         } else {
+            self.subgoals[subgoal].has_only_constants = false;
             self.freeze_answer(template, &mut block);
         }
         let drops_subsumed = !self.demand.keeps_proofs

@@ -33,6 +33,9 @@ const FEW_PARTS: usize = 16;
 /// The nodes of a call that are not inside another node, as one term. An answer is an instance of
 /// this, so it does not repeat what the call already says (Ramakrishnan et al. 1999).
 pub(super) fn answer_template(heap: &mut Heap, call: Cell, input: Range<Address>) -> Cell {
+    if let Some(template) = flat_template(heap, call, &input) {
+        return template;
+    }
     let mut nodes = Vec::new();
     let mut seen = Set::default();
     let mut compounds = 0;
@@ -61,6 +64,28 @@ pub(super) fn answer_template(heap: &mut Heap, call: Cell, input: Range<Address>
     heap.compound(atoms::TUPLE, &nodes)
 }
 
+/// The template of a short call that has no compound term among its arguments, as most have not.
+#[inline]
+fn flat_template(heap: &mut Heap, call: Cell, input: &Range<Address>) -> Option<Cell> {
+    let (tuple, head) = heap.follow(call);
+    let mut nodes = [Cell::NIL; FEW_PARTS];
+    let mut count = 0;
+    for offset in 1..=head.width() {
+        let (pointer, head) = heap.follow(Cell::pointer(tuple.address() + offset));
+        if head.is_constant() || input.contains(&pointer.address()) {
+            continue;
+        }
+        if !head.is_node() {
+            return None;
+        }
+        if !nodes[..count].contains(&pointer) {
+            *nodes.get_mut(count)? = pointer;
+            count += 1;
+        }
+    }
+    Some(heap.compound(atoms::TUPLE, &nodes[..count]))
+}
+
 impl Solver {
     /// Answers the tabled call that the machine has stopped at.
     pub(super) fn call(
@@ -76,8 +101,18 @@ impl Solver {
         let arity = self.machine.program().predicate(relation).functor.arity();
         let term = self.machine.call_as_term(atoms::TUPLE, arity);
         let term = self.open_moded_arguments(relation, term);
-        let Some(owner) = owner else {
+        if owner.is_none() {
             self.drop_stale_tables();
+        }
+        if (owner.is_none() || pruning == Pruning::Condition)
+            && let Some(holds) = self.look_up(relation, term)
+        {
+            if holds {
+                self.machine.proceed();
+            }
+            return Ok(());
+        }
+        let Some(owner) = owner else {
             let call = self.outer_call(relation, term);
             return self.call_apart(call, None, pruning);
         };

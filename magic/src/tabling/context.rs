@@ -9,6 +9,7 @@
 //!
 //! Invariant: a goal runs either in the subgoal or in the caller, never in both.
 
+use grimoire_engine::program::PredicateId;
 use grimoire_engine::term::{Cell, Terms, atoms};
 
 use super::calls::Call;
@@ -23,7 +24,7 @@ impl Solver {
             return;
         }
         let is_declarative = self.plan.treatment(call.relation).is_some_and(|it| it.is_declarative);
-        let suspensions = if !is_declarative && self.graph().prunes(call.relation) {
+        let suspensions = if !is_declarative && self.prunes(call.relation) {
             self.machine.suspensions_attached_to(call.term)
         } else if self.has_constrained_node(call) {
             self.suspensions_within(call.term)
@@ -33,6 +34,13 @@ impl Solver {
         if parent.is_none_or(|parent| !self.piles_up_goals(call, suspensions.len(), parent)) {
             self.add_goals(call, &suspensions);
         }
+    }
+
+    /// Whether a relation may reach a cut, a negation or a test.
+    pub(super) fn prunes(&self, relation: PredicateId) -> bool {
+        let graph = self.graph();
+        graph.prunes(relation)
+            || (graph.reads_database(relation) && self.machine.database.has_rules())
     }
 
     pub(super) fn add_goals(&mut self, call: &mut Call, suspensions: &[Cell]) {

@@ -203,10 +203,14 @@ impl Solver {
         self.scopes.outer = Setting { scope: self.scopes.sentence, ..PLAIN };
     }
 
+    pub(super) fn current_setting(&self) -> Setting {
+        self.evaluations.innermost().map_or(self.scopes.outer, |evaluation| evaluation.setting)
+    }
+
     /// The setting in which to evaluate a call that may be a seed. A sign whose words are known and
     /// are not the sentence's has a bound of its own, and a long Prolog list is shared.
     pub(super) fn setting_for(&mut self, relation: PredicateId, call: Cell) -> Setting {
-        let current = self.evaluations.innermost().map_or(self.scopes.outer, |it| it.setting);
+        let current = self.current_setting();
         let heap = &self.machine.heap;
         if let Some(phonology) = self.phonology_of(relation) {
             let Some(words) = phonology.words(heap, heap.argument(call, 0)) else { return current };

@@ -22,6 +22,7 @@ mod evaluation;
 mod generator;
 mod input;
 mod inspection;
+mod lookup;
 mod modes;
 mod negation;
 mod readers;

@@ -42,6 +42,8 @@ pub(super) struct Subgoal {
     /// Whether its words were open, so that its answers must be measured against the input.
     pub is_bounded: bool,
     pub is_moded: bool,
+    /// Whether each answer binds all its variables to constants.
+    pub has_only_constants: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -92,14 +94,28 @@ impl Subgoals {
         scope: ScopeId,
         block: &[Cell],
     ) -> (PatternId, bool) {
-        self.key.clear();
-        self.key.extend_from_slice(block);
-        self.key.push(Cell::index(scope));
+        self.make_key(scope, block);
         let (entry, is_new) = self.blocks.intern(relation.0, &self.key);
         if is_new {
             self.patterns.push(Pattern { canonical: PatternId(entry), complete: None });
         }
         (self.patterns[entry.index()].canonical, is_new)
+    }
+
+    pub fn find(
+        &mut self,
+        relation: PredicateId,
+        scope: ScopeId,
+        block: &[Cell],
+    ) -> Option<PatternId> {
+        self.make_key(scope, block);
+        self.blocks.find(relation.0, &self.key).map(PatternId)
+    }
+
+    fn make_key(&mut self, scope: ScopeId, block: &[Cell]) {
+        self.key.clear();
+        self.key.extend_from_slice(block);
+        self.key.push(Cell::index(scope));
     }
 
     pub fn set_canonical(&mut self, pattern: PatternId, canonical: PatternId) {
@@ -141,6 +157,7 @@ impl Subgoals {
             growth,
             is_bounded: false,
             is_moded: false,
+            has_only_constants: true,
         });
         id
     }

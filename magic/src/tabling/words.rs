@@ -53,7 +53,7 @@ impl Solver {
     /// Whether the sign that a tuple starts with has more words than the current evaluation's bound.
     pub(super) fn answer_exceeds_input(&self, tuple: Cell) -> bool {
         let heap = &self.machine.heap;
-        let scope = self.evaluations.innermost().map_or(0, |it| it.setting.scope);
+        let scope = self.current_setting().scope;
         let (Some(phonology), Some(bound)) = (&self.phonology, self.scopes.bound(scope)) else {
             return false;
         };
