@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use grimoire_engine::machine::Exception;
-use grimoire_engine::term::{Cell, Heap, atoms};
+use grimoire_engine::term::{Cell, Copying, Heap, Terms, atoms};
 
 use super::Chart;
 use super::descent::Descent;
@@ -13,7 +13,7 @@ use super::trees::{Proof, Step};
 use crate::forest::Proofs;
 use crate::kernel::Sign;
 use crate::table::EdgeId;
-use crate::{Count, Reading, Solver};
+use crate::{Count, Reading, Root, Solver};
 
 pub(super) struct Readings {
     /// The node of the forest whose derivations are the readings.
@@ -135,13 +135,32 @@ impl Chart {
         if self.rules.roots.is_empty() {
             return Some(0);
         }
-        let unifies = |&root: &Cell| {
-            let mark = heap.mark();
-            let unifies = heap.unify(root, structure);
-            heap.release(mark);
-            unifies
-        };
-        self.rules.roots.iter().position(unifies).map(|number| number as u32)
+        let fits = |&root: &Cell| self.fits_root(heap, root, structure);
+        self.rules.roots.iter().position(fits).map(|number| number as u32)
+    }
+
+    /// Whether the two unify. Where the grammar forbids cycles, a root must not close one.
+    fn fits_root(&self, heap: &mut Heap, root: Cell, structure: Cell) -> bool {
+        let acyclic = self.rules.grammar.acyclic;
+        let how = Copying { acyclic, ..Copying::default() };
+        let mark = heap.mark();
+        let fits =
+            heap.unify(root, structure) && (!acyclic || heap.freeze_with(structure, &how).is_ok());
+        heap.release(mark);
+        fits
+    }
+
+    /// Whether a root that was given for this sentence is worth solving for a structure.
+    fn admits(&self, heap: &mut Heap, root: &Root, structure: Cell) -> bool {
+        if !self.rules.grammar.acyclic {
+            return true;
+        }
+        let mark = heap.mark();
+        let root = heap.thaw(&root.0);
+        let root = heap.argument(root, 0);
+        let fits = self.fits_root(heap, root, structure);
+        heap.release(mark);
+        fits
     }
 
     /// The labels of the readings that a full structure gives, or gave until an exception: the
@@ -152,6 +171,7 @@ impl Chart {
         sign: Sign,
     ) -> (Range<u32>, Result<(), Exception>) {
         let (labels, outcome) = match &self.input.root {
+            Some(root) if !self.admits(&mut solver.machine.heap, root, sign.term) => (0..0, Ok(())),
             Some(root) => {
                 let (solutions, outcome) =
                     root.count_solutions(solver, sign, self.kernel.allowance);
