@@ -116,7 +116,8 @@ fn a_rule_that_cuts_its_daughters_is_an_error() {
 fn no_arguments_make_an_internal_predicate_panic() {
     let grammar = Grammar::load(fixtures().join("internals.pl")).unwrap();
     let library = grimoire_formats::prolog::library();
-    let defined = library.predicates().map(|(_, it)| it).filter(|it| it.is_defined());
+    let loaded = library.predicates().filter(|(id, _)| !library.modules.on_demand.contains_key(id));
+    let defined = loaded.map(|(_, it)| it).filter(|it| it.is_defined());
     // Those written in Prolog can loop, but can only panic through the others.
     let native = defined.filter(|it| it.clauses.is_empty()).map(|it| it.functor.parts());
     let internal: Vec<_> = native.filter(|(name, _)| name.starts_with('$')).collect();

@@ -88,9 +88,10 @@ between(Low, High, Number) :-
     ;   must_be(integer, Number), Low =< Number, Number =< Top
     ).
 
-'$count'(Low, Low, Number) :- !, Number = Low.
-'$count'(Low, _, Low).
-'$count'(Low, High, Number) :- Next is Low + 1, '$count'(Next, High, Number).
+% The machine itself does '$count'/3 for small integers.
+'$count_far'(Low, Low, Number) :- !, Number = Low.
+'$count_far'(Low, _, Low).
+'$count_far'(Low, High, Number) :- Next is Low + 1, '$count_far'(Next, High, Number).
 
 succ(Number, Next) :- nonvar(Number), !,
     '$must_be_natural'(Number),

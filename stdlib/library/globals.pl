@@ -25,7 +25,30 @@ b_setval(Key, Value) :-
 '$box'(Key, Box) :- '$globals'(Boxes), memberchk(Key-Box, Boxes).
 
 nb_current(Key, Value) :- '$globals'(Boxes), member(Key-box(set(Value)), Boxes).
-nb_current(Key, Value) :- '$stored'(global, Key, Value), \+ '$box'(Key, box(set(_))).
+nb_current(Key, Value) :-
+    ( var(Key) -> '$stored'(global, Key, _) ; true ),
+    \+ '$box'(Key, box(set(_))),
+    '$lasting_term'(Chain),
+    '$link_for'(Chain, Key, Link),
+    '$global_value'(Link, Key, Value).
+
+% A query keeps one copy of a compound value, which nb_setarg/3 can change. The copies are in a chain
+% of `link(Next, Key, Reference-Copy)`. One counts for as long as its clause is there.
+'$link_for'(Link, Key, Found) :-
+    arg(1, Link, Next),
+    ( Next == [] -> Found = Link ; arg(2, Next, Key) -> Found = Next ; '$link_for'(Next, Key, Found) ).
+
+'$global_value'(link(_, Key, '$ref'(Predicate, Number)-Copy), Key, Value) :-
+    '$is_present'(Predicate, Number),
+    !,
+    Value = Copy.
+'$global_value'(Link, Key, Value) :-
+    clause(system:'$global'(Key, Stored), true, Reference),
+    !,
+    (   \+ compound(Stored) -> Value = Stored
+    ;   Link = link(_, Key, _) -> nb_setarg(3, Link, Reference-Stored), arg(3, Link, _-Value)
+    ;   nb_setarg(1, Link, link([], Key, Reference-Stored)), arg(1, Link, link(_, _, _-Value))
+    ).
 
 nb_getval(Key, Value) :-
     must_be(atom, Key),

@@ -4,8 +4,9 @@
 X \= X :- !, fail.
 _ \= _.
 
-arg(Number, Term, Argument) :- nonvar(Number), !, '$arg'(Number, Term, Argument).
-arg(Number, Term, Argument) :-
+% The machine itself does arg/3 for a small integer and a compound.
+'$any_arg'(Number, Term, Argument) :- nonvar(Number), !, '$arg'(Number, Term, Argument).
+'$any_arg'(Number, Term, Argument) :-
     must_be(compound, Term),
     functor(Term, _, Arity),
     '$count'(1, Arity, Number),

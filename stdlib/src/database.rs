@@ -17,7 +17,6 @@ pub const BUILTINS: Table = &[
     ("assertz", 2, |m, a| assert_with_reference(m, a, false)),
     ("asserta", 2, |m, a| assert_with_reference(m, a, true)),
     ("retractall", 1, retractall),
-    ("abolish", 1, abolish),
     ("abolish_all_tables", 0, |m, _| {
         m.database.outdate_tables();
         Ok(true)
@@ -28,6 +27,10 @@ pub const BUILTINS: Table = &[
     ("$clauses", 3, clauses),
     ("$erase", 2, erase),
     ("$forget", 2, |m, a| erase(m, a).map(|_| true)),
+    ("$is_present", 2, |m, a| {
+        let (id, number) = (numbered(m, a[0])?, m.integer(a[1])?);
+        Ok(id.is_some_and(|id| m.database.clause(id, number).is_some()))
+    }),
     ("$referenced", 3, referenced),
 ];
 
@@ -183,8 +186,17 @@ fn indicated(m: &mut Machine, module: Atom, indicator: Cell) -> Result<(Atom, Fu
     Ok((module, Functor::new(name, arity + extra)))
 }
 
-fn abolish(m: &mut Machine, a: &[Cell]) -> Outcome {
+/// The standard refuses to abolish a static predicate, but the systems that grammars use do not.
+pub fn abolish(m: &mut Machine, _: PredicateId, a: &[Cell]) -> Outcome {
     let (module, functor) = indicated(m, atoms::USER, a[0])?;
+    if let Some(Found::Static(id)) = visible(m, module, functor)
+        && m.program().predicate(id).module != atoms::LIBRARY
+        && !m.syntax.strict_iso
+    {
+        m.program_mut().remove_clauses(id);
+        m.database.outdate_tables();
+        return Ok(true);
+    }
     if let Some(id) = removable(m, module, functor)? {
         for (number, _) in m.database.clauses(id) {
             m.erase(id, number);

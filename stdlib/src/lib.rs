@@ -59,7 +59,8 @@ const TABLES: &[Table] = &[
 ];
 
 /// The built-ins that change the program.
-const OUTSIDE: [(&str, usize, OutsideBuiltin); 2] = [
+const OUTSIDE: [(&str, usize, OutsideBuiltin); 3] = [
+    ("abolish", 1, database::abolish),
     ("$set_directory", 1, io::directory::set_directory),
     ("$set_occurs_check", 1, flags::set_occurs_check),
 ];

@@ -70,7 +70,8 @@ impl Library {
     pub fn load(self, program: &mut Program) -> Atom {
         let module = Atom::new(&format!("library({})", self.file));
         if !program.modules.exports.contains_key(&module) {
-            let mut exporter = Exporter { program, module, exports: Exports::default() };
+            let mut exporter =
+                Exporter { program, module, exports: Exports::default(), last: None };
             exporter.load(self.file);
             let exports = exporter.exports;
             program.modules.exports.insert(module, exports);
@@ -119,6 +120,8 @@ struct Exporter<'a> {
     program: &'a mut Program,
     module: Atom,
     exports: Exports,
+    /// The predicate of the clause before. The clauses of each stand together, in one file.
+    last: Option<PredicateId>,
 }
 
 impl Exporter<'_> {
@@ -161,6 +164,13 @@ impl Exporter<'_> {
             clause = heap.compound(atoms::NECK, &[head, body]);
         }
         let id = add_clause(self.program, heap, clause);
+        let is_first = self.program.predicate(id).clauses.len() == 1;
+        debug_assert!(
+            is_first || self.last == Some(id),
+            "{:?} is taken",
+            self.program.predicate(id).functor
+        );
+        self.last = Some(id);
         let is_public = self.program.modules.on_demand.contains_key(&id);
         self.program.predicate_mut(id).needs_import = !is_public;
     }
@@ -187,7 +197,9 @@ impl Exporter<'_> {
         }
         let is_control = functor == Functor::known(atoms::NOT, 1)
             || (functor.arity() == 2 && CONNECTIVES.contains(&name));
-        let callee = self.program.find(atoms::LIBRARY, functor);
+        // A list is data here, although a program may call one to load files.
+        let callee =
+            self.program.find(atoms::LIBRARY, functor).filter(|_| functor != Functor::LIST);
         let goals = callee.map_or(0, |id| self.program.predicate(id).goal_arguments);
         for (index, argument) in arguments.iter_mut().enumerate() {
             if is_control {

@@ -1,6 +1,6 @@
 //! The standard order of terms, and sorting by it.
 //!
-//! Variables and feature structures come first, by age; then numbers, atoms, strings and compound terms.
+//! Variables and feature structures come first, by age; then numbers, strings, atoms and compound terms.
 
 use std::cmp::Ordering;
 
@@ -59,8 +59,8 @@ pub fn order(heap: &Heap, left: Cell, right: Cell) -> Ordering {
 enum Rank {
     Node,
     Number,
-    Atom,
     String,
+    Atom,
     Compound,
 }
 

@@ -6,10 +6,14 @@ use grimoire_engine::term::{Atom, Cell, Functor, Terms, atoms};
 
 use crate::Table;
 use crate::arguments::Arguments;
-use crate::database::{Found, visible};
+use crate::database::{Found, defined_in, visible};
 use crate::loading::{absolute_path, path_term};
 
-pub const BUILTINS: Table = &[("$predicates", 4, predicates), ("$properties", 3, properties)];
+pub const BUILTINS: Table = &[
+    ("$predicates", 4, predicates),
+    ("$properties", 3, properties),
+    ("$transparent_home", 3, transparent_home),
+];
 
 fn home(m: &Machine, found: Found) -> Atom {
     match found {
@@ -102,4 +106,26 @@ fn static_properties(predicate: &Predicate) -> Vec<&'static str> {
     }
     words.extend(predicate.control.tabled.then_some("tabled"));
     words
+}
+
+/// `'$transparent_home'(Module, Goal, Home)`: the goal reaches a static predicate of the program
+/// that is declared transparent. It need not have clauses yet.
+fn transparent_home(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let (module, Some(functor)) = (m.atom(a[0])?, m.heap.functor_of(a[1])) else {
+        return Ok(false);
+    };
+    let program = m.program();
+    let is_transparent = |(home, functor)| {
+        let declared = program.find(home, functor).map(|id| program.predicate(id));
+        declared.is_some_and(|predicate| predicate.goal_arguments & Predicate::TRANSPARENT != 0)
+            && home != atoms::LIBRARY
+            && m.database.find(home, functor).is_none()
+    };
+    let reached = program
+        .scopes(module, functor)
+        .find(|&name| is_transparent(name) || defined_in(m, name).is_some());
+    match reached.filter(|&name| is_transparent(name)) {
+        Some((home, _)) => m.unify(a[2], Cell::atom(home)),
+        None => Ok(false),
+    }
 }

@@ -35,6 +35,7 @@ pub const BUILTINS: Table = &[
         Ok(true)
     }),
     ("$error_text", 2, error_text),
+    ("$lasting_term", 1, |m, a| m.unify(a[0], Machine::LASTING_TERM)),
     ("$globals", 1, |m, a| m.unify(a[0], m.globals())),
     ("$set_globals", 1, |m, a| {
         m.set_globals(a[0]);

@@ -3,6 +3,7 @@
 use super::Goal;
 use super::emit::Emitter;
 use crate::Map;
+use crate::program::quick::{QuickCall, QuickResume};
 use crate::program::{Builtin, Op, PredicateId};
 use crate::term::{Cell, Terms};
 
@@ -24,12 +25,12 @@ impl Emitter<'_> {
     }
 
     /// Lets woken goals run before the current goal, which would otherwise not see their effects.
-    pub fn wake(&mut self, keep_level: bool) {
+    pub fn wake(&mut self, keep_level: bool, commits: bool) {
         if std::mem::take(&mut self.bound) {
             let saved = counted(&self.needed_from(self.position));
             let operands = self.operands(&saved);
-            self.op(Op::Wake { operands, keep_level });
-            self.op(Op::Resume { operands, keep_level });
+            self.op(Op::Wake { operands, keep_level, commits });
+            self.op(Op::Resume { operands, keep_level, quick: QuickResume::NONE });
             self.opened.clear();
         }
     }
@@ -38,7 +39,8 @@ impl Emitter<'_> {
         let sources: Vec<_> = arguments.iter().map(|&argument| self.operand(argument)).collect();
         let moves = self.moves(&sources);
         let operands = self.operands(&counted(&moves));
-        self.op(Op::Execute { predicate, operands });
+        let quick = self.quick_call(&[], &moves);
+        self.op(Op::Execute { predicate, operands, quick });
     }
 
     pub fn call(&mut self, predicate: PredicateId, arguments: &[Cell], next: Option<&Goal>) {
@@ -64,8 +66,10 @@ impl Emitter<'_> {
         let sources: Vec<_> =
             sources.map(|(&it, known)| known.unwrap_or_else(|| slot_of(it))).collect();
         let frame = [saved.clone(), vec![Cell::VARIABLE; fresh.len()]].concat();
-        let operands = self.operands(&[counted(&frame), counted(&self.moves(&sources))].concat());
-        self.op(Op::Call { predicate, operands });
+        let moves = self.moves(&sources);
+        let operands = self.operands(&[counted(&frame), counted(&moves)].concat());
+        let quick = self.quick_call(&frame, &moves);
+        self.op(Op::Call { predicate, operands, quick });
         for variable in fresh {
             let register = self.new_register();
             self.assign(variable, register);
@@ -75,9 +79,15 @@ impl Emitter<'_> {
             self.aim(&mut saved, arguments);
         }
         let operands = self.operands(&counted(&saved));
-        self.op(Op::Resume { operands, keep_level: false });
+        self.op(Op::Resume { operands, keep_level: false, quick: QuickResume::new(&saved) });
         self.opened.clear();
         self.bound = false;
+    }
+
+    fn quick_call(&mut self, saved: &[Cell], moves: &[Cell]) -> u32 {
+        let Some(call) = QuickCall::new(saved, moves, self.registers) else { return u32::MAX };
+        self.program.code.quick_calls.push(call);
+        self.program.code.quick_calls.len() as u32 - 1
     }
 
     /// Only a new variable that is needed afterwards is, since the frame keeps its value alive.

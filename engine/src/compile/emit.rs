@@ -85,7 +85,7 @@ pub(super) fn emit(program: &mut Program, block: &[Cell], line: &Line) -> u32 {
         emitter.position = index + 1;
         let keep_level = last_neck_cut.is_some_and(|cut| index <= cut);
         if is_neck_cut((index, goal)) {
-            emitter.wake(keep_level);
+            emitter.wake(keep_level, true);
             emitter.op(Op::NeckCut);
         } else {
             emitter.goal(goal, line.goals.get(index + 1), keep_level);
@@ -156,7 +156,7 @@ impl Emitter<'_> {
                 | Goal::Builtin(..)
                 | Goal::Cut(_)
         ) {
-            self.wake(keep_level);
+            self.wake(keep_level, false);
         }
         match *goal {
             Goal::Unify(left, right) => self.unify(left, right),

@@ -45,6 +45,12 @@ struct Line {
 }
 
 impl Line {
+    /// Whether it cuts before it calls anything, and so never leaves a choice of clauses.
+    fn commits(&self) -> bool {
+        let mut neck = self.goals.iter().take_while(|goal| !matches!(goal, Goal::Call(..)));
+        neck.any(|goal| matches!(goal, Goal::Cut(level) if *level == self.level))
+    }
+
     /// A loop that is driven by failure keeps its level, in a cut that is never reached. That shows
     /// a tabled call in it that its answers are wanted before the next clause is tried.
     fn mark_failure_loop(&mut self) {
@@ -78,7 +84,8 @@ pub(crate) fn compile_clause(program: &mut Program, id: PredicateId, number: usi
     for line in &lines {
         let keys = keys::demands(program, &block, line);
         let address = emit::emit(program, &block, line);
-        let compiled = Compiled { address, keys, has_disjunction: lines.len() > 1 };
+        let compiled =
+            Compiled { address, keys, commits: line.commits(), has_disjunction: lines.len() > 1 };
         program.predicate_mut(line.predicate).compiled.push(compiled);
     }
 }

@@ -74,6 +74,10 @@ impl Emitter<'_> {
                 Op::MatchConstant { register, constant: head }
             } else if head.is_variable() {
                 Op::Unify { left: register, right: self.in_register(term) }
+            } else if head.width() == 2
+                && !self.block.head(self.block.argument(term, 1)).is_functor()
+            {
+                Op::MatchPair { register, operands: self.pattern(term, &mut pending) }
             } else {
                 Op::Match { register, operands: self.pattern(term, &mut pending) }
             };
@@ -148,6 +152,12 @@ impl Emitter<'_> {
     }
 
     fn build(&mut self, term: Cell) -> u32 {
+        let is_flat = |&argument: &Cell| !self.block.head(argument).is_functor();
+        if self.block.head(term).width() == 2 && self.block.arguments(term).iter().all(is_flat) {
+            let (operands, register) = (self.pattern(term, &mut Vec::new()), self.new_register());
+            self.op(Op::BuildPair { register, operands });
+            return register;
+        }
         let operands = self.lay_out(term).operands(|variable| self.simple_operand(variable));
         let (register, operands) = (self.new_register(), self.operands(&operands));
         self.op(Op::Build { register, operands });

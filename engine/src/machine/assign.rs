@@ -5,10 +5,13 @@
 //! barrier undoes the assignment, since what lies above one is gone when it is closed.
 
 use super::choice::Alternative;
-use super::{Machine, Raise};
+use super::{FRAME_SLOTS, Machine, NOTE_COUNT, NOTES, Raise};
 use crate::term::{Address, Cell, Terms};
 
 impl Machine {
+    /// A compound that is older than every query, for the library to assign to. Its argument is `[]`.
+    pub const LASTING_TERM: Cell = Cell::pointer(NOTES + NOTE_COUNT + FRAME_SLOTS);
+
     /// Replaces the argument at an address by a copy of a term.
     pub fn assign_for_good(&mut self, address: Address, value: Cell) -> Result<(), Raise> {
         let head = self.heap.head(value);

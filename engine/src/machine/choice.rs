@@ -15,6 +15,10 @@ pub(super) enum Alternative {
         next: u32,
         end: u32,
     },
+    /// Go on with the continuation, as a negation does whose goal has failed.
+    Proceed,
+    /// Saves the next number, the last number and the variable that takes them in turn.
+    Count,
     /// Call the one saved goal.
     Goal,
     Dynamic(Special, DynamicId),
@@ -160,7 +164,14 @@ impl Machine {
                 saved,
                 alternative,
             });
-            choices.saved.extend_from_slice(&self.registers[..choices.arity]);
+            // Most predicates have few arguments, and a copy of fixed length needs no call.
+            match self.registers.first_chunk::<8>() {
+                Some(first) if choices.arity <= first.len() => {
+                    choices.saved.extend_from_slice(first);
+                    choices.saved.truncate(saved as usize + choices.arity);
+                }
+                _ => choices.saved.extend_from_slice(&self.registers[..choices.arity]),
+            }
         }
     }
 
@@ -203,6 +214,8 @@ impl Machine {
         }
         self.heap.keep(choice.mark);
         match choice.alternative {
+            Alternative::Proceed => Code::PROCEED,
+            Alternative::Count => self.count([0, 1, 2].map(|index| self.registers[index])),
             Alternative::Goal => self.dispatch(Special::Call.id()),
             Alternative::Dynamic(action, id) => self.retry_dynamic(action, id),
             Alternative::Cleanup => self.fail_guarded(),

@@ -44,7 +44,9 @@ impl Machine {
             [] => goal,
             _ => machine.heap.compound(functor.name(), &machine.registers[..functor.arity()]),
         };
-        if is_connective || functor == Functor::known(atoms::NOT, 1) {
+        if functor == Functor::known(atoms::NOT, 1) {
+            return Ok(self.negate(module, self.registers[0]));
+        } else if is_connective {
             let body = whole(self);
             return self.call_body(module, body, self.choices.stack.len());
         }
@@ -149,6 +151,26 @@ impl Machine {
         Ok(cuts)
     }
 
+    fn negate(&mut self, module: Atom, mut goal: Cell) -> u32 {
+        self.begin_negation();
+        // A double negation is common enough to be spared a dispatch.
+        if let Some([inner]) = self.heap.split(goal, atoms::NOT) {
+            self.begin_negation();
+            goal = inner;
+        }
+        if self.heap.split::<1>(self.strip_module(module, goal).1, atoms::NOT).is_some() {
+            return self.dispatch_special(Special::Control, &[goal, Cell::atom(module), Cell::NIL]);
+        }
+        let outcome = self.call_term(module, goal, &[]);
+        self.or_raise(outcome)
+    }
+
+    fn begin_negation(&mut self) {
+        let before = self.level_term(self.choices.stack.len());
+        self.push_choice(Alternative::Proceed, &[]);
+        self.push_predicate(Special::CutAndFail.id(), &[before]);
+    }
+
     /// One step of interpreting a body.
     pub(super) fn control(&mut self, body: Cell, module: Atom, level: Cell) -> u32 {
         let (module, body) = self.strip_module(module, body);
@@ -161,8 +183,7 @@ impl Machine {
             self.push_goal(rest);
             return self.dispatch_special(Special::Control, &[left, Cell::atom(module), level]);
         } else if let Some([negated]) = self.heap.split(body, atoms::NOT) {
-            first = self.heap.compound(atoms::ARROW, &[negated, Cell::atom(atoms::FAIL)]);
-            otherwise = Some(Cell::atom(atoms::TRUE));
+            return self.negate(module, negated);
         } else if let Some([left, right]) = disjuncts(&self.heap, body) {
             (first, otherwise) = (left, Some(part(self, right)));
         } else if self.heap.head(body) == Cell::atom(atoms::CUT) {

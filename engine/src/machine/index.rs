@@ -8,6 +8,7 @@
 //! Invariant: a bucket holds every clause that can match a call that reaches it.
 
 use super::Machine;
+use super::shortcut::Root;
 use crate::Map;
 use crate::program::{Compiled, PathId, Predicate, PredicateId, Program, Step};
 use crate::signature::Signature;
@@ -17,7 +18,9 @@ use crate::term::{Cell, Heap, Terms};
 const PATHS_PER_ARGUMENT: [usize; 2] = [3, 16];
 const SMALL_BUCKET: u32 = 16;
 const UNBUILT: u32 = u32::MAX;
-const RECENT_BITS: u32 = 4;
+/// Trying this many clauses that commit at once is quicker than choosing among them.
+const FEW_CLAUSES: u32 = 4;
+pub(super) const RECENT_BITS: u32 = 4;
 
 #[derive(Default)]
 pub(super) struct Indexes {
@@ -26,8 +29,9 @@ pub(super) struct Indexes {
     /// The clause number of each candidate.
     numbers: Vec<u32>,
     buckets: Vec<Bucket>,
-    /// The root bucket of each predicate, with the last clause and the declared indexes it was made for.
-    roots: Map<PredicateId, (u32, Option<u32>, Vec<crate::program::Place>)>,
+    /// The root of each predicate, with the last clause and the declared indexes it was made for.
+    made: Map<PredicateId, (u32, Option<u32>, Vec<crate::program::Place>)>,
+    pub roots: Vec<Root>,
 }
 
 struct Bucket {
@@ -76,13 +80,15 @@ impl Indexes {
         let (last, declared) =
             (predicate.compiled.last().map(|clause| clause.address), &predicate.control.indexes);
         if let Some((root, ..)) =
-            self.roots.get(&id).filter(|made| made.1 == last && made.2 == *declared)
+            self.made.get(&id).filter(|made| made.1 == last && made.2 == *declared)
         {
             return *root;
         }
         let all: Vec<_> = (0..predicate.compiled.len() as u32).collect();
-        let root = self.add_bucket(id, predicate, &all, Vec::new());
-        self.roots.insert(id, (root, last, declared.clone()));
+        let bucket = self.add_bucket(id, predicate, &all, Vec::new());
+        let root = self.roots.len() as u32;
+        self.roots.push(Root::new(bucket));
+        self.made.insert(id, (root, last, declared.clone()));
         root
     }
 
@@ -113,6 +119,17 @@ impl Indexes {
     fn choose_switches(&mut self, program: &Program, bucket: u32) {
         let Bucket { start, end, predicate, ref used, .. } = self.buckets[bucket as usize];
         let (predicate, size) = (program.predicate(predicate), u64::from(end - start));
+        let clauses = self.numbers[start as usize..end as usize].iter();
+        let clauses = clauses.map(|&number| &predicate.compiled[number as usize]);
+        // A root has yet to tell functors apart, which pays, whereas a counter takes too many values.
+        let is_counter = |&(_, key): &(PathId, Cell)| key.is_integer();
+        if end - start <= FEW_CLAUSES
+            && clauses.clone().rev().skip(1).all(|clause| clause.commits)
+            && (!used.is_empty() || clauses.take(1).any(|first| first.keys.iter().any(is_counter)))
+        {
+            self.buckets[bucket as usize].switches = Some(Vec::new());
+            return;
+        }
         let mut counts = Map::<(PathId, Cell), u64>::default();
         for &number in &self.numbers[start as usize..end as usize] {
             predicate.compiled[number as usize]
@@ -252,15 +269,30 @@ impl Switch {
 }
 
 #[inline(always)]
-fn recent_place(head: Cell) -> usize {
+pub(super) fn recent_place(head: Cell) -> usize {
     (head.bits().wrapping_mul(0x9e37_79b9) >> (u32::BITS - RECENT_BITS)) as usize
 }
 
 impl Machine {
-    /// The range of candidates for the call in the argument registers.
-    #[inline(always)]
-    pub(super) fn candidates(&mut self, root: u32) -> (u32, u32) {
-        let mut current = root;
+    /// The range of a bucket's clauses, if it has no switch.
+    pub(super) fn final_range(&mut self, bucket: u32) -> Option<(u32, u32)> {
+        if self.indexes.buckets[bucket as usize].switches.is_none() {
+            self.indexes.choose_switches(&self.program, bucket);
+        }
+        let Bucket { start, end, switches, .. } = &self.indexes.buckets[bucket as usize];
+        switches.as_ref().is_some_and(Vec::is_empty).then_some((*start, *end))
+    }
+
+    /// The first switch that the call in the argument registers takes, if that is on an argument itself.
+    pub(super) fn argument_switch(&self, bucket: u32) -> Option<(usize, PathId)> {
+        let mut switches = self.indexes.buckets[bucket as usize].switches.iter().flatten();
+        let first = switches.find(|switch| switch.head(&self.heap, &self.registers).is_some())?;
+        first.steps.is_empty().then_some((first.argument, first.path))
+    }
+
+    /// The range of a bucket's candidates for the call in the argument registers.
+    #[inline(never)]
+    pub(super) fn narrow(&mut self, mut current: u32) -> (u32, u32) {
         'narrow: loop {
             let bucket = &self.indexes.buckets[current as usize];
             let Some(switches) = &bucket.switches else {
@@ -285,7 +317,7 @@ impl Machine {
 
     /// The bucket that a head leads to, which is then noted as recent.
     #[inline(never)]
-    fn switch_on(&mut self, bucket: u32, path: PathId, head: Cell) -> u32 {
+    pub(super) fn switch_on(&mut self, bucket: u32, path: PathId, head: Cell) -> u32 {
         let key = if head.is_node() { Cell::unfilled(head.to_type()) } else { head };
         let switch = self.indexes.switch_mut(bucket, path);
         let unseen = if key.is_node() { UNBUILT } else { switch.otherwise };

@@ -21,7 +21,9 @@ mod collect;
 mod control;
 mod dynamic;
 mod enter;
+mod evaluate;
 mod exception;
+mod frames;
 mod index;
 mod level;
 mod limits;
@@ -33,6 +35,7 @@ mod occurs;
 mod operands;
 mod run;
 mod runaway;
+mod shortcut;
 mod special;
 mod suspend;
 
@@ -119,6 +122,8 @@ impl Machine {
         heap.cells[POSTPONED] = closure::OFF;
         let continuation =
             heap.compound(atoms::FRAME, &[Cell::index(Code::SOLVED as usize), Cell::NIL]);
+        let lasting = heap.compound(atoms::TUPLE, &[Cell::NIL]);
+        debug_assert_eq!(lasting, Machine::LASTING_TERM);
         let mut machine = Machine {
             heap,
             syntax: Arc::clone(&program.syntax),

@@ -1,12 +1,9 @@
-//! The instructions that work on terms: matching, building, arithmetic and built-in calls.
+//! The instructions that work on terms: matching, building and built-in calls.
 
-use std::cmp::Ordering;
-
-use super::{Machine, Outcome, Raise};
-use crate::arithmetic;
-use crate::program::{Builtin, Comparison, PredicateId, take_counted};
+use super::{Machine, Outcome};
+use crate::program::{Builtin, PredicateId, take_counted};
 use crate::signature::Type;
-use crate::term::{Cell, Number, Terms, atoms};
+use crate::term::{Cell, Terms};
 
 const MOST_BUILTIN_ARGUMENTS: usize = 8;
 
@@ -16,6 +13,16 @@ pub(super) fn value_of(operand: Cell, registers: &[Cell]) -> Cell {
     registers.get(operand.address_or_beyond()).copied().unwrap_or(operand)
 }
 
+/// The cell that an operand of a pattern leaves at an address when the pattern is built.
+#[inline(always)]
+fn written(operand: Cell, address: usize, registers: &mut [Cell]) -> Cell {
+    if !operand.is_mark() {
+        return value_of(operand, registers);
+    }
+    registers[operand.to_index()] = Cell::pointer(address);
+    Cell::VARIABLE
+}
+
 impl Machine {
     #[inline(always)]
     pub(super) fn register(&self, number: u32) -> Cell {
@@ -23,7 +30,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn operand(&self, operand: Cell) -> Cell {
+    pub(super) fn operand(&self, operand: Cell) -> Cell {
         value_of(operand, &self.registers)
     }
 
@@ -76,18 +83,10 @@ impl Machine {
             let start = pointer.address();
             let arity = functor.to_functor().arity();
             for (address, &operand) in (start + 1..).zip(&pattern[1..=arity]) {
-                if operand.is_mark() {
-                    self.registers[operand.to_index()] = self.heap.term_at(address);
-                } else if operand.is_functor() {
+                if operand.is_functor() {
                     (term, pattern) = (Cell::pointer(address), &pattern[arity..]);
                     continue 'compound;
-                } else if operand.is_pointer() {
-                    if !self.unify(self.registers[operand.address()], Cell::pointer(address)) {
-                        return false;
-                    }
-                } else if operand.is_constant()
-                    && !self.heap.unify_constant(Cell::pointer(address), operand)
-                {
+                } else if !self.match_argument(operand, address) {
                     return false;
                 }
             }
@@ -96,18 +95,56 @@ impl Machine {
     }
 
     #[inline(always)]
+    pub(super) fn match_pair(&mut self, register: u32, operands: &[Cell]) -> bool {
+        let &[functor, first, second] = operands.first_chunk().expect("a pair has three operands");
+        let (pointer, head) = self.heap.follow(self.register(register));
+        if head == functor {
+            return self.match_argument(first, pointer.address() + 1)
+                && self.match_argument(second, pointer.address() + 2);
+        } else if !head.is_variable() {
+            return false;
+        }
+        let pair = self.pair(functor, first, second);
+        self.heap.overwrite(pointer.address(), head, pair);
+        true
+    }
+
+    #[inline(always)]
+    fn match_argument(&mut self, operand: Cell, address: usize) -> bool {
+        if operand.is_mark() {
+            self.registers[operand.to_index()] = self.heap.term_at(address);
+            true
+        } else if operand.is_pointer() {
+            self.unify(self.registers[operand.address()], Cell::pointer(address))
+        } else {
+            !operand.is_constant() || self.heap.unify_constant(Cell::pointer(address), operand)
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn build_pair(&mut self, register: u32, operands: &[Cell]) -> bool {
+        let &[functor, first, second] = operands.first_chunk().expect("a pair has three operands");
+        self.registers[register as usize] = self.pair(functor, first, second);
+        true
+    }
+
+    #[inline(always)]
+    fn pair(&mut self, functor: Cell, first: Cell, second: Cell) -> Cell {
+        let (start, registers) = (self.heap.top(), &mut self.registers[..]);
+        let first = written(first, start + 1, registers);
+        let second = written(second, start + 2, registers);
+        self.heap.cells.extend_from_slice(&[functor, first, second]);
+        Cell::pointer(start)
+    }
+
+    #[inline(always)]
     fn bind_to_pattern(&mut self, variable: Cell, head: Cell, mut pattern: &[Cell]) -> bool {
         self.heap.overwrite(variable.address(), head, Cell::pointer(self.heap.top()));
         let (registers, cells) = (&mut self.registers[..], &mut self.heap.cells);
         loop {
             let (start, arity) = (cells.len(), pattern[0].to_functor().arity());
-            cells.extend(pattern[..arity + 1].iter().enumerate().map(|(offset, &operand)| {
-                if !operand.is_mark() {
-                    return value_of(operand, registers);
-                }
-                registers[operand.to_index()] = Cell::pointer(start + offset);
-                Cell::VARIABLE
-            }));
+            let operands = pattern[..arity + 1].iter().enumerate();
+            cells.extend(operands.map(|(offset, &it)| written(it, start + offset, registers)));
             if arity == 0 || !pattern[arity].is_functor() {
                 return true;
             }
@@ -194,103 +231,5 @@ impl Machine {
     ) -> Outcome {
         let operands: [Cell; MOST_BUILTIN_ARGUMENTS] = std::array::from_fn(Cell::pointer);
         self.call_builtin(builtin, id, &operands[..arity])
-    }
-
-    #[inline(always)]
-    pub(super) fn evaluate(&mut self, register: u32, expression: &[Cell]) -> Outcome {
-        self.registers[register as usize] = match self.small_value(&mut &*expression) {
-            Some(value) => self.heap.integer(value),
-            None => {
-                let value = self.general_value(expression, &mut 0)?;
-                self.heap.number(&value)
-            }
-        };
-        Ok(true)
-    }
-
-    #[inline(always)]
-    pub(super) fn compare(&mut self, comparison: Comparison, expressions: &[Cell]) -> Outcome {
-        let left = self.heap.head(self.operand(expressions[0]));
-        let right = self.heap.head(self.operand(expressions[1]));
-        let order = if left.is_integer() && right.is_integer() {
-            Some(left.to_integer().cmp(&right.to_integer()))
-        } else {
-            self.order_of(expressions)?
-        };
-        Ok(order.map_or(comparison == Comparison::Unequal, |order| match comparison {
-            Comparison::Less => order.is_lt(),
-            Comparison::AtMost => order.is_le(),
-            Comparison::Equal => order.is_eq(),
-            Comparison::Unequal => order.is_ne(),
-            Comparison::AtLeast => order.is_ge(),
-            Comparison::Greater => order.is_gt(),
-        }))
-    }
-
-    #[inline(never)]
-    fn order_of(&mut self, expressions: &[Cell]) -> Result<Option<Ordering>, Raise> {
-        let mut rest = expressions;
-        let left = self.small_value(&mut rest);
-        match left.and_then(|left| Some(left.cmp(&self.small_value(&mut rest)?))) {
-            None => self.general_order(expressions),
-            order => Ok(order),
-        }
-    }
-
-    /// The value of the next expression, if all its operands are small and nothing overflows.
-    #[inline(always)]
-    fn small_value(&self, expression: &mut &[Cell]) -> Option<i64> {
-        let first = *expression.split_off_first()?;
-        let head = self.heap.head(self.operand(first));
-        if head.is_integer() {
-            Some(head.to_integer().into())
-        } else if first.is_functor() {
-            self.small_operation(first, expression)
-        } else {
-            None
-        }
-    }
-
-    fn small_operation(&self, operator: Cell, expression: &mut &[Cell]) -> Option<i64> {
-        let (left, right) = (self.small_value(expression)?, self.small_value(expression)?);
-        match operator.to_functor().name() {
-            atoms::PLUS => left.checked_add(right),
-            atoms::MINUS => left.checked_sub(right),
-            atoms::TIMES => left.checked_mul(right),
-            atoms::QUOTIENT => left.checked_div(right),
-            _ => (right > 0).then(|| left.rem_euclid(right)),
-        }
-    }
-
-    #[cold]
-    fn general_order(&mut self, expressions: &[Cell]) -> Result<Option<Ordering>, Raise> {
-        let mut next = 0;
-        let (left, right) = (
-            self.general_value(expressions, &mut next)?,
-            self.general_value(expressions, &mut next)?,
-        );
-        Ok(arithmetic::partial_compare(&left, &right))
-    }
-
-    #[cold]
-    fn general_value(&mut self, expression: &[Cell], next: &mut usize) -> Result<Number, Raise> {
-        let term = self.expression_term(expression, next);
-        self.value(term)?.map_err(|error| {
-            let formal = error.to_formal(&mut self.heap);
-            let context =
-                self.heap.compound(atoms::SLASH, &[Cell::atom(atoms::IS), Cell::integer(2)]);
-            Raise::Throw(self.error_term(formal, context, Cell::VARIABLE))
-        })
-    }
-
-    fn expression_term(&mut self, expression: &[Cell], next: &mut usize) -> Cell {
-        let first = expression[*next];
-        *next += 1;
-        if !first.is_functor() {
-            return self.operand(first);
-        }
-        let operands =
-            [self.expression_term(expression, next), self.expression_term(expression, next)];
-        self.heap.compound(first.to_functor().name(), &operands)
     }
 }

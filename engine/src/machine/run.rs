@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use super::operands::value_of;
-use super::{
-    Event, Exception, FRAME_PARENT, FRAME_RETURN, FRAME_SLOTS, Machine, Raise, Special, Stop,
-};
+use super::frames::quick_registers;
+use super::{Event, Exception, FRAME_RETURN, Machine, Raise, Special, Stop};
 use crate::program::{Code, Op, PredicateId, Program, take_counted};
-use crate::term::{Cell, Functor, Terms, atoms};
+use crate::term::{Cell, Terms, atoms};
 
 impl Machine {
     /// Runs until there is something for the host to do. After an exception that nothing caught,
@@ -56,6 +54,8 @@ impl Machine {
             address += 1;
             let succeeded = match *op {
                 Op::Match { register, operands } => self.match_compound(register, from(operands)),
+                Op::MatchPair { register, operands } => self.match_pair(register, from(operands)),
+                Op::BuildPair { register, operands } => self.build_pair(register, from(operands)),
                 Op::MatchWhole { register, operands, skip } => {
                     let matches = self.match_whole(register, from(operands));
                     address += matches.map_or(0, |_| skip);
@@ -97,32 +97,37 @@ impl Machine {
                     address = self.cut(self.choices.level, address);
                     continue;
                 }
-                Op::Wake { operands, keep_level } => {
-                    address = if self.heap.woken.is_empty() {
-                        address + 1
-                    } else {
+                Op::Wake { operands, keep_level, commits } => {
+                    address = if !self.heap.woken.is_empty() {
                         self.interrupt(take_counted(&mut from(operands)), keep_level, address)
+                    } else if commits && !OBSERVED {
+                        self.cut(self.choices.level, address + 2)
+                    } else {
+                        address + 1
                     };
                     continue;
                 }
-                Op::Call { predicate, operands } => {
+                Op::Call { predicate, operands, quick } => {
                     self.neck();
                     self.caller = address - 1;
-                    let mut lists = from(operands);
-
-                    self.push_frame(address, take_counted(&mut lists), 0);
-                    self.move_arguments(take_counted(&mut lists));
+                    match code.quick_calls.get(quick as usize) {
+                        Some(call) => self.call_quickly(call, address),
+                        None => self.call_slowly(from(operands), address),
+                    }
                     address = self.enter(predicate);
                     continue;
                 }
-                Op::Execute { predicate, operands } => {
+                Op::Execute { predicate, operands, quick } => {
                     self.neck();
                     self.caller = address - 1;
-                    self.move_arguments(take_counted(&mut from(operands)));
+                    match code.quick_calls.get(quick as usize) {
+                        Some(call) => call.move_arguments(quick_registers(&mut self.registers)),
+                        None => self.move_arguments(take_counted(&mut from(operands))),
+                    }
                     address = self.enter(predicate);
                     continue;
                 }
-                Op::Resume { operands, keep_level } => {
+                Op::Resume { operands, keep_level, .. } => {
                     self.pop_frame(take_counted(&mut from(operands)), keep_level);
                     continue;
                 }
@@ -134,10 +139,10 @@ impl Machine {
                     address = self.heap.cell(self.continuation.address() + FRAME_RETURN).to_index()
                         as u32;
                     // Nearly every return resumes a clause, so that is done without another dispatch.
-                    if let Op::Resume { operands, keep_level: false } = ops[address as usize]
+                    if let Op::Resume { quick, .. } = &ops[address as usize]
                         && !OBSERVED
+                        && self.resume_quickly(quick)
                     {
-                        self.pop_frame(take_counted(&mut from(operands)), false);
                         address += 1;
                     }
                     continue;
@@ -168,7 +173,10 @@ impl Machine {
         let (code, mark) = (&program.code, self.heap.mark());
         let matches = loop {
             let succeeded = match code.ops[address as usize] {
-                Op::Match { register, operands } => {
+                Op::BuildPair { register, operands } => {
+                    self.build_pair(register, &code.operands[operands as usize..])
+                }
+                Op::Match { register, operands } | Op::MatchPair { register, operands } => {
                     self.match_compound(register, &code.operands[operands as usize..])
                 }
                 Op::MatchConstant { register, constant } => {
@@ -195,62 +203,6 @@ impl Machine {
         };
         self.heap.release(mark);
         matches
-    }
-
-    /// Saves operands in a new frame. The caller adds `extra` more slots.
-    #[inline(always)]
-    fn push_frame(&mut self, return_to: u32, saved: &[Cell], extra: usize) {
-        let frame = Cell::pointer(self.heap.top());
-        let functor = Functor::new(atoms::FRAME, FRAME_SLOTS - 1 + saved.len() + extra);
-        self.heap.cells.extend_from_slice(&[
-            Cell::functor(functor),
-            Cell::index(return_to as usize),
-            self.continuation,
-        ]);
-        let registers = &self.registers[..];
-        self.heap.cells.extend(saved.iter().map(move |&operand| value_of(operand, registers)));
-        self.continuation = frame;
-    }
-
-    #[inline(always)]
-    fn pop_frame(&mut self, saved: &[Cell], keep_level: bool) {
-        let frame = self.continuation.address();
-        let cells = &self.heap.cells[frame..frame + FRAME_SLOTS + saved.len()];
-        let registers = &mut self.registers[..];
-        self.continuation = cells[FRAME_PARENT];
-        let slots = &cells[FRAME_SLOTS..][..saved.len()];
-        for (index, register) in saved.iter().enumerate() {
-            let (cell, place) = (slots[index], frame + FRAME_SLOTS + index);
-            registers[register.address()] =
-                if cell.is_node() { Cell::pointer(place) } else { cell };
-        }
-        if keep_level {
-            self.choices.level = self.level_of(self.heap.cell(frame + FRAME_SLOTS + saved.len()));
-        }
-    }
-
-    /// Breaks off a clause, so that the woken goals run before it resumes.
-    #[cold]
-    fn interrupt(&mut self, saved: &[Cell], keep_level: bool, resume_at: u32) -> u32 {
-        self.neck();
-        let level = keep_level.then(|| self.level_term(self.choices.level));
-        self.push_frame(resume_at, saved, level.iter().len());
-        self.heap.cells.extend(level);
-        Code::PROCEED
-    }
-
-    #[inline(always)]
-    fn move_arguments(&mut self, pairs: &[Cell]) {
-        let registers = &mut self.registers[..];
-        for &[target, source] in pairs.as_chunks().0 {
-            registers[target.address()] = match registers.get(source.address_or_beyond()) {
-                Some(&value) => value,
-                None if source.is_mark() => {
-                    self.continuation.moved(FRAME_SLOTS + source.to_index())
-                }
-                None => source,
-            };
-        }
     }
 
     /// The address that makes the loop stop for this reason.

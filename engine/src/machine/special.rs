@@ -3,7 +3,7 @@
 use super::choice::Alternative;
 use super::run::proceed_if;
 use super::{Exception, Machine, POSTPONED, Port, Raise, Stop};
-use crate::program::{Builtin, Code, Definition, PredicateId, Program};
+use crate::program::{Builtin, Code, Definition, PredicateId, Program, Test};
 use crate::term::{Cell, Frozen, Functor, Terms, atoms};
 
 macro_rules! specials {
@@ -38,6 +38,11 @@ specials! {
     ExitPort "$exit_port" 3 0
     FailPort "$fail_port" 3 0
     OccursCheck "$occurs_check" 1 0
+    /// Ends a negation whose goal has succeeded.
+    CutAndFail "$cut_and_fail" 1 0
+    /// `'$count'(Low, High, Number)` enumerates the integers of a range that is not empty.
+    Count "$count" 3 0
+    Arg "arg" 3 0
     Guard "$guard" 3 0
     ExitGuard "$exit_guard" 3 0
     /// Stands in for each built-in that runs outside the instruction loop.
@@ -114,6 +119,15 @@ impl Machine {
             }
             Special::Cut => self.cut(self.level_of(first), Code::PROCEED),
             Special::OccursCheck => proceed_if(self.check_occurs(&[first])?),
+            Special::CutAndFail => self.cut(self.level_of(first), Code::FAIL),
+            Special::Count if !Test::Variable.passes(self.heap.head(third)) => Code::FAIL,
+            Special::Count => match [first, second].map(|bound| self.heap.head(bound)) {
+                [low, high] if low.is_integer() && high.is_integer() => {
+                    self.count([low, high, third])
+                }
+                _ => self.call_library("$count_far", &[first, second, third])?,
+            },
+            Special::Arg => self.arg(first, second, third)?,
             Special::Guard => self.call_guarded(first, second, third),
             Special::ExitGuard => self.exit_guarded(first, second, third),
             Special::Outside => self.stop(Stop::Host(self.callee)),
@@ -196,6 +210,31 @@ impl Machine {
             Err(raise) => self.throw(raise)?,
         }
         Ok(())
+    }
+
+    pub(super) fn count(&mut self, [low, high, number]: [Cell; 3]) -> u32 {
+        if low.to_integer() < high.to_integer() {
+            self.push_choice(
+                Alternative::Count,
+                &[Cell::integer(low.to_integer() + 1), high, number],
+            );
+        }
+        proceed_if(self.heap.unify_constant(number, low))
+    }
+
+    fn arg(&mut self, number: Cell, term: Cell, argument: Cell) -> Result<u32, Raise> {
+        let (place, (pointer, head)) = (self.heap.head(number), self.heap.follow(term));
+        if !place.is_integer() || !Test::Compound.passes(head) {
+            self.links.library_call = Some((Special::Arg.id(), self.continuation));
+            return self.call_library("$any_arg", &[number, term, argument]);
+        }
+        let is_inside = (1..=head.width() as i32).contains(&place.to_integer());
+        Ok(proceed_if(is_inside && self.unify(pointer.moved(place.to_index()), argument)))
+    }
+
+    /// Leaves the rarer cases of a special predicate to the library.
+    fn call_library(&mut self, name: &str, arguments: &[Cell]) -> Result<u32, Raise> {
+        self.call_term(atoms::LIBRARY, Cell::named(name), arguments)
     }
 
     fn find_all(&mut self, template: Cell, goal: Cell, solutions: Cell) -> Result<u32, Raise> {

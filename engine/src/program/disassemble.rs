@@ -55,6 +55,7 @@ impl Program {
         };
         let mut operands: Vec<_> = match code.ops[address as usize] {
             Op::Match { register, .. }
+            | Op::MatchPair { register, .. }
             | Op::MatchWhole { register, .. }
             | Op::MatchConstant { register, .. }
             | Op::Constrain { register, .. }
@@ -85,7 +86,10 @@ impl Program {
         let counted = |start: u32| take_counted(&mut from(start));
         let type_name = |of| self.signature.info(of).name;
         match code.ops[address as usize] {
-            Op::Match { register, operands } => {
+            Op::BuildPair { register, operands } => {
+                format!("build x{register}, {}", list(prefix(from(operands), 1)))
+            }
+            Op::Match { register, operands } | Op::MatchPair { register, operands } => {
                 format!("match x{register}, {}", list(prefix(from(operands), 1)))
             }
             Op::MatchWhole { register, operands, skip } => {
@@ -122,13 +126,13 @@ impl Program {
             Op::Cut { register } => format!("cut x{register}"),
             Op::NeckCut => "neck_cut".into(),
             Op::Wake { operands, .. } => format!("wake, saving {}", list(counted(operands))),
-            Op::Call { predicate, operands } => {
+            Op::Call { predicate, operands, .. } => {
                 let mut lists = from(operands);
                 let (saved, moves) =
                     (list(take_counted(&mut lists)), moves(take_counted(&mut lists)));
                 format!("call {}, saving {saved}, with {moves}", self.callee_name(predicate))
             }
-            Op::Execute { predicate, operands } => format!(
+            Op::Execute { predicate, operands, .. } => format!(
                 "execute {}, with {}",
                 self.callee_name(predicate),
                 moves(counted(operands))

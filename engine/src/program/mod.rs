@@ -17,6 +17,7 @@ mod op;
 mod path;
 mod predicate;
 mod purity;
+pub(crate) mod quick;
 
 use std::any::Any;
 use std::sync::Arc;

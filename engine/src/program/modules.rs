@@ -42,6 +42,8 @@ pub struct Modules {
     pub directory: Option<PathBuf>,
     /// Names such as `lists`, which stand for the library in a call such as `lists:append(A, B, C)`.
     pub library_names: Set<Atom>,
+    /// How many times a running goal has called on the loader.
+    pub late_loads: usize,
 }
 
 /// A predicate's module and functor.

@@ -8,6 +8,7 @@
 //! a mark for a register that is set here, [`Cell::VARIABLE`] for a variable that occurs only once,
 //! and a constant for itself. Lists of operands lie in [`Code::operands`].
 
+use super::quick::{QUICK_REGISTERS, QuickCall, QuickResume};
 use super::{Builtin, PredicateId};
 use crate::Map;
 use crate::signature::Type;
@@ -29,6 +30,8 @@ pub enum Test {
     Variable,
     NotVariable,
     Atom,
+    Atomic,
+    Compound,
     Integer,
 }
 
@@ -38,6 +41,8 @@ impl Test {
             ("var", Test::Variable),
             ("nonvar", Test::NotVariable),
             ("atom", Test::Atom),
+            ("atomic", Test::Atomic),
+            ("compound", Test::Compound),
             ("integer", Test::Integer),
         ];
         tests.into_iter().find(|&(own, _)| own == name).map(|(_, test)| test)
@@ -49,6 +54,10 @@ impl Test {
             Test::Variable => head.is_variable(),
             Test::NotVariable => !head.is_variable(),
             Test::Atom => head.is_atom(),
+            Test::Atomic => {
+                head.is_constant() || (head.is_functor() && head.to_functor().is_boxed())
+            }
+            Test::Compound => head.is_functor() && !head.to_functor().is_boxed(),
             Test::Integer => {
                 head.is_integer()
                     || head.is_functor() && head.to_functor().name() == atoms::INTEGER_BOX
@@ -62,6 +71,16 @@ pub enum Op {
     /// Unifies a register with a functor and an operand for each argument. A functor in place of
     /// the last operand starts a nested term.
     Match {
+        register: u32,
+        operands: u32,
+    },
+    /// A `Match` of two arguments, neither of them nested.
+    MatchPair {
+        register: u32,
+        operands: u32,
+    },
+    /// Sets a register to a new compound. It takes the operands of a `MatchPair`.
+    BuildPair {
         register: u32,
         operands: u32,
     },
@@ -145,22 +164,28 @@ pub enum Op {
     Wake {
         operands: u32,
         keep_level: bool,
+        /// A `NeckCut` comes next, and is done at once if nothing has woken.
+        commits: bool,
     },
     /// Takes two counted lists: the operands to save in a frame, and pairs of an argument register
     /// and its operand. New variables are made in the frame, and here a mark stands for its slot.
     Call {
         predicate: PredicateId,
         operands: u32,
+        /// The place of its quick form, if it has one, and else a number beyond all places.
+        quick: u32,
     },
     /// A last call. It takes only the counted list of pairs.
     Execute {
         predicate: PredicateId,
         operands: u32,
+        quick: u32,
     },
     /// Loads a counted list of registers from the first slots of the frame, and goes on with the frame's parent.
     Resume {
         operands: u32,
         keep_level: bool,
+        quick: QuickResume,
     },
     Proceed,
     Fail,
@@ -178,6 +203,7 @@ pub enum Op {
 pub struct Code {
     pub ops: Vec<Op>,
     pub operands: Vec<Cell>,
+    pub(crate) quick_calls: Vec<QuickCall>,
     pub builtins: Vec<(Builtin, PredicateId)>,
     /// The number of each layout, by a block with variables for leaves.
     pub(crate) layouts: Map<Vec<Cell>, usize>,
@@ -193,9 +219,10 @@ impl Default for Code {
         Code {
             ops,
             operands: Vec::new(),
+            quick_calls: Vec::new(),
             builtins: Vec::new(),
             layouts: Map::default(),
-            registers: 16,
+            registers: QUICK_REGISTERS,
             owners: Vec::new(),
         }
     }

@@ -96,6 +96,8 @@ pub struct Compiled {
     pub address: u32,
     /// What the head demands at each path: a constant, a functor or a type.
     pub keys: Box<[(PathId, Cell)]>,
+    /// It cuts before it calls anything.
+    pub commits: bool,
     pub has_disjunction: bool,
 }
 

@@ -327,6 +327,11 @@ impl<'a> Writer<'a> {
                     self.token(&letter_name(number as usize));
                     return;
                 }
+                // This is how `numbervars/4` marks a singleton.
+                if !self.options.strict_iso && self.terms.head(first) == Cell::named("_") {
+                    self.token("_");
+                    return;
+                }
             }
             _ => {}
         }

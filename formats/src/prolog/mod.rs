@@ -73,8 +73,5 @@ fn named_dialect(files: &mut Files, options: &LoadOptions) -> Option<Dialect> {
 
 /// A program with nothing but the built-in predicates and the library.
 pub fn library() -> Program {
-    let mut program = Program::default();
-    grimoire_stdlib::install(&mut program);
-    grimoire_magic::define_hooks(&mut program);
-    program
+    load::program_for_queries()
 }

@@ -63,7 +63,7 @@ signed_digits([Sign, First|Others]) --> [Sign], { Sign == 0'- ; Sign == 0'+ }, !
 signed_digits([First|Others]) --> digit(First), digits(Others).
 
 float(Float) --> { nonvar(Float) }, !, { must_be(float, Float) }, atom(Float).
-float(Float) --> number(Number), { Float is float(Number) }.
+float(Float) --> number(Float), { float(Float) }.
 
 number(Number) --> { nonvar(Number) }, !, atom(Number).
 number(Number) -->

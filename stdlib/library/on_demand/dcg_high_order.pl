@@ -8,7 +8,9 @@
 sequence(Element, [First|Others]) --> call(Element, First), sequence(Element, Others).
 sequence(_, []) --> [].
 
-sequence(Element, Separator, List) --> separated(Element, Separator, List).
+sequence(Element, Separator, [First|Others]) -->
+    call(Element, First),
+    ( Separator, { Others = [_|_] } -> !, separated(Element, Separator, Others) ; { Others = [] } ).
 sequence(_, _, []) --> [].
 
 sequence(Start, Element, Separator, End, List) -->

@@ -142,8 +142,7 @@ in_context(_, Context, Goal, call(Context:Goal)) :- var(Goal), !.
 in_context(_, Context, context_module(Module), Module = Context) :- !.
 in_context(Module, Context, Goal, New) :- is_control_goal(Goal), !,
     mapargs(in_context(Module, Context), Goal, New).
-in_context(Module, Context, Goal, Home:Twin) :- predicate_property(Module:Goal, transparent), !,
-    predicate_property(Module:Goal, implementation_module(Home)),
+in_context(Module, Context, Goal, Home:Twin) :- '$transparent_home'(Module, Goal, Home), !,
     transparent_twin(Goal, Context, Twin).
 in_context(Module, Context, Goal, New) :- '$argument_modes'(Module, Goal, Modes), !,
     Goal =.. [Name|Arguments],

@@ -118,10 +118,11 @@ prolog_current_choice(Choice) :- '$cut_barrier'(Choice).
 prolog_cut_to(Choice) :- '$cut'(Choice).
 
 $(Goal) :-
-    (   call_cleanup(Goal, IsLast = true)
-    *-> ( IsLast == true -> true ; '$error'(determinism_error(Goal, det, nondet, guard_in_caller)) )
-    ;   '$error'(determinism_error(Goal, det, fail, guard_in_caller))
-    ).
+    prolog_current_choice(Before),
+    call(Goal),
+    '$cut_barrier'(After),
+    ( Before = After -> ! ; '$error'(determinism_error(Goal, det, nondet, guard_in_caller)) ).
+$(Goal) :- '$error'(determinism_error(Goal, det, fail, guard_in_caller)).
 
 % In a clause it is compiled as a cut.
 ($).

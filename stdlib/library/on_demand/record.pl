@@ -33,15 +33,15 @@ whole_record_clause(Name, _, Term, Types, (Head :- nonvar(X), X = Term, Test)) :
     record_goal([is_, Name], [X], Head),
     Term =.. [_|Values],
     Test = system:maplist(system:may_fill_field, Types, Values).
-whole_record_clause(Name, _, _, _, (Head :- Make, system:no_unknown_fields(Rest))) :-
+whole_record_clause(Name, _, _, _, (Head :- Make)) :-
     record_goal([make_, Name], [Fields, X], Head),
-    record_goal([make_, Name], [Fields, X, Rest], Make).
+    record_goal([make_, Name], [Fields, X, []], Make).
 whole_record_clause(Name, Default, _, _, (Head :- Set)) :-
     record_goal([make_, Name], [Fields, X, Rest], Head),
     record_goal([set_, Name, '_fields'], [Fields, Default, X, Rest], Set).
-whole_record_clause(Name, _, _, _, (Head :- Set, system:no_unknown_fields(Rest))) :-
+whole_record_clause(Name, _, _, _, (Head :- Set)) :-
     record_goal([set_, Name, '_fields'], [Fields, Old, New], Head),
-    record_goal([set_, Name, '_fields'], [Fields, Old, New, Rest], Set).
+    record_goal([set_, Name, '_fields'], [Fields, Old, New, []], Set).
 whole_record_clause(Name, _, _, _, Head) :- record_goal([set_, Name, '_fields'], [[], X, X, []], Head).
 whole_record_clause(Name, _, _, _, (Head :- Body)) :-
     record_goal([set_, Name, '_fields'], [[Field|Fields], Old, New, Rest], Head),
@@ -73,6 +73,3 @@ field_clause(Kind, Name, _, field(Number, Field, Type), (Head :- system:(must_be
     Set =.. [Kind, Number, X, Value].
 
 may_fill_field(Type, Value) :- ( var(Value) -> true ; is_of_type(Type, Value) ).
-
-no_unknown_fields([]).
-no_unknown_fields([Field|_]) :- domain_error(field, Field).

@@ -80,7 +80,6 @@ text_token(Number) -->
     ->  { append(Start, Power, Exponent) }
     ;   { Exponent = [] }
     ),
-    \+ run_of(alnum, _),
     { append([Sign, Whole, Fraction, Exponent], Codes), number_codes(Number, Codes) }.
 text_token(Word) --> run_of(alnum, Codes), { atom_codes(Word, Codes) }.
 text_token(Mark) --> [Code], { char_code(Mark, Code) }.

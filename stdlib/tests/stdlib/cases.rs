@@ -32,4 +32,7 @@ macro_rules! topics {
     )*};
 }
 
-topics!(clauses control coroutines database grammar io lists solutions terms text);
+topics!(
+    attributes clauses control coroutines database grammar indexes io libraries lists solutions
+    strings terms text
+);

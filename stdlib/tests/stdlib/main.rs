@@ -3,4 +3,5 @@
 mod cases;
 mod files;
 mod machine;
+mod on_demand;
 mod session;

@@ -25,6 +25,8 @@ mod modules;
 mod paths;
 mod report;
 mod signs;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -120,8 +122,17 @@ struct Loader<'a> {
 
 /// The library, with the predicates that only a loader can answer.
 pub(super) fn program_for_loading() -> Program {
-    let mut program = super::library();
+    let mut program = Program::default();
+    grimoire_stdlib::install(&mut program);
+    grimoire_magic::define_hooks(&mut program);
     actions::define_hosts(&mut program);
+    program
+}
+
+/// The library as it is once a grammar has been loaded, when a query can still load files.
+pub(super) fn program_for_queries() -> Program {
+    let mut program = program_for_loading();
+    actions::retire_hosts(&mut program, false);
     program
 }
 
