@@ -105,8 +105,10 @@ def test_a_matrix_profile_equals_gold(gold, tmp_path):
     image, profile = tmp_path / "g.dat", tmp_path / "profile"
     ace.compile(gold.parent / "ace/config.tdl", image, executable=ACE)
     commands.mkprof(profile, source=gold, quiet=True)
-    commands.process(image, profile, executable=ACE, all_items=True, report_progress=False)
+    # PyDelphin refuses an item whose input is empty.
+    options = {"select": 'i-input where i-input ~ "."', "all_items": True, "report_progress": False}
+    commands.process(image, profile, executable=ACE, **options)
     ours, theirs = meanings(profile), meanings(gold)
-    assert ours.keys() == theirs.keys()
+    assert ours and ours.keys() <= theirs.keys()
     for item, expected in theirs.items():
-        assert mrs.compare_bags(ours[item], expected) == (0, len(expected), 0), item
+        assert mrs.compare_bags(ours.get(item, []), expected) == (0, len(expected), 0), item
