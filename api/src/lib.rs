@@ -9,8 +9,8 @@ pub use grimoire_engine::machine::Cancel;
 pub use grimoire_magic::Count;
 
 pub use library::{
-    Answer, Answers, Content, Error, Explanation, Grammar, Location, Parse, Reading, Strategy,
-    Structure, Summary, Tree, Worker,
+    Answer, Answers, Content, Error, Explanation, Grammar, Location, Parse, ParseOptions, Reading,
+    Strategy, Structure, Summary, Tree, Worker,
 };
 
 /// Minimal Recursion Semantics as data.

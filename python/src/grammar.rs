@@ -1,11 +1,13 @@
 //! The classes `Grammar` and `Parse`.
 
+use std::num::NonZeroU64;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use grimoire_api::load::Setup;
-use grimoire_api::{Count, Error, Strategy, Summary};
+use grimoire_api::{Count, Error, ParseOptions, Strategy, Summary};
+use grimoire_engine::syntax::Dialect;
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -33,6 +35,13 @@ fn strategy(name: &str) -> PyResult<Strategy> {
     }
 }
 
+fn dialect(options: &Bound<PyDict>) -> PyResult<Option<Dialect>> {
+    let Some(value) = options.get_item("dialect")? else { return Ok(None) };
+    let Some(name) = value.extract::<Option<&str>>()? else { return Ok(None) };
+    let unknown = || PyValueError::new_err(format!("there is no dialect {name:?}"));
+    Dialect::named(name).map(Some).ok_or_else(unknown)
+}
+
 fn with_option(
     grammar: grimoire_api::Grammar,
     name: &str,
@@ -40,6 +49,8 @@ fn with_option(
 ) -> PyResult<grimoire_api::Grammar> {
     match name {
         "root" | "strategy" | "max_time" | "max_memory" if value.is_none() => Ok(grammar),
+        // It has had its effect on loading.
+        "dialect" => Ok(grammar),
         "root" => {
             grammar.with_root(value.extract()?).map_err(|error| exception(value.py(), &error))
         }
@@ -63,10 +74,13 @@ impl Grammar {
         options: Option<Bound<PyDict>>,
         load: impl FnOnce(Setup) -> Result<grimoire_api::Grammar, Error> + Send,
     ) -> PyResult<Grammar> {
-        let cancel = signal_token();
-        let mut grammar =
-            run(py, &cancel, || load(Setup { cancel: cancel.clone(), ..Setup::default() }))?;
         let options = options.unwrap_or_else(|| PyDict::new(py));
+        let dialect = dialect(&options)?;
+        let cancel = signal_token();
+        let mut grammar = run(py, &cancel, || {
+            load(Setup { cancel: cancel.clone(), dialect, ..Setup::default() })
+        })?;
+
         for (name, value) in &options {
             grammar = with_option(grammar, name.extract()?, &value)?;
         }
@@ -123,12 +137,20 @@ impl Grammar {
     }
 
     /// Counts the readings of a sentence. Each is built only when it is asked for.
-    fn parse(this: Bound<Self>, sentence: String) -> PyResult<Parse> {
+    #[pyo3(signature = (sentence, *, best = None, yy = false))]
+    fn parse(
+        this: Bound<Self>,
+        sentence: String,
+        best: Option<NonZeroU64>,
+        yy: bool,
+    ) -> PyResult<Parse> {
+        let options = ParseOptions::default().with_best(best).with_yy_input(yy);
         let grammar = this.get();
         let id = grammar.parses.fetch_add(1, Ordering::Relaxed);
-        let summary =
-            grammar.pool.with_worker(this.py(), Some(id), |worker| worker.parse(&sentence))?;
-        Ok(Parse { grammar: this.unbind(), id, sentence, summary })
+        let summary = grammar
+            .pool
+            .with_worker(this.py(), Some(id), |worker| worker.parse_with(&sentence, options))?;
+        Ok(Parse { grammar: this.unbind(), id, sentence, options, summary })
     }
 
     /// The answers to a goal. Each is looked for only when it is asked for.
@@ -155,9 +177,20 @@ impl Grammar {
     }
 
     /// What `grimoire parse --format json` prints for these sentences.
-    fn _json_lines(&self, py: Python, sentences: Vec<String>, readings: u64) -> PyResult<String> {
+    fn _json_lines(
+        &self,
+        py: Python,
+        sentences: Vec<String>,
+        readings: u64,
+        best: bool,
+    ) -> PyResult<String> {
+        let options =
+            ParseOptions::default().with_best(if best { NonZeroU64::new(readings) } else { None });
         self.pool.with_worker(py, None, |worker| {
-            sentences.iter().map(|sentence| worker.parse_to_json(sentence, readings)).collect()
+            sentences
+                .iter()
+                .map(|sentence| worker.parse_to_json(sentence, options, readings))
+                .collect()
         })
     }
 
@@ -182,6 +215,7 @@ pub struct Parse {
     id: ParseId,
     #[pyo3(get)]
     sentence: String,
+    options: ParseOptions,
     summary: Summary,
 }
 
@@ -221,7 +255,9 @@ impl Parse {
 
     fn _reading(&self, py: Python, number: u64) -> PyResult<Reading> {
         let pool = &self.grammar.get().pool;
-        let repeat = |worker: &mut grimoire_api::Worker| worker.parse(&self.sentence).map(drop);
+        let repeat = |worker: &mut grimoire_api::Worker| {
+            worker.parse_with(&self.sentence, self.options).map(drop)
+        };
         pool.with_chart(py, self.id, repeat, |worker| worker.reading(number)).map(Reading)
     }
 

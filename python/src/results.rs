@@ -179,6 +179,11 @@ impl Reading {
     }
 
     #[getter]
+    fn score(&self) -> f64 {
+        self.0.score()
+    }
+
+    #[getter]
     fn derivation(&self) -> &str {
         self.0.derivation()
     }
@@ -195,7 +200,8 @@ impl Reading {
 
     /// Its derivation as PyDelphin's `Derivation`.
     fn to_derivation<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        py.import("delphin.derivation")?.call_method1("from_string", (self.0.derivation(),))
+        py.import("delphin.derivation")?
+            .call_method1("from_string", (self.0.full_derivation(false, |_| false),))
     }
 
     /// Its semantics as PyDelphin's `MRS`, or `None` if it has none.

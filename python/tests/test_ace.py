@@ -3,7 +3,7 @@
 import shutil
 
 import pytest
-from conftest import GARDEN, GRAMMARS, LOOPING, ROOT, items, run
+from conftest import GARDEN, GRAMMARS, LOOPING, ROOT, TOKENS, WEIGHTED, items, run
 from delphin import ace, commands, itsdb, mrs
 from delphin.codecs import simplemrs
 
@@ -50,6 +50,20 @@ def test_the_number_of_results_can_be_bounded(tmp_path, flags, count):
     (tmp_path / "g.cfg").write_text("S -> S S | 'a'")
     response = ace.parse(tmp_path / "g.cfg", "a a a a a", cmdargs=flags, executable=ACE)
     assert len(response.results()) == response["readings"] == count
+
+
+def test_results_come_best_first(tmp_path):
+    (tmp_path / "g.pcfg").write_text(WEIGHTED)
+    for flags in ([], ["-n", "3"]):
+        results = ace.parse(tmp_path / "g.pcfg", "a a a", cmdargs=flags, executable=ACE).results()
+        scores = [dict(result["flags"])[":ascore"] for result in results]
+        assert scores == sorted(scores, reverse=True) and scores[0] > scores[1]
+
+
+def test_tokens_can_be_given_as_yy(image):
+    with ace.ACEParser(image, cmdargs=["-y"], executable=ACE) as parser:
+        assert parser.interact("(1, 0")["error"]
+        assert parser.interact(TOKENS)["readings"] == 1
 
 
 def test_a_limit_is_an_error_for_one_input(tmp_path):

@@ -8,7 +8,7 @@ import time
 
 import dask.bag
 import pytest
-from conftest import GRAMMARS, LOOPING, items, run
+from conftest import GRAMMARS, LOOPING, WEIGHTED, items, run
 from distributed import Client
 
 import grimoire
@@ -64,6 +64,13 @@ def test_a_large_image_is_in_the_graph_once(client):
         return [task.key for task in dask_scheduler.tasks.values() if "grammar-" in str(task.key)]
 
     assert len(client.run_on_scheduler(tasks)) == 1
+
+
+def test_a_bag_can_have_only_the_best_readings(client):
+    grammar = grimoire.Grammar.from_text("g.pcfg", WEIGHTED)
+    [result] = grimoire.dask.parse(grammar, ["a a a"], best=1).compute()
+    [best] = grammar.parse("a a a", best=1)
+    assert [reading["score"] for reading in result.readings] == [best.score]
 
 
 def test_a_limit_is_a_result(client):

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import nltk
 import pytest
-from conftest import GARDEN, GRAMMARS, LOOPING, items, run
+from conftest import GARDEN, GRAMMARS, LOOPING, TOKENS, WEIGHTED, items, run
 
 import grimoire
 from grimoire import Grammar
@@ -59,6 +59,19 @@ def test_a_parse_keeps_its_readings_while_others_are_made():
     for number in (0, 1):
         lengths = [len(parse.readings[number].to_nltk().leaves()) for parse in parses]
         assert lengths == list(range(3, 12))
+
+
+def test_the_best_readings_have_their_scores():
+    parse = Grammar.from_text("g.pcfg", WEIGHTED).parse("a a a", best=2)
+    assert parse.count == 2
+    assert [math.exp(reading.score) for reading in parse] == pytest.approx([0.075, 0.03])
+
+
+def test_tokens_can_be_given_as_yy():
+    garden = Grammar.load(GARDEN)
+    assert garden.parse(TOKENS, yy=True).count == 1
+    with pytest.raises(grimoire.Error):
+        garden.parse("(1, 0", yy=True)
 
 
 def test_a_structure_is_indexed_by_path():

@@ -37,8 +37,8 @@ mod session;
 mod tune;
 
 pub use grimoire_api::{
-    Answer, Answers, Cancel, Content, Count, Error, Explanation, Grammar, Location, Parse, Reading,
-    Strategy, Structure, Summary, Tree, Worker, mrs,
+    Answer, Answers, Cancel, Content, Count, Error, Explanation, Grammar, Location, Parse,
+    ParseOptions, Reading, Strategy, Structure, Summary, Tree, Worker, mrs,
 };
 
 #[doc(hidden)]

@@ -26,7 +26,7 @@ pub use error::{Error, Location};
 pub use reading::Reading;
 pub use structure::{Content, Structure};
 pub use tree::Tree;
-pub use worker::{Explanation, Parse, Summary, Worker};
+pub use worker::{Explanation, Parse, ParseOptions, Summary, Worker};
 
 /// Which goals are tabled. All strategies that end give the same readings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -69,27 +69,36 @@ impl Reading {
         &self.0.derivation
     }
 
-    /// The derivation in the extended notation UDX: each entry's name is followed by `@` and its
-    /// type, and so is each rule's if `of_rules` is set.
-    pub fn derivation_with_types(&self, of_rules: bool) -> String {
+    /// The derivation as ACE writes it, with the tokens of each word. Each node for which `shows_type`
+    /// holds has `@` and its type after its name, as in the notation UDX.
+    #[doc(hidden)]
+    pub fn full_derivation(
+        &self,
+        with_root: bool,
+        shows_type: impl Fn(TreeKind) -> bool,
+    ) -> String {
         let signature = &self.0.loaded.program().signature;
-        let mut top = self.0.reading.tree.clone();
-        let mut pending = vec![&mut top];
+        let mut reading = self.0.reading.clone();
+        if !with_root {
+            reading.root = None;
+        }
+        let mut pending = vec![&mut reading.tree];
         while let Some(tree) = pending.pop() {
-            if let Some(sign) = &tree.structure
+            if shows_type(tree.kind)
+                && let Some(sign) = &tree.structure
                 && let View::Node(of, _) = sign.view(Frozen::ROOT)
-                && (of_rules || tree.kind == TreeKind::Entry)
             {
                 tree.name = Atom::new(&format!("{}@{}", tree.name, signature.info(of).name));
             }
             pending.extend(&mut tree.children);
         }
-        Derivations::default().write(&top)
+        Derivations::default().write_in_full(&reading, signature)
     }
 
-    /// The name of the root that it satisfies, if the grammar has named roots.
-    pub fn root(&self) -> Option<&str> {
-        self.0.reading.root.map(Atom::name)
+    /// Its score under the grammar's ranking model, or the natural logarithm of its probability.
+    /// It is 0 if the grammar has neither.
+    pub fn score(&self) -> f64 {
+        self.0.reading.tree.score
     }
 
     /// Its semantics in SimpleMRS, if the grammar is in TDL and gives it any.

@@ -1,6 +1,7 @@
 //! Parsing, generating and explaining on one thread at a time.
 
 use std::fmt;
+use std::num::NonZeroU64;
 
 use grimoire_engine::machine::Limit;
 use grimoire_engine::source::Diagnostic;
@@ -12,7 +13,7 @@ use super::{Error, Grammar, Reading};
 use crate::generation::{Generated, Request};
 use crate::guard::guarded;
 use crate::readings::{Format, Showing};
-use crate::sentence::Parsed;
+use crate::sentence::{Input, Parsed};
 use crate::view::{Viewer, json};
 use crate::why::{Inquiry, USUAL_BUDGET, USUAL_MISSES};
 
@@ -44,6 +45,25 @@ struct Tools {
     /// The last sentence's.
     derivations: Derivations,
     readings: u64,
+}
+
+/// What a line of input is, and which of its readings are wanted.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ParseOptions {
+    input: Input,
+    best: Option<NonZeroU64>,
+}
+
+impl ParseOptions {
+    /// Whether the line is a list of YY tokens instead of a sentence.
+    pub fn with_yy_input(self, is_yy: bool) -> ParseOptions {
+        ParseOptions { input: if is_yy { Input::Yy } else { Input::Text }, ..self }
+    }
+
+    /// Finds only so many readings, those with the highest scores. The others are not counted.
+    pub fn with_best(self, best: Option<NonZeroU64>) -> ParseOptions {
+        ParseOptions { best, ..self }
+    }
 }
 
 /// What parsing a sentence found, short of its readings.
@@ -79,10 +99,15 @@ impl Worker {
 
     /// Counts a sentence's readings. A search that is cut short is an error, never a smaller count.
     pub fn parse(&mut self, sentence: &str) -> Result<Summary, Error> {
+        self.parse_with(sentence, ParseOptions::default())
+    }
+
+    /// The same for a line of YY tokens, or for only the best readings.
+    pub fn parse_with(&mut self, line: &str, options: ParseOptions) -> Result<Summary, Error> {
         self.run(|grammar, tools| {
             tools.readings = 0;
             tools.derivations = Derivations::default();
-            let parsed = Parsed::new(tools.parser(grammar)?, sentence, grammar.root.as_ref());
+            let parsed = tools.parse(grammar, line, options)?;
             if let Some(stopped) = parsed.parse.stopped {
                 return Err(Error::stopped(stopped, parsed.parse.limit));
             }
@@ -118,7 +143,12 @@ impl Worker {
 
     /// The line that `grimoire parse --format json` prints, with at most so many readings. In it a
     /// search that was cut short is a result, unless it was cancelled.
-    pub fn parse_to_json(&mut self, sentence: &str, readings: u64) -> Result<String, Error> {
+    pub fn parse_to_json(
+        &mut self,
+        sentence: &str,
+        options: ParseOptions,
+        readings: u64,
+    ) -> Result<String, Error> {
         let showing = Showing {
             count: readings == 0,
             limit: Some(readings),
@@ -134,7 +164,7 @@ impl Worker {
         let Worker { grammar, tools } = self;
         tools.readings = 0;
         let attempt = guarded(|| {
-            let parsed = Parsed::new(tools.parser(grammar)?, sentence, grammar.root.as_ref());
+            let parsed = tools.parse(grammar, sentence, options)?;
             match (parsed.parse.limit, &parsed.parse.stopped) {
                 (limit @ Some(Limit::Interrupt), Some(stopped)) => {
                     Err(Error::stopped(stopped.clone(), limit))
@@ -191,6 +221,16 @@ impl Worker {
 }
 
 impl Tools {
+    fn parse(
+        &mut self,
+        grammar: &Grammar,
+        line: &str,
+        options: ParseOptions,
+    ) -> Result<Parsed, Error> {
+        let best = options.best.map(NonZeroU64::get);
+        Ok(Parsed::of_line(self.parser(grammar)?, line, options.input, grammar.root.as_ref(), best))
+    }
+
     fn parser(&mut self, grammar: &Grammar) -> Result<&mut Parser, Error> {
         built(&mut self.parser, || grammar.loaded.parser(&grammar.setup))
     }

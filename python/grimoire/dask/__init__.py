@@ -9,7 +9,7 @@ except ImportError as error:
     raise ImportError("grimoire.dask needs Dask: install the extra `grimoire[dask]`") from error
 
 from .. import Grammar
-from ._tasks import PARTITION_SIZE, Result, parse_partition, ship
+from ._tasks import PARTITION_SIZE, Result, Wanted, parse_partition, ship
 
 __all__ = ["Result", "parse"]
 
@@ -19,21 +19,24 @@ def parse(
     sentences: Iterable[str] | dask.bag.Bag,
     *,
     readings: int = 0,
+    best: int | None = None,
     partition_size: int = PARTITION_SIZE,
 ) -> dask.bag.Bag:
     """A bag with a `Result` for each sentence, in order, each with at most so many readings.
 
-    A bag of sentences keeps its own partitions.
+    With `best`, only so many of the best readings are found, and counted. A bag of sentences
+    keeps its own partitions.
     """
     if isinstance(sentences, str):
         raise TypeError("sentences must be a collection of strings, not one string")
-    if readings < 0 or partition_size < 1:
-        raise ValueError("readings must be at least 0, and partition_size at least 1")
+    if partition_size < 1:
+        raise ValueError("partition_size must be at least 1")
+    wanted = Wanted.of(readings, best)
     if not isinstance(grammar, Grammar):
         grammar = Grammar.load(grammar)
     if isinstance(sentences, dask.bag.Bag):
         bag = sentences
     else:
         bag = dask.bag.from_sequence(sentences, partition_size=partition_size)
-    results: dask.bag.Bag = bag.map_partitions(parse_partition, ship(grammar), readings)
+    results: dask.bag.Bag = bag.map_partitions(parse_partition, ship(grammar), wanted)
     return results

@@ -18,7 +18,7 @@ from tqdm import tqdm
 from .. import Error, Grammar
 from .._native import Lines
 from ._folder import Folder, FolderError
-from ._tasks import PARTITION_SIZE, json_lines, ship
+from ._tasks import PARTITION_SIZE, Wanted, json_lines, ship
 
 # So many partitions for each thread are under way, which bounds the memory of a job of any size.
 PARTITIONS_PER_THREAD = 4
@@ -50,6 +50,8 @@ def _arguments() -> argparse.Namespace:
         "--partition-size", metavar="N", type=_at_least(1), default=PARTITION_SIZE, help="sentences"
     )
     add("--readings", metavar="N", type=_at_least(0), default=0, help="to keep of each sentence")
+    add("--best", metavar="N", type=_at_least(1), help="find and keep only the N best readings")
+    add("--dialect", help="iso, swi, scryer or sicstus")
     add("--root", help="the start symbol, or a description of the top of a parse")
     add("--strategy", help="top-down, selective, magic or bottom-up")
     add("--max-time", metavar="SECONDS", type=float, help="for one sentence")
@@ -90,7 +92,7 @@ def _client(arguments: argparse.Namespace) -> Client:
 
 
 def _compute(
-    client: Client, grammar: Grammar, partitions: Iterator[tuple[int, list[str]]], readings: int
+    client: Client, grammar: Grammar, partitions: Iterator[tuple[int, list[str]]], wanted: Wanted
 ) -> Iterator[tuple[int, str | None]]:
     """Each partition's number and lines as it ends. It has none if it kept killing its workers."""
     shipment = client.compute(ship(grammar))
@@ -103,7 +105,7 @@ def _compute(
         for number, sentences in itertools.islice(partitions, max(0, room)):
             # Dask would search a list for keys of its own, but not an iterator.
             future: Future[str] = client.submit(
-                json_lines, iter(sentences), shipment, readings, pure=False
+                json_lines, iter(sentences), shipment, wanted, pure=False
             )
             numbers[future.key] = number
             running.add(future)
@@ -123,7 +125,8 @@ def _run(arguments: argparse.Namespace) -> int:
     for path in arguments.inputs:
         if not path.is_file():
             raise OSError(f"{path} is not a file")
-    names = ["root", "strategy", "max_time", "max_memory"]
+    wanted = Wanted.of(arguments.readings, arguments.best)
+    names = ["root", "strategy", "dialect", "max_time", "max_memory"]
     options = {name: getattr(arguments, name) for name in names}
     grammar = Grammar.load(arguments.grammar, **options)
     for warning in grammar.warnings:
@@ -135,6 +138,7 @@ def _run(arguments: argparse.Namespace) -> int:
         "input": input_digest,
         "partition size": size,
         "readings": arguments.readings,
+        "best": arguments.best,
         "options": options,
     }
     folder = Folder(arguments.output, job)
@@ -149,7 +153,7 @@ def _run(arguments: argparse.Namespace) -> int:
             _client(arguments) as client,
             tqdm(total=total, initial=skipped, unit=" sentences", mininterval=1) as progress,
         ):
-            for number, lines in _compute(client, grammar, partitions, arguments.readings):
+            for number, lines in _compute(client, grammar, partitions, wanted):
                 if lines is not None:
                     folder.add(number, lines)
                     missing.remove(number)

@@ -49,6 +49,20 @@ class Result:
         )
 
 
+@dataclass(frozen=True)
+class Wanted:
+    """How many readings to keep of each sentence, and whether to look for only the best ones."""
+
+    readings: int
+    is_best: bool
+
+    @staticmethod
+    def of(readings: int, best: int | None) -> "Wanted":
+        if readings < 0 or (best is not None and (best < 1 or readings > 0)):
+            raise ValueError("give either readings of at least 0, or best of at least 1")
+        return Wanted(best or readings, best is not None)
+
+
 @dataclass(frozen=True, eq=False)
 class Shipment:
     """A grammar's image with its options."""
@@ -82,13 +96,13 @@ def _grammar(shipment: Shipment) -> Grammar:
         return grammar
 
 
-def json_lines(sentences: Iterable[str], shipment: Shipment, readings: int) -> str:
+def json_lines(sentences: Iterable[str], shipment: Shipment, wanted: Wanted) -> str:
     # The lines of `dask.bag.read_text` keep their ends.
     lines = [sentence.rstrip("\r\n") for sentence in sentences]
-    return _grammar(shipment)._json_lines(lines, readings)
+    return _grammar(shipment)._json_lines(lines, wanted.readings, wanted.is_best)
 
 
-def parse_partition(sentences: Iterable[str], shipment: Shipment, readings: int) -> list[Result]:
+def parse_partition(sentences: Iterable[str], shipment: Shipment, wanted: Wanted) -> list[Result]:
     # `splitlines` would also split at characters that JSON leaves unescaped.
-    lines = json_lines(sentences, shipment, readings).split("\n")[:-1]
+    lines = json_lines(sentences, shipment, wanted).split("\n")[:-1]
     return [Result.from_json(line) for line in lines]

@@ -18,7 +18,7 @@ pub struct Flags {
     /// Write the grammar's image to this file, and stop
     #[arg(short = 'G', value_name = "FILE")]
     pub image: Option<PathBuf>,
-    /// Print only the first result
+    /// Print only the best result
     #[arg(short = '1', overrides_with = "most_results")]
     only_one: bool,
     /// Print at most this many results
@@ -27,6 +27,9 @@ pub struct Flags {
     /// Generate instead of parsing
     #[arg(short = 'e')]
     pub generates: bool,
+    /// Each line is a list of YY tokens
+    #[arg(short = 'y')]
+    pub is_yy: bool,
     /// The roots, separated by spaces
     #[arg(short = 'r', value_name = "ROOTS")]
     pub roots: Option<String>,
@@ -71,7 +74,7 @@ pub enum Udx {
 }
 
 impl Flags {
-    pub fn most_results(&self) -> Option<u64> {
-        if self.only_one { Some(1) } else { self.most_results.map(NonZeroU64::get) }
+    pub fn most_results(&self) -> Option<NonZeroU64> {
+        if self.only_one { Some(NonZeroU64::MIN) } else { self.most_results }
     }
 }

@@ -16,7 +16,7 @@ use clap::Parser;
 use cpu_time::ThreadTime;
 use grimoire_api::lines::Lines;
 use grimoire_api::load::Setup;
-use grimoire_api::{Count, Grammar, Worker, image};
+use grimoire_api::{Count, Grammar, ParseOptions, Worker, image};
 use grimoire_engine::machine::Limits;
 use grimoire_stdlib::Output;
 
@@ -143,7 +143,7 @@ type Outcome = std::result::Result<(), String>;
 
 fn generate(worker: &mut Worker, flags: &Flags, response: &mut Response) -> Outcome {
     let mut sentences = worker.generate(&response.input).map_err(|it| it.message().to_owned())?;
-    sentences.truncate(flags.most_results().map_or(usize::MAX, |most| most as usize));
+    sentences.truncate(flags.most_results().map_or(usize::MAX, |most| most.get() as usize));
     response.count = sentences.len() as u64;
     response.results = Results::of_sentences(&sentences, flags);
     Ok(())
@@ -151,16 +151,19 @@ fn generate(worker: &mut Worker, flags: &Flags, response: &mut Response) -> Outc
 
 fn parse(worker: &mut Worker, flags: &Flags, response: &mut Response) -> Outcome {
     let (limits, started) = (limits(flags), Instant::now());
-    let summary = worker.parse(&response.input).map_err(|it| it.message().to_owned())?;
+    // As in ACE, -n bounds the number of readings that is reported too.
+    let options =
+        ParseOptions::default().with_yy_input(flags.is_yy).with_best(flags.most_results());
+    let summary =
+        worker.parse_with(&response.input, options).map_err(|it| it.message().to_owned())?;
     response.describe(&summary);
     if !summary.unknown_words.is_empty() {
         return Err(format!("lexical gap: {}", summary.unknown_words.join(" ")));
     }
-    if summary.count == Count::Infinite && flags.most_results().is_none() {
+    if summary.count == Count::Infinite {
         return Err("infinitely many readings; ask for some with -n".into());
     }
-    // As in ACE, -n bounds the number of readings that is reported too.
-    response.count = summary.count.saturated().min(flags.most_results().unwrap_or(u64::MAX));
+    response.count = summary.count.saturated();
     if flags.no_results {
         return Ok(());
     }

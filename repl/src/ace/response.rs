@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use grimoire_api::{Reading, Summary, Tree};
 use grimoire_engine::with_stack;
+use grimoire_magic::TreeKind;
 
 use super::flags::{Flags, Udx};
 
@@ -53,14 +54,11 @@ pub fn run_note(grammar: &Path) -> String {
 }
 
 fn derivation(reading: &Reading, flags: &Flags) -> String {
-    let derivation = match flags.udx {
-        Some(udx) => reading.derivation_with_types(udx == Udx::All),
-        None => reading.derivation().into(),
-    };
-    match reading.root() {
-        Some(root) if flags.rooted_derivations => format!("({root} {derivation})"),
-        _ => derivation,
-    }
+    reading.full_derivation(flags.rooted_derivations, |kind| match flags.udx {
+        Some(Udx::All) => true,
+        Some(Udx::Entries) => kind == TreeKind::Entry,
+        None => false,
+    })
 }
 
 /// `("S" ("NP" ("Kim")) ...)`.
@@ -86,6 +84,10 @@ impl Results {
             if flags.report_labels {
                 fields.push(pair("tree", quoted(&labels(&reading.tree()))));
             }
+            fields.push(pair(
+                "flags",
+                format_args!("({})", pair("ascore", format_args!("{:.6}", reading.score()))),
+            ));
             return self.add_record(&fields);
         }
         // An empty line would end the response.
