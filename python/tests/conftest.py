@@ -8,8 +8,8 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 GRAMMARS = ROOT / "grammars"
 GARDEN = GRAMMARS / "garden/ace/config.tdl"
-# "a a a" has four readings, and the likeliest branches to the right.
-WEIGHTED = "S -> A S [0.5] | S A [0.2] | 'a' [0.3]\nA -> 'a' [1.0]"
+RANKED = GRAMMARS / "garden/ace/text.tdl"
+AMBIGUOUS = "Bo saw a fox near the pond"
 TOKENS = '(1, 0, 1, <0:3>, 1, "Ada", 0, "null") (2, 1, 2, <4:10>, 1, "sleeps", 0, "null")'
 # The sentence `loop` never ends.
 LOOPING = "s --> [a]. s --> [loop], { repeat, fail }."

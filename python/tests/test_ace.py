@@ -3,7 +3,7 @@
 import shutil
 
 import pytest
-from conftest import GARDEN, GRAMMARS, LOOPING, ROOT, TOKENS, WEIGHTED, items, run
+from conftest import AMBIGUOUS, GARDEN, GRAMMARS, LOOPING, RANKED, ROOT, TOKENS, items, run
 from delphin import ace, commands, itsdb, mrs
 from delphin.codecs import simplemrs
 
@@ -52,12 +52,10 @@ def test_the_number_of_results_can_be_bounded(tmp_path, flags, count):
     assert len(response.results()) == response["readings"] == count
 
 
-def test_results_come_best_first(tmp_path):
-    (tmp_path / "g.pcfg").write_text(WEIGHTED)
-    for flags in ([], ["-n", "3"]):
-        results = ace.parse(tmp_path / "g.pcfg", "a a a", cmdargs=flags, executable=ACE).results()
-        scores = [dict(result["flags"])[":ascore"] for result in results]
-        assert scores == sorted(scores, reverse=True) and scores[0] > scores[1]
+@pytest.mark.parametrize(("flags", "scores"), [([], [1.125, 0.3125]), (["-1"], [1.125])])
+def test_results_come_best_first(flags, scores):
+    results = ace.parse(RANKED, AMBIGUOUS, cmdargs=flags, executable=ACE).results()
+    assert [dict(result["flags"])[":ascore"] for result in results] == scores
 
 
 def test_tokens_can_be_given_as_yy(image):

@@ -8,7 +8,7 @@ import time
 
 import dask.bag
 import pytest
-from conftest import GRAMMARS, LOOPING, WEIGHTED, items, run
+from conftest import AMBIGUOUS, GRAMMARS, LOOPING, RANKED, items, run
 from distributed import Client
 
 import grimoire
@@ -67,9 +67,9 @@ def test_a_large_image_is_in_the_graph_once(client):
 
 
 def test_a_bag_can_have_only_the_best_readings(client):
-    grammar = grimoire.Grammar.from_text("g.pcfg", WEIGHTED)
-    [result] = grimoire.dask.parse(grammar, ["a a a"], best=1).compute()
-    [best] = grammar.parse("a a a", best=1)
+    grammar = grimoire.Grammar.load(RANKED)
+    [result] = grimoire.dask.parse(grammar, [AMBIGUOUS], best=1).compute()
+    [best] = grammar.parse(AMBIGUOUS, best=1)
     assert [reading["score"] for reading in result.readings] == [best.score]
 
 

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import nltk
 import pytest
-from conftest import GARDEN, GRAMMARS, LOOPING, TOKENS, WEIGHTED, items, run
+from conftest import AMBIGUOUS, GARDEN, GRAMMARS, LOOPING, RANKED, TOKENS, items, run
 
 import grimoire
 from grimoire import Grammar
@@ -62,9 +62,10 @@ def test_a_parse_keeps_its_readings_while_others_are_made():
 
 
 def test_the_best_readings_have_their_scores():
-    parse = Grammar.from_text("g.pcfg", WEIGHTED).parse("a a a", best=2)
-    assert parse.count == 2
-    assert [math.exp(reading.score) for reading in parse] == pytest.approx([0.075, 0.03])
+    ranked = Grammar.load(RANKED)
+    assert [reading.score for reading in ranked.parse(AMBIGUOUS)] == [1.125, 0.3125]
+    [best] = ranked.parse(AMBIGUOUS, best=1)
+    assert best.score == best.to_derivation().score == 1.125
 
 
 def test_tokens_can_be_given_as_yy():
@@ -166,6 +167,8 @@ def test_ctrl_c_stops_a_search(search):
     grammar = Grammar.from_text("g.pl", LOOPING)
     # The timer's thread can send the signal only if the search has let go of the lock.
     timer = threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT))
+    # A process that was started in the background ignores the signal.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     timer.start()
     with pytest.raises(KeyboardInterrupt) as caught:
         search(grammar)

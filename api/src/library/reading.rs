@@ -95,8 +95,7 @@ impl Reading {
         Derivations::default().write_in_full(&reading, signature)
     }
 
-    /// Its score under the grammar's ranking model, or the natural logarithm of its probability.
-    /// It is 0 if the grammar has neither.
+    /// Its score under the grammar's ranking model, or 0 if there is none.
     pub fn score(&self) -> f64 {
         self.0.reading.tree.score
     }
