@@ -254,10 +254,17 @@ impl Session {
         shown
     }
 
-    /// Makes the clauses and operators that a query changed part of the grammar.
+    /// Makes the clauses, operators and files that a query added part of the grammar.
     fn keep_side_effects(&mut self) -> Result<()> {
-        let Last::Query { search, .. } = &self.last else { return Ok(()) };
-        let (machine, old) = (&search.solver.machine, self.loaded.program());
+        let Last::Query { search, .. } = &mut self.last else { return Ok(()) };
+        let (machine, old) = (&mut search.solver.machine, self.loaded.program());
+        if machine.program().modules.late_loads > old.modules.late_loads {
+            let program = machine.snapshot();
+            return self.change(|loaded| {
+                loaded.grammar.compiled.program = program;
+                Ok(())
+            });
+        }
         if !old.database.is_changed_in(&machine.database)
             && Arc::ptr_eq(&machine.syntax, &old.syntax)
         {
