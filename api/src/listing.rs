@@ -97,12 +97,7 @@ pub fn seed(loaded: &Loaded, setup: &Setup, sentence: &str) -> Result<String, Di
     let (solver, none) =
         (&parser.solver, || Diagnostic::error("parsing this sentence calls no tabled relation"));
     let (relation, call, _) = solver.magic_facts().next().ok_or_else(none)?;
-    let fact = grimoire_magic::passes::fact_listing(
-        solver.machine.program(),
-        solver.plan(),
-        relation,
-        &call,
-    );
+    let fact = grimoire_magic::passes::fact_listing(solver.machine.program(), relation, &call);
     Ok(format!("% the seed\n\n{fact}"))
 }
 

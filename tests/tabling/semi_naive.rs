@@ -292,8 +292,7 @@ fn compare(text: &str, strategy: Strategy, sentence: &str) -> (usize, usize) {
     }
     for (facts, others, side) in [(&found, &expected, "evaluator"), (&expected, &found, "pass")] {
         if let Some(fact) = uncovered(&mut solver.machine.heap, facts, others) {
-            let shown =
-                passes::fact_listing(&grammar.program, solver.plan(), fact.relation, &fact.term);
+            let shown = passes::fact_listing(&grammar.program, fact.relation, &fact.term);
             panic!("only the {side} has the {:?} {shown}for `{sentence}` in\n{text}", fact.kind);
         }
     }

@@ -39,12 +39,7 @@ pub fn listing(input: Input, relations: impl IntoIterator<Item = PredicateId>) -
 }
 
 /// A magic fact, as [`crate::Solver::magic_facts`] gives it, as a clause. The first is the seed.
-pub fn fact_listing(
-    program: &Program,
-    _: &super::Plan,
-    relation: PredicateId,
-    call: &Frozen,
-) -> String {
+pub fn fact_listing(program: &Program, relation: PredicateId, call: &Frozen) -> String {
     let mut writer = ClauseWriter::new(program);
     let call = writer.heap.thaw(call);
     let (call, goals) = crate::tabling::split_goals(&writer.heap, call);

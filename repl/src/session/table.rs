@@ -75,7 +75,7 @@ pub fn table(session: &mut Session, text: &str) -> Result<()> {
 
 fn magic_facts(solver: &Solver) -> Vec<String> {
     let line = |(relation, call, answers): (_, Frozen, _)| {
-        let fact = fact_listing(solver.machine.program(), solver.plan(), relation, &call);
+        let fact = fact_listing(solver.machine.program(), relation, &call);
         format!("{}  % {}", on_one_line(&fact), counted(answers, "answer"))
     };
     solver.magic_facts().map(line).collect()
