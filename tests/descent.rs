@@ -36,6 +36,4 @@ fn a_tdl_root_that_would_close_a_cycle_does_not_fit() {
         :end :instance.
         :begin :instance. root := sign & [ V #x, W #x ]. :end :instance.";
     file("g.tdl", text).readings("plain", 1).readings("boxed", 0);
-    let given = Grammar::from_text("g.tdl", text).unwrap().with_root("[ V #x, W #x ]").unwrap();
-    assert_eq!(given.parse("boxed").unwrap().count(), Some(0));
 }

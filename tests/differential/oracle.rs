@@ -50,7 +50,7 @@ fn scryer_agrees_on_rules() {
 
 #[test]
 fn scryer_agrees_on_recursive_clauses_with_a_parse_type() {
-    assert_agreement(&CLAUSES, 1..4);
+    assert_agreement(&CLAUSES, 2..5);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use grimoire_engine::machine::Exception;
-use grimoire_engine::term::{Cell, Copying, Heap, Terms, atoms};
+use grimoire_engine::term::{Cell, Copying, Heap, atoms};
 
 use super::Chart;
 use super::descent::Descent;
@@ -13,7 +13,7 @@ use super::trees::{Proof, Step};
 use crate::forest::Proofs;
 use crate::kernel::Sign;
 use crate::table::EdgeId;
-use crate::{Count, Reading, Root, Solver};
+use crate::{Count, Reading, Solver};
 
 pub(super) struct Readings {
     /// The node of the forest whose derivations are the readings.
@@ -150,19 +150,6 @@ impl Chart {
         fits
     }
 
-    /// Whether a root that was given for this sentence is worth solving for a structure.
-    fn admits(&self, heap: &mut Heap, root: &Root, structure: Cell) -> bool {
-        if !self.rules.grammar.acyclic {
-            return true;
-        }
-        let mark = heap.mark();
-        let root = heap.thaw(&root.0);
-        let root = heap.argument(root, 0);
-        let fits = self.fits_root(heap, root, structure);
-        heap.release(mark);
-        fits
-    }
-
     /// The labels of the readings that a full structure gives, or gave until an exception: the
     /// number of its grammar's root, or those of the solutions of the given root.
     pub(super) fn root_labels(
@@ -171,7 +158,6 @@ impl Chart {
         sign: Sign,
     ) -> (Range<u32>, Result<(), Exception>) {
         let (labels, outcome) = match &self.input.root {
-            Some(root) if !self.admits(&mut solver.machine.heap, root, sign.term) => (0..0, Ok(())),
             Some(root) => {
                 let (solutions, outcome) =
                     root.count_solutions(solver, sign, self.kernel.allowance);
