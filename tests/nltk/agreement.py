@@ -2,8 +2,8 @@
 
     python3 tests/nltk/agreement.py target/release/grimoire --grammars 1000
 
-Each of sixteen strings of up to four words must have the same number of readings in both. The script prints
-each grammar on which they differ, and exits with status 1 if there is one.
+Each of sixteen strings of up to four words must have the same number of readings in both. The
+script prints each grammar on which they differ, and exits with status 1 if there is one.
 """
 
 import argparse
@@ -90,7 +90,7 @@ def nltk_counts(text: str) -> list[int] | None:
             )
             if counts[-1] == MOST_TREES:
                 return None
-    except (ValueError, RecursionError):
+    except (ValueError, RecursionError, TimeoutError):
         return None
     return counts
 
@@ -126,9 +126,9 @@ def main() -> int:
                 rows = itertools.zip_longest(SENTENCES, map(str, wanted), found)
                 wrong = next((row for row in rows if row[1] != row[2]), None)
                 if wrong:
-                    print(
-                        f"seed {seed}, {strategy}: `{wrong[0]}` has {wrong[1]}, not {wrong[2]}\n{text}"
-                    )
+                    sentence, theirs, ours = wrong
+                    print(f"seed {seed}, {strategy}: `{sentence}` has {theirs}, not {ours}")
+                    print(text)
                     differing += 1
                     break
     print(f"{compared} grammars, {parsed} sentences with a reading, {differing} grammars differ")
