@@ -45,6 +45,11 @@ pub trait Notation: Send + Sync {
         false
     }
 
+    /// The line above a reading, if the grammar ranks them.
+    fn score_text(&self, score: f64) -> String {
+        format!("score {score:.6}")
+    }
+
     /// Reads a start condition. `None` if the notation writes them as descriptions or terms.
     fn root(&self, _text: &str) -> Option<Result<Root, Diagnostic>> {
         None

@@ -119,6 +119,10 @@ impl Viewer {
         Some(self.semantics(sign)?.to_string())
     }
 
+    pub fn score_text(&self, score: f64) -> String {
+        self.notation.score_text(score)
+    }
+
     pub fn semantics(&mut self, sign: &Frozen) -> Option<Mrs> {
         self.notation.mrs(sign, &mut self.heap)
     }

@@ -9,7 +9,7 @@ use grimoire_magic::Root;
 
 use super::builder::Builder;
 use super::categories::{self, Categories};
-use super::{label, read};
+use super::{label, probabilities, read};
 use crate::{Notation, Style};
 
 pub(super) struct NltkNotation {
@@ -50,6 +50,10 @@ impl Notation for NltkNotation {
 
     fn is_implied(&self, of: Atom, feature: Atom, value: Atom) -> bool {
         categories::is_implied(of, feature, value)
+    }
+
+    fn score_text(&self, score: f64) -> String {
+        format!("probability {}", probabilities::write(score))
     }
 
     fn root(&self, text: &str) -> Option<Result<Root, Diagnostic>> {

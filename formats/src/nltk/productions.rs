@@ -11,7 +11,8 @@ use grimoire_magic::chart::{Entry, PhraseGrammar, Rule, RuleId, WordList};
 use super::builder::Builder;
 use super::categories::Categories;
 use super::evaluate::MOTHER;
-use super::syntax::{Alternative, File, Symbol};
+use super::probabilities::Probabilities;
+use super::syntax::{Alternative, Dialect, File, Symbol};
 use crate::ale::library_goal;
 
 struct Compiler<'a> {
@@ -19,6 +20,8 @@ struct Compiler<'a> {
     categories: &'a Categories,
     machine: Machine,
     rules: Vec<Rule>,
+    /// What each rule was made from.
+    origins: Vec<Alternative<'a>>,
     words: WordList,
     /// The alternatives so far, by their terms and their word if they are entries. In NLTK's chart, a
     /// production that is written twice counts once.
@@ -40,6 +43,7 @@ pub fn compile(
         categories,
         machine: categories.scratch_machine(),
         rules: Vec::new(),
+        origins: Vec::new(),
         words: WordList::default(),
         seen: Map::default(),
         first_twins: Map::default(),
@@ -55,11 +59,16 @@ pub fn compile(
         compiler.machine.heap.release(mark);
     }
     let root = compiler.root(file).map_err(|error| vec![error])?;
-    let Compiler { rules, words, report, .. } = compiler;
+    let Compiler { rules, origins, words, report, .. } = compiler;
     if report.iter().any(Diagnostic::is_error) {
         return Err(report);
     }
-    Ok((PhraseGrammar { roots: vec![root], ..PhraseGrammar::new(rules, Arc::new(words)) }, report))
+    let mut phrases =
+        PhraseGrammar { roots: vec![root], ..PhraseGrammar::new(rules, Arc::new(words)) };
+    if file.dialect == Dialect::Probabilities {
+        phrases.model = Some(Arc::new(Probabilities::new(file, &origins)));
+    }
+    Ok((phrases, report))
 }
 
 impl<'a> Compiler<'a> {
@@ -103,7 +112,8 @@ impl<'a> Compiler<'a> {
         let category = self.builder(alternative.text).entry(alternative.mother)?;
         let structure = self.machine.heap.freeze(category);
         if !self.is_repeated(alternative, (structure.clone(), Some(word))) {
-            self.words.add(Atom::new(word), Entry::new(name_of(category, alternative), structure));
+            let (word, name) = (Atom::new(word), name_of(category, alternative));
+            self.words.add(word, Entry { class: word, ..Entry::new(name, structure) });
         }
         Ok(())
     }
@@ -146,6 +156,7 @@ impl<'a> Compiler<'a> {
         let twin_of = twins.map(|group| *self.first_twins.entry(group).or_insert(self.rules.len()));
         let (name, span) = (name_of(terms[0], alternative), self.source.span_of(alternative.text));
         self.rules.push(Rule { with_goals, twin_of, ..Rule::new(name, shape, Some(span)) });
+        self.origins.push(alternative);
         Ok(())
     }
 

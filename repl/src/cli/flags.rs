@@ -19,7 +19,7 @@ use crate::memory;
 /// A grammar, and how to run it.
 #[derive(Args)]
 pub struct GrammarFlags {
-    /// A .pl, .tdl, .cfg or .fcfg file, or a .grim image
+    /// A .pl, .tdl, .cfg, .fcfg or .pcfg file, or a .grim image
     #[arg(value_name = "GRAMMAR")]
     pub path: PathBuf,
     #[command(flatten)]

@@ -1,3 +1,4 @@
+mod probabilities;
 mod terms;
 mod values;
 
