@@ -222,7 +222,7 @@ impl Showing {
             Format::Mrs => mrs(viewer)? + "\n",
             _ if is_scored => {
                 let text = as_text(reading, viewer, self.structures);
-                format!("score {:.6}\n{text}", reading.tree.score)
+                format!("{}\n{text}", viewer.score_text(reading.tree.score))
             }
             _ => as_text(reading, viewer, self.structures),
         })

@@ -34,16 +34,3 @@ pub trait Model: Send + Sync {
     /// The score of a rule or an entry. The nearest ancestor comes first.
     fn score(&self, node: Node, ancestors: &[Symbol], daughters: &[Symbol]) -> f64;
 }
-
-/// A score for each rule, wherever it is used. Rules beyond the list score 0, as entries do.
-#[derive(Clone, Debug, Default)]
-pub struct RuleScores(pub Vec<f64>);
-
-impl Model for RuleScores {
-    fn score(&self, node: Node, _: &[Symbol], _: &[Symbol]) -> f64 {
-        match node {
-            Node::Rule(rule) => self.0.get(rule).copied().unwrap_or(0.0),
-            _ => 0.0,
-        }
-    }
-}
