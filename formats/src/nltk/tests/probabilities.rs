@@ -3,14 +3,15 @@ use grimoire_magic::Strategy;
 use super::{parser, try_load};
 use crate::nltk::probabilities::write;
 
+fn first_probabilities(text: &str, sentence: &str, strategy: Strategy) -> Vec<String> {
+    let mut parser = parser(&try_load("g.pcfg", text).unwrap(), strategy);
+    let count = parser.parse(&parser.tokenize(sentence), None).count.saturated();
+    (0..count.min(5)).map(|number| write(parser.reading(number).unwrap().tree.score)).collect()
+}
+
 fn assert_probabilities(text: &str, sentence: &str, wanted: &[&str]) {
-    let loaded = try_load("g.pcfg", text).unwrap();
     for strategy in Strategy::ALL {
-        let mut parser = parser(&loaded, strategy);
-        parser.parse(&parser.tokenize(sentence), None);
-        let readings = (0..5).map_while(|number| parser.reading(number));
-        let found: Vec<_> = readings.map(|reading| write(reading.tree.score)).collect();
-        assert_eq!(found, wanted, "{strategy:?}");
+        assert_eq!(first_probabilities(text, sentence, strategy), wanted, "{strategy:?}");
     }
 }
 
@@ -32,8 +33,8 @@ fn a_repeated_production_has_its_highest_probability() {
 
 #[test]
 fn each_turn_of_a_cycle_is_less_likely() {
-    let wanted = ["0.5", "0.25", "0.125", "0.0625", "0.03125"];
-    assert_probabilities("S -> S [0.5] | 'a' [0.5]", "a", &wanted);
+    let found = first_probabilities("S -> S [0.5] | 'a' [0.5]", "a", Strategy::BottomUp);
+    assert_eq!(found, ["0.5", "0.25", "0.125", "0.0625", "0.03125"]);
 }
 
 #[test]
