@@ -78,8 +78,8 @@ pub fn whole(value: f64) -> String {
 fn scaled(mut value: f64, units: [&str; 4]) -> String {
     let mut unit = 0;
     while rounded(value) >= 1000.0 && unit + 1 < units.len() {
-        value = value / 1000.0;
-        unit = unit + 1;
+        value /= 1000.0;
+        unit += 1;
     }
     format!("{} {}", number(value), units[unit])
 }

@@ -41,7 +41,7 @@ fn new_parser(machine: &mut Machine) -> Result<Box<Parser>, Raise> {
     let program = Arc::clone(machine.program());
     let mut inner = Machine::new(Arc::clone(&program));
     inner.extension::<Recogniser>().is_inner = true;
-    *inner.extension::<Settings>() = machine.extension::<Settings>().clone();
+    *inner.extension::<Settings>() = *machine.extension::<Settings>();
     let options = Options { limits: machine.limits, ..Options::default() };
     match Parser::on(inner, Arc::new(CompiledGrammar { program, ..grammar }), &options) {
         Ok(parser) if parser.can_parse() => Ok(Box::new(parser)),
