@@ -83,7 +83,7 @@ fn every_error_is_reported_with_its_place() {
         "ok(1).",
         "t:6:7 add brackets to show what belongs together",
         r"t:7:4 syntax error: unknown escape sequence; a backslash is written `\\`",
-        "t:8:6 syntax error: this quote is never closed",
+        "t:8:6 quote the word and double its apostrophe: `'don''t'`",
         "ok(2).",
         "t:10:1 syntax error: the last clause has no full stop",
     ];

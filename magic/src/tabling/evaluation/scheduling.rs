@@ -46,7 +46,8 @@ impl Solver {
             components: vec![Component { first: 0, agenda, negations: Vec::new(), database }],
             earlier_work: 0,
             resumed_at: 0,
-            patience: PATIENCE,
+            // Under a low limit on edges, answers must get through before it is reached.
+            patience: PATIENCE.min(self.machine.limits.edges as u64 / 4),
         }
     }
 
@@ -158,11 +159,12 @@ impl Solver {
         let now = self.work();
         let evaluation = self.evaluations.current();
         let work = evaluation.work(now);
-        if evaluation.is_lazy && work / PATIENCE_WITH_CALLS > evaluation.patience {
+        let patience = evaluation.patience.max(PATIENCE);
+        if evaluation.is_lazy && work / PATIENCE_WITH_CALLS > patience {
             if evaluation.stack.iter().rev().any(|&open| !self.subgoals[open].answers.is_empty()) {
                 return true;
             }
-            evaluation.patience *= 2;
+            evaluation.patience = 2 * patience;
         }
         self.meter.depth >= MAX_DEPTH && !self.plan.has_modes()
     }
