@@ -21,6 +21,18 @@ struct Facts {
     count: u64,
 }
 
+impl Facts {
+    /// Makes categories wanted, and puts those that are new on an agenda.
+    #[inline]
+    fn want(&mut self, categories: &[Category], agenda: &mut Vec<Category>) {
+        for &category in categories {
+            if bits::insert(&mut self.wanted, category) {
+                agenda.push(category);
+            }
+        }
+    }
+}
+
 pub(super) struct Filter {
     prediction: Prediction,
     /// For each category of the program, the categories that it makes wanted as a guard, and as an edge.
@@ -32,6 +44,8 @@ pub(super) struct Filter {
     /// The categories that are wanted at the end of the input.
     seeds: Vec<Category>,
     pending: Vec<Category>,
+    /// The categories of the edges seen at this position. Most edges share theirs with an earlier one.
+    seen: Vec<u64>,
 }
 
 impl Filter {
@@ -60,6 +74,7 @@ impl Filter {
             everywhere: Facts::default(),
             positions: Vec::new(),
             seeds: Vec::new(),
+            seen: Vec::new(),
         };
         filter.derive(heap, &mut facts, structures, empties);
         filter.everywhere = facts;
@@ -94,25 +109,28 @@ impl Filter {
         edges: impl Iterator<Item = Structure>,
     ) {
         let categories = &mut self.prediction.categories;
+        // A seed need not be a category of the program.
+        let in_program = categories.in_program();
+        self.pending.retain(|&it| it as usize >= in_program || bits::insert(&mut facts.wanted, it));
+        self.seen.fill(0);
         for edge in edges {
             let own =
                 categories.of(heap.signature(), structures.block(&edge), structures.root(edge));
+            self.seen.resize(self.seen.len().max(bits::blocks_for(own as usize + 1)), 0);
+            if !bits::insert(&mut self.seen, own) {
+                continue;
+            }
             for &literal in categories.unifying_with(heap, own) {
                 if bits::insert(&mut facts.followed, literal) {
-                    self.pending.extend(&self.left_sisters[literal as usize]);
+                    facts.want(&self.left_sisters[literal as usize], &mut self.pending);
                 }
             }
         }
         while let Some(category) = self.pending.pop() {
-            // A seed need not be a category of the program.
-            let is_in_program = (category as usize) < categories.in_program();
-            if is_in_program && !bits::insert(&mut facts.wanted, category) {
-                continue;
-            }
             facts.count += 1;
             for &guard in categories.unifying_with(heap, category) {
                 if bits::insert(&mut facts.admitted, guard) {
-                    self.pending.extend(&self.last_daughters[guard as usize]);
+                    facts.want(&self.last_daughters[guard as usize], &mut self.pending);
                 }
             }
         }
