@@ -20,7 +20,7 @@ pub(crate) struct Item {
     /// Its structure, or with `has_goals` a pair of that and its delayed goals.
     pub stored: Arc<Frozen>,
     pub has_goals: bool,
-    pub owed: Vec<RuleId>,
+    pub pending_affixes: Vec<RuleId>,
     /// Lexical rules apply to it.
     pub is_lexical: bool,
     pub is_entry: bool,
@@ -37,7 +37,7 @@ impl Item {
             positions,
             stored: Arc::new(stored),
             has_goals,
-            owed: Vec::new(),
+            pending_affixes: Vec::new(),
             is_lexical: false,
             is_entry: false,
             is_terminal: false,
@@ -54,7 +54,7 @@ impl Item {
         let has_goals = edge.with_goals.is_some();
         let stored = edge.with_goals.unwrap_or(edge.structure);
         Item {
-            owed: edge.owed,
+            pending_affixes: edge.pending_affixes,
             is_lexical,
             is_entry: edge.kind == TreeKind::Entry,
             is_terminal: edge.kind == TreeKind::Word,
@@ -68,7 +68,7 @@ impl Item {
             positions: (entry.from..entry.to).collect(),
             stored: entry.structure,
             has_goals: entry.has_goals,
-            owed: entry.owed,
+            pending_affixes: entry.pending_affixes,
             is_lexical: !entry.terminal,
             is_entry: true,
             is_terminal: entry.terminal,
@@ -79,7 +79,7 @@ impl Item {
     /// The item as a lexical entry, under another name.
     pub fn as_entry(&self, name: Atom) -> Entry {
         let (from, to) = self.span().unwrap_or_default();
-        let (structure, owed) = (Arc::clone(&self.stored), self.owed.clone());
+        let (structure, pending_affixes) = (Arc::clone(&self.stored), self.pending_affixes.clone());
         Entry {
             from,
             to,
@@ -88,7 +88,7 @@ impl Item {
             class: name,
             structure,
             has_goals: self.has_goals,
-            owed,
+            pending_affixes,
             terminal: false,
         }
     }
@@ -117,7 +117,7 @@ impl Item {
 pub(crate) fn pieces(items: &[Item], heap: &mut Heap, tokens: &[String]) -> Vec<Piece> {
     let mut longest: Vec<_> = items.iter().filter(|item| item.span().is_some()).collect();
     longest.sort_by_key(|item| {
-        (Reverse(item.positions.len()), item.owed.len(), item.is_terminal, item.is_entry)
+        (Reverse(item.positions.len()), item.pending_affixes.len(), item.is_terminal, item.is_entry)
     });
     let mut is_taken = vec![false; tokens.len()];
     longest.retain(|item| {

@@ -181,7 +181,7 @@ fn by_start(items: &[Item], tokens: usize) -> Vec<Vec<usize>> {
 
 /// The items of those words for which no sequence of affix rules succeeded.
 fn stranded(items: &[Item]) -> Vec<usize> {
-    let finished = items.iter().filter(|item| item.owed.is_empty());
+    let finished = items.iter().filter(|item| item.pending_affixes.is_empty());
     let finished: Set<_> = finished.flat_map(|item| &item.positions).collect();
     let is_stranded = |&item: &usize| items[item].positions.iter().any(|at| !finished.contains(at));
     (0..items.len()).filter(is_stranded).collect()

@@ -143,15 +143,16 @@ impl Replayer<'_> {
 
     fn add(&mut self, items: impl IntoIterator<Item = Item>) -> Vec<usize> {
         let (first, mut seen) = (self.walker.items.len(), Set::default());
-        let is_new = |item: &Item| seen.insert((item.stored.clone(), item.owed.clone()));
+        let is_new = |item: &Item| seen.insert((item.stored.clone(), item.pending_affixes.clone()));
         self.walker.items.extend(items.into_iter().filter(is_new));
         (first..self.walker.items.len()).collect()
     }
 
     /// The fault of a node that is used as a word before all its affix rules have applied.
     fn missing_affix(&self, node: &Derivation, items: &[usize]) -> Option<Stop> {
-        let owed = items.iter().map(|&item| self.walker.items[item].owed.first());
-        let rule = self.phrases.rules[**owed.collect::<Option<Vec<_>>>()?.first()?].name;
+        let pending_affixes =
+            items.iter().map(|&item| self.walker.items[item].pending_affixes.first());
+        let rule = self.phrases.rules[**pending_affixes.collect::<Option<Vec<_>>>()?.first()?].name;
         Some(misfit(node, format!("the spelling of this word calls for the affix rule `{rule}`")))
     }
 

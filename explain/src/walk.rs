@@ -208,8 +208,8 @@ impl<'a> Walk<'_, 'a> {
             let item = &items[item];
             let suits = match self.attempt.kind {
                 Kind::LexicalRule => item.is_lexical,
-                Kind::AffixRule => item.owed.first().copied() == self.attempt.rule,
-                _ => item.owed.is_empty() && item.answer.map(|(id, _)| id) == relation,
+                Kind::AffixRule => item.pending_affixes.first().copied() == self.attempt.rule,
+                _ => item.pending_affixes.is_empty() && item.answer.map(|(id, _)| id) == relation,
             };
             suits && (empties < MAX_EMPTY_DAUGHTERS || !item.positions.is_empty())
         });
@@ -277,7 +277,11 @@ impl<'a> Walk<'_, 'a> {
             let positions = items().flat_map(|item| &item.positions).copied().collect();
             let paid = usize::from(self.attempt.kind == Kind::AffixRule);
             Item {
-                owed: items().flat_map(|item| &item.owed).skip(paid).copied().collect(),
+                pending_affixes: items()
+                    .flat_map(|item| &item.pending_affixes)
+                    .skip(paid)
+                    .copied()
+                    .collect(),
                 is_lexical: matches!(self.attempt.kind, Kind::LexicalRule | Kind::AffixRule),
                 ..Item::new(self.attempt.name, positions, stored, has_goals)
             }

@@ -242,7 +242,7 @@ fn goal_view(solver: &mut Solver, edge: EdgeId) -> EdgeView {
         span: None,
         structure,
         with_goals,
-        owed: Vec::new(),
+        pending_affixes: Vec::new(),
         derivations,
     }
 }

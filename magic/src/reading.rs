@@ -92,6 +92,6 @@ pub struct EdgeView {
     /// If goals are delayed, a pair of the structure and the list of them.
     pub with_goals: Option<Frozen>,
     /// The affix rules that it still owes. Until it has none it cannot be a daughter.
-    pub owed: Vec<RuleId>,
+    pub pending_affixes: Vec<RuleId>,
     pub derivations: Count,
 }

@@ -52,15 +52,15 @@ impl Finder<'_> {
         let (lexicon, form) = (self.lexicon, self.forms[token].clone());
         let affixes = &self.lattice.tokens[token].affixes;
         if !affixes.is_empty() {
-            let mut owed = Vec::new();
+            let mut pending_affixes = Vec::new();
             for name in affixes {
                 let Some(&rule) = lexicon.affix_rules.get(&name.to_lowercase()) else {
                     self.warn(Diagnostic::warning(format!("there is no affix rule `{name}`")));
                     return Analyses::default();
                 };
-                owed.push(rule);
+                pending_affixes.push(rule);
             }
-            return Arc::new(vec![(form, owed)]);
+            return Arc::new(vec![(form, pending_affixes)]);
         }
         let key = (form, takes_any_stem);
         if let Some(known) = self.analyses.get(&key) {
@@ -106,7 +106,7 @@ impl Finder<'_> {
 
     fn add_entries_ending_in(&mut self, last: usize, heap: &mut Heap) {
         let lexicon = self.lexicon;
-        for (stem, owed) in self.analyse(last, false).iter() {
+        for (stem, pending_affixes) in self.analyse(last, false).iter() {
             for entry in lexicon.entries.ending_in(stem) {
                 for tokens in self.paths(&entry.words[..entry.words.len() - 1], last) {
                     let Some(bare) = self.structure(&entry.instance, heap) else { break };
@@ -122,7 +122,7 @@ impl Finder<'_> {
                         None => Some(bare),
                     };
                     if let Some(structure) = structure {
-                        self.add(&entry.instance, structure, tokens, owed, heap);
+                        self.add(&entry.instance, structure, tokens, pending_affixes, heap);
                     }
                 }
             }
@@ -140,9 +140,9 @@ impl Finder<'_> {
                 |heap: &mut Heap| mapping.install(sign, &[token.structure.as_ref()?], heap);
             let Some(structure) = scratch(heap, installed).map(Arc::new) else { continue };
             let mut seen = Set::default();
-            for (_, owed) in self.analyse(number, true).iter() {
-                if seen.insert(owed) {
-                    self.add(generic, Arc::clone(&structure), vec![number], owed, heap);
+            for (_, pending_affixes) in self.analyse(number, true).iter() {
+                if seen.insert(pending_affixes) {
+                    self.add(generic, Arc::clone(&structure), vec![number], pending_affixes, heap);
                 }
             }
         }
@@ -154,7 +154,7 @@ impl Finder<'_> {
         instance: &Instance,
         structure: Arc<Frozen>,
         tokens: Vec<usize>,
-        owed: &[RuleId],
+        pending_affixes: &[RuleId],
         heap: &Heap,
     ) {
         let head = structure.head(Frozen::ROOT);
@@ -168,7 +168,7 @@ impl Finder<'_> {
             class,
             structure,
             has_goals: false,
-            owed: owed.to_vec(),
+            pending_affixes: pending_affixes.to_vec(),
             terminal: false,
         });
     }

@@ -260,19 +260,19 @@ impl Morphology {
         let mut pending = VecDeque::from([Vec::<(usize, RuleId)>::new()]);
         while let Some(path) = pending.pop_front() {
             let form = &forms[path.first().map_or(0, |&(at, _)| at)];
-            let owed: Vec<RuleId> = path.iter().map(|&(_, rule)| rule).collect();
+            let pending_affixes: Vec<RuleId> = path.iter().map(|&(_, rule)| rule).collect();
             for &(to, rule) in &form.made_of {
                 if forms[to].distance < self.longest_chain - path.len()
-                    && owed.first().is_none_or(|&outer| self.feeding.allows(rule, outer))
+                    && pending_affixes.first().is_none_or(|&outer| self.feeding.allows(rule, outer))
                     && !path.contains(&(to, rule))
                     && seen.len() < MOST_STEPS
-                    && seen.insert((to, rule, owed.clone()))
+                    && seen.insert((to, rule, pending_affixes.clone()))
                 {
                     pending.push_back([&[(to, rule)], &path[..]].concat());
                 }
             }
             if form.distance == 0 {
-                found.push((form.text.clone(), owed));
+                found.push((form.text.clone(), pending_affixes));
             }
         }
         Analyses { found, cut_short: cut_short || forms.len().max(seen.len()) >= MOST_STEPS }

@@ -143,7 +143,7 @@ pub struct Entry {
     /// If set, `structure` is `'$tuple'(Structure, Goals)`, with a list of goals that are delayed.
     pub has_goals: bool,
     /// The affix rules that must still apply, innermost first.
-    pub owed: Vec<RuleId>,
+    pub pending_affixes: Vec<RuleId>,
     /// The entry is a terminal symbol of the rules: a tree shows the bare word, and it is no reading.
     pub terminal: bool,
 }
@@ -159,7 +159,7 @@ impl Entry {
             class: name,
             structure,
             has_goals: false,
-            owed: Vec::new(),
+            pending_affixes: Vec::new(),
             terminal: false,
         }
     }

@@ -82,7 +82,7 @@ impl Input {
 
     /// Notes the affix rules of an entry.
     pub fn affixes_of(&mut self, entry: usize) -> Affixes {
-        let rules = &self.entries[entry].owed;
+        let rules = &self.entries[entry].pending_affixes;
         if rules.is_empty() {
             return Affixes::NONE;
         }

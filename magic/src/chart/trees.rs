@@ -189,7 +189,7 @@ impl Chart {
             span: Some((edge.span.from as usize, edge.span.to as usize)),
             structure: structures.frozen(heap, edge.structure),
             with_goals: has_goals.then(|| Frozen::new(structures.block(&edge.structure))),
-            owed: self.input.affix_rules(edge.stage.affixes()),
+            pending_affixes: self.input.affix_rules(edge.stage.affixes()),
             derivations: (self.edges.forest.derivations(id).count() as u64).into(),
         })
     }

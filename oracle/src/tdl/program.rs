@@ -124,7 +124,10 @@ impl Writer<'_> {
         for entry in in_order {
             let (from, to, name) = (number(entry.from), number(entry.to), atom(entry.name.name()));
             let key = self.store(&entry.structure, |whole| whole)?;
-            entries.push(term("entry", [from, to, name, list(entry.owed.iter().map(number)), key]));
+            entries.push(term(
+                "entry",
+                [from, to, name, list(entry.pending_affixes.iter().map(number)), key],
+            ));
         }
         Ok(term("derivations", [list(entries), number(sentence.end), list(roots)]))
     }

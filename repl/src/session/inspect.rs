@@ -87,7 +87,8 @@ pub fn entry(session: &mut Session, name: &str) -> Result<()> {
         return print(session.viewer.structure(&structure));
     }
     for entry in entries {
-        let affixes = entry.owed.iter().map(|&rule| format!(" + {}", phrases.rules[rule].name));
+        let affixes =
+            entry.pending_affixes.iter().map(|&rule| format!(" + {}", phrases.rules[rule].name));
         print_line(format_args!("{}{}", entry.name, affixes.collect::<String>()))?;
         instance(entry.name.name(), &mut heap)
             .and_then(|(_, span)| span)

@@ -13,7 +13,7 @@ use super::{Last, Session};
 use crate::failure::{Failure, Result, counted};
 
 /// A structure, or one argument of it.
-pub struct Place {
+pub struct Operand {
     pub whole: Frozen,
     pub part: Option<usize>,
     /// Goals belong to it that the structure does not show.
@@ -98,7 +98,7 @@ fn numbered<'a, T>(all: &'a [T], number: usize, name: &str, what: &str) -> Resul
 }
 
 /// What a name stands for. Only a part of a rule can be several things, since rules may share a name.
-pub fn places(session: &mut Session, name: &str) -> Result<Vec<Place>> {
+pub fn operands(session: &mut Session, name: &str) -> Result<Vec<Operand>> {
     let reference = read(name).ok_or_else(|| {
         let help = "write `r1` for a reading, `r1.2` for a node (`:tree`), `e3` for an edge \
                     (`:table`), or `RULE.1` for a rule's daughter";
@@ -127,32 +127,32 @@ pub fn places(session: &mut Session, name: &str) -> Result<Vec<Place>> {
             (edge.structure.clone(), edge.with_goals.is_some())
         }
     };
-    Ok(vec![Place { whole, part: None, has_goals }])
+    Ok(vec![Operand { whole, part: None, has_goals }])
 }
 
-fn parts_of_rules(session: &Session, name: &str, number: usize) -> Result<Vec<Place>> {
+fn parts_of_rules(session: &Session, name: &str, number: usize) -> Result<Vec<Operand>> {
     let rules = rules_named(&session.loaded, name)?.into_iter();
-    let places = rules.filter(|rule| number <= rule.daughters()).map(|rule| Place {
+    let operands = rules.filter(|rule| number <= rule.daughters()).map(|rule| Operand {
         whole: Frozen::clone(&rule.shape),
         part: Some(number),
         has_goals: rule.body != Body::Shape || rule.with_goals.is_some(),
     });
-    let places: Vec<_> = places.collect();
-    if places.is_empty() {
+    let operands: Vec<_> = operands.collect();
+    if operands.is_empty() {
         return Err(Failure::new(format!("the rule `{name}` has no daughter {number}")));
     }
-    Ok(places)
+    Ok(operands)
 }
 
 /// The one sign that a name stands for.
 pub fn sign(session: &mut Session, name: &str) -> Result<Frozen> {
-    let [place] = <[Place; 1]>::try_from(places(session, name)?).map_err(|all| {
+    let [operand] = <[Operand; 1]>::try_from(operands(session, name)?).map_err(|all| {
         Failure::new(format!("`{name}` may be a part of any of {} rules", all.len()))
     })?;
-    Ok(match place.part {
+    Ok(match operand.part {
         Some(number) => {
-            part(&mut scratch_heap(session), &place.whole, |heap, it| heap.argument(it, number))
+            part(&mut scratch_heap(session), &operand.whole, |heap, it| heap.argument(it, number))
         }
-        None => place.whole,
+        None => operand.whole,
     })
 }

@@ -5,7 +5,7 @@ use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Atom, Frozen};
 
 use super::inspect::{print_parts, scratch_heap};
-use super::references::{self, Place};
+use super::references::{self, Operand};
 use super::{Session, print, print_line};
 use crate::failure::{Failure, Result, counted};
 
@@ -69,22 +69,27 @@ pub fn unify(session: &mut Session, text: &str) -> Result<()> {
         names.reverse();
     }
     let other = references::sign(session, names[1])?;
-    for place in references::places(session, names[0])? {
-        unify_at(session, &place, &other, names)?;
+    for operand in references::operands(session, names[0])? {
+        unify_at(session, &operand, &other, names)?;
     }
     Ok(())
 }
 
-fn unify_at(session: &mut Session, place: &Place, other: &Frozen, names: [&str; 2]) -> Result<()> {
+fn unify_at(
+    session: &mut Session,
+    operand: &Operand,
+    other: &Frozen,
+    names: [&str; 2],
+) -> Result<()> {
     let (mut heap, forbids_cycles) =
         (scratch_heap(session), session.loaded.grammar.notation.forbids_cycles());
-    match comparison::unify(&mut heap, (&place.whole, place.part), other, forbids_cycles) {
+    match comparison::unify(&mut heap, (&operand.whole, operand.part), other, forbids_cycles) {
         Unified::Result { whole, has_goals } => {
-            match place.part {
+            match operand.part {
                 Some(_) => print_parts(&mut session.viewer, &whole)?,
                 None => print(session.viewer.structure(&whole))?,
             }
-            if has_goals || place.has_goals {
+            if has_goals || operand.has_goals {
                 print_line("Goals and constraints have not been run, and may still fail.")?;
             }
             Ok(())

@@ -104,8 +104,10 @@ fn entries(grammar: &TdlGrammar, sentence: &str) -> Vec<String> {
     let lookup = lexicon.look_up(&lexicon.tokenize(sentence), &mut heap(grammar));
     let mut found = Vec::new();
     for entry in lookup.entries {
-        let owed = entry.owed.iter().map(|&rule| rules[rule].name.name());
-        found.push(std::iter::once(entry.name.name()).chain(owed).collect::<Vec<_>>().join("+"));
+        let pending_affixes = entry.pending_affixes.iter().map(|&rule| rules[rule].name.name());
+        found.push(
+            std::iter::once(entry.name.name()).chain(pending_affixes).collect::<Vec<_>>().join("+"),
+        );
     }
     found.sort();
     found

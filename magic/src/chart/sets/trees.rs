@@ -69,7 +69,7 @@ impl SetChart {
                 span: edge.covered.span(),
                 structure: structures.frozen(heap, edge.structure),
                 with_goals: has_goals.then(|| Frozen::new(structures.block(&edge.structure))),
-                owed: Vec::new(),
+                pending_affixes: Vec::new(),
                 derivations: (self.table.forest.derivations(id).count() as u64).into(),
             });
         }
