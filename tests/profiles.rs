@@ -161,3 +161,21 @@ fn a_run_that_fails_or_is_killed_leaves_the_old_profile() {
     assert_eq!(desk.read("old/parse"), before);
     desk.profile("", &["rules.pl"], OWLS).is(2, "").reports("will not replace");
 }
+
+#[test]
+fn results_are_recorded_best_first_with_their_scores() {
+    let desk = Desk::new();
+    let (garden, image) = ("../../grammars/garden/ace/text.tdl", desk.path("garden.grim"));
+    grimoire(&["compile", garden, "-o", &image], "").is(0, "");
+    for (name, grammar) in [("source", garden), ("image", &image)] {
+        shows(&desk.profile(name, &[grammar], "Bo saw a fox near the pond\n"), 0, &[]);
+        let results = desk.read(&format!("{name}/result"));
+        let scores = results.lines().map(|row| {
+            let score = row.split_once("(:ascore . ").unwrap().1.split_once(')').unwrap().0;
+            assert!(row.contains(&format!(" head-specifier {score} 0 7 ")), "{row}");
+            score.parse().unwrap()
+        });
+        let scores: Vec<f64> = scores.collect();
+        assert!(matches!(scores[..], [1.125, second] if second < 1.125), "{scores:?}");
+    }
+}

@@ -16,6 +16,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use bytes::Bytes;
 use grimoire_engine::source::{Diagnostic, Files};
 use serde::{Deserialize, Serialize};
 
@@ -151,7 +152,7 @@ pub fn open(path: &Path, setup: &Setup) -> Result<Loaded, Vec<Diagnostic>> {
         return Ok(loaded);
     }
     let bytes = std::fs::read(path).map_err(|error| vec![unreadable(path, &error)])?;
-    from_bytes(&bytes, path.display(), setup)
+    from_buffer(&bytes.into(), path.display(), setup)
 }
 
 fn open_without_appendix(path: &Path, setup: &Setup) -> Option<Loaded> {
@@ -160,8 +161,9 @@ fn open_without_appendix(path: &Path, setup: &Setup) -> Option<Loaded> {
     file.read_exact(&mut header).ok()?;
     let mut front = vec![0; front_length(&header, file.metadata().ok()?.len())?];
     file.read_exact(&mut front).ok()?;
+    let front = Bytes::from(front);
     let contents = decode(&front).ok()?;
-    let loaded = from_cache(&contents, files_of(&contents.sources), setup)?;
+    let loaded = from_cache(&contents, &front, files_of(&contents.sources), setup)?;
     Some(Loaded { unread_image: Some(std::path::absolute(path).ok()?), ..loaded })
 }
 
@@ -169,12 +171,18 @@ fn files_of(sources: &[(&str, &str)]) -> Files {
     Files::sealed(sources.iter().map(|&(path, text)| (path.into(), text.into())))
 }
 
-fn from_cache(contents: &Contents, mut files: Files, setup: &Setup) -> Option<Loaded> {
+/// `buffer` is what the contents were decoded from. The grammar may go on using a part of it.
+fn from_cache(
+    contents: &Contents,
+    buffer: &Bytes,
+    mut files: Files,
+    setup: &Setup,
+) -> Option<Loaded> {
     if setup.tdl.chart_dependencies && !contents.chart_dependencies {
         return None;
     }
-    let cache = contents.sealed_cache()?;
-    let grammar = guarded(|| grimoire_formats::from_cache(cache, &mut files)).ok()?.ok()?;
+    let cache = buffer.slice_ref(contents.sealed_cache()?);
+    let grammar = guarded(|| grimoire_formats::from_cache(&cache, &mut files)).ok()?.ok()?;
     let mut tdl_options = setup.tdl;
     tdl_options.chart_dependencies = contents.chart_dependencies;
     Some(Loaded { path: contents.top.into(), files, unread_image: None, tdl_options, grammar })
@@ -183,6 +191,14 @@ fn from_cache(contents: &Contents, mut files: Files, setup: &Setup) -> Option<Lo
 /// `name` is what messages call the image.
 pub fn from_bytes(
     bytes: &[u8],
+    name: impl Display,
+    setup: &Setup,
+) -> Result<Loaded, Vec<Diagnostic>> {
+    from_buffer(&Bytes::copy_from_slice(bytes), name, setup)
+}
+
+fn from_buffer(
+    bytes: &Bytes,
     name: impl Display,
     setup: &Setup,
 ) -> Result<Loaded, Vec<Diagnostic>> {
@@ -200,7 +216,7 @@ pub fn from_bytes(
         None => (decoded(bytes)?, Vec::new()),
     };
     let files = files_of(&[&contents.sources[..], &appended].concat());
-    let mut loaded = match from_cache(&contents, files.clone(), setup) {
+    let mut loaded = match from_cache(&contents, bytes, files.clone(), setup) {
         Some(loaded) => loaded,
         None => {
             let mut setup = setup.clone();
@@ -222,7 +238,8 @@ mod tests {
         let mut loaded = Loaded::open(&garden, &Setup::default()).unwrap();
         let bytes = encode(&loaded).unwrap();
         let contents = decode(&bytes).unwrap();
-        grimoire_formats::from_cache(contents.sealed_cache().unwrap(), &mut loaded.files).unwrap();
+        let cache = Bytes::copy_from_slice(contents.sealed_cache().unwrap());
+        grimoire_formats::from_cache(&cache, &mut loaded.files).unwrap();
     }
 
     #[test]

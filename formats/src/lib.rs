@@ -13,6 +13,7 @@ pub mod tdl;
 
 use std::path::Path;
 
+use bytes::Bytes;
 use grimoire_engine::source::{Diagnostic, Files};
 
 pub use grammar::{Declared, Grammar, TestItem};
@@ -36,6 +37,6 @@ pub fn read(
 
 /// Restores a grammar from what [`Grammar::to_cache`] gave in this very build. `files` must hold
 /// its sources.
-pub fn from_cache(bytes: &[u8], files: &mut Files) -> Result<Grammar, Diagnostic> {
+pub fn from_cache(bytes: &Bytes, files: &mut Files) -> Result<Grammar, Diagnostic> {
     tdl::TdlGrammar::from_bytes(bytes, files).map(Grammar::from)
 }

@@ -10,6 +10,7 @@
 
 use std::sync::Arc;
 
+use bytes::Bytes;
 use grimoire_engine::source::{Diagnostic, Source};
 use grimoire_engine::term::Atom;
 use grimoire_magic::model::{Model, Node, Symbol};
@@ -62,52 +63,47 @@ fn keys(
 }
 
 /// A hash table with linear probing.
-#[derive(Serialize, Deserialize)]
-struct Weights(#[serde(with = "super::bytes")] Vec<u8>);
+#[derive(Default)]
+struct Weights(Bytes);
+
+fn cell(table: &[u8], place: usize) -> (u64, f32) {
+    let [key @ .., a, b, c, d] = table.as_chunks::<CELL>().0[place];
+    (u64::from_le_bytes(key), f32::from_le_bytes([a, b, c, d]))
+}
+
+/// The cell that has the key, or the empty one where it belongs.
+fn place(table: &[u8], key: u64) -> Option<usize> {
+    let capacity = table.len() / CELL;
+    let home = ((u128::from(key) * capacity as u128) >> 64) as usize;
+    (home..capacity).chain(0..home).find(|&place| [key, 0].contains(&cell(table, place).0))
+}
 
 impl Weights {
-    fn with_room_for(features: usize) -> Weights {
-        Weights(vec![0; (features + features / 3 + 8) * CELL])
-    }
-
-    fn capacity(&self) -> usize {
-        self.0.len() / CELL
-    }
-
-    fn cell(&self, place: usize) -> (u64, f32) {
-        let [key @ .., a, b, c, d] = self.0.as_chunks::<CELL>().0[place];
-        (u64::from_le_bytes(key), f32::from_le_bytes([a, b, c, d]))
-    }
-
-    /// The cell that has the key, or the empty one where it belongs.
-    fn place(&self, key: u64) -> Option<usize> {
-        let home = ((u128::from(key) * self.capacity() as u128) >> 64) as usize;
-        let mut places = (home..self.capacity()).chain(0..home);
-        places.find(|&place| [key, 0].contains(&self.cell(place).0))
-    }
-
     fn get(&self, key: u64) -> Option<f32> {
-        let (found, weight) = self.cell(self.place(key)?);
+        let (found, weight) = cell(&self.0, place(&self.0, key)?);
         (found == key).then_some(weight)
     }
 
     /// The features must be in the order of their keys, so that the table is written in one sweep.
     fn of_sorted(features: &[(u64, f32)]) -> Weights {
         let distinct = || features.chunk_by(|left, right| left.0 == right.0);
-        let mut table = Weights::with_room_for(distinct().count());
+        let count = distinct().count();
+        let mut table = vec![0; (count + count / 3 + 8) * CELL];
         for same in distinct() {
             let (key, weight) = (same[0].0, same.iter().map(|it| it.1).sum::<f32>());
-            let place = table.place(key).expect("the table has room for all");
-            let cell = &mut table.0[place * CELL..][..CELL];
+            let place = place(&table, key).expect("the table has room for all");
+            let cell = &mut table[place * CELL..][..CELL];
             cell[..8].copy_from_slice(&key.to_le_bytes());
             cell[8..].copy_from_slice(&weight.to_le_bytes());
         }
-        table
+        Weights(table.into())
     }
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Maxent {
+    /// Stored apart from the rest, so that it can be used where it was read.
+    #[serde(skip)]
     weights: Weights,
     /// The most ancestors that a feature has.
     ancestors: usize,
@@ -147,6 +143,14 @@ fn feature(line: &str, symbols: &mut Vec<Symbol>) -> Option<Feature> {
 }
 
 impl Maxent {
+    pub fn table(&self) -> &[u8] {
+        &self.weights.0
+    }
+
+    pub fn set_table(&mut self, table: Bytes) {
+        self.weights = Weights(table);
+    }
+
     pub fn read(
         source: &Arc<Source>,
         rules: impl Iterator<Item = Atom>,

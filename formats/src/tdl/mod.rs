@@ -36,6 +36,7 @@ pub mod yy;
 use std::path::Path;
 use std::sync::Arc;
 
+use ::bytes::Bytes;
 use grimoire_engine::signature::{Feature, Signature, Type};
 use grimoire_engine::source::{Diagnostic, Files, Source, Span};
 use grimoire_engine::term::{Atom, Frozen, Heap};
@@ -142,15 +143,25 @@ impl TdlGrammar {
 
     /// The grammar without its sources and warnings. Only this very release can read the bytes.
     pub fn to_bytes(&self) -> Result<Vec<u8>, Diagnostic> {
-        postcard::to_stdvec(&self.compiled)
-            .map_err(|error| Diagnostic::error(format!("cannot store the grammar: {error}")))
+        let mut bytes = postcard::to_stdvec(&self.compiled)
+            .map_err(|error| Diagnostic::error(format!("cannot store the grammar: {error}")))?;
+        if let Some(model) = &self.compiled.model {
+            bytes.extend_from_slice(model.table());
+        }
+        Ok(bytes)
     }
 
     /// The caller vouches for the bytes with a checksum. Places in messages come from `files`.
-    pub fn from_bytes(bytes: &[u8], files: &mut Files) -> Result<TdlGrammar, Diagnostic> {
-        let mut compiled: Compiled = postcard::from_bytes(bytes).map_err(|error| {
-            Diagnostic::error(format!("the stored grammar is damaged: {error}"))
-        })?;
+    pub fn from_bytes(bytes: &Bytes, files: &mut Files) -> Result<TdlGrammar, Diagnostic> {
+        let (mut compiled, table): (Compiled, _) =
+            postcard::take_from_bytes(bytes).map_err(|error| {
+                Diagnostic::error(format!("the stored grammar is damaged: {error}"))
+            })?;
+        if let Some(model) = compiled.model.as_mut().and_then(Arc::get_mut) {
+            // Sharing saves a copy, but keeps all the bytes in memory.
+            let is_large = table.len() > bytes.len() / 2;
+            model.set_table(if is_large { bytes.slice_ref(table) } else { table.to_vec().into() });
+        }
         if let Some(lexicon) = Arc::get_mut(&mut compiled.lexicon) {
             lexicon.places.reattach(files);
         }

@@ -5,7 +5,7 @@
 
 use std::sync::OnceLock;
 
-use fancy_regex::Regex;
+use fancy_regex::{Regex, RegexBuilder};
 use grimoire_engine::source::Diagnostic;
 use serde::{Deserialize, Serialize};
 
@@ -31,7 +31,7 @@ pub struct Pattern {
 
 impl Pattern {
     pub fn new(perl: &str) -> Result<Pattern, Diagnostic> {
-        let regex = Regex::new(&translate(perl, false))
+        let regex = compile(perl, false)
             .map_err(|error| Diagnostic::error(format!("bad regular expression: {error}")))?;
         Ok(Pattern {
             perl: perl.into(),
@@ -43,14 +43,21 @@ impl Pattern {
     /// The expression to match this text with. `None` if it is too large to compile.
     pub fn for_text(&self, text: &str) -> Option<&Regex> {
         let is_unicode = self.has_named_classes && !text.is_ascii();
-        let compile = || Regex::new(&translate(&self.perl, is_unicode)).ok().map(Box::new);
-        self.compiled[usize::from(is_unicode)].get_or_init(compile).as_deref()
+        let regex = || compile(&self.perl, is_unicode).ok().map(Box::new);
+        self.compiled[usize::from(is_unicode)].get_or_init(regex).as_deref()
     }
 
     /// How many groups it captures, besides the whole match.
     pub fn groups(&self) -> usize {
         self.for_text("").map_or(0, |regex| regex.captures_len() - 1)
     }
+}
+
+/// No whole automaton is built in advance: for the ERG's first sentence that cost more than all
+/// the rest of the parse. Its states are made as texts need them.
+fn compile(perl: &str, is_unicode: bool) -> Result<Regex, Box<fancy_regex::Error>> {
+    let mut builder = RegexBuilder::new(&translate(perl, is_unicode));
+    Ok(builder.delegate_dfa_size_limit(0).build()?)
 }
 
 /// Escapes what Perl takes literally and Rust does not, such as `[` and `&&` inside a class.

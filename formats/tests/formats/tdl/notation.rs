@@ -95,12 +95,14 @@ fn a_stored_grammar_is_the_same_grammar() {
         Box::new(grammar)
     }
     let texts = Texts::garden();
-    let bytes = shareable(texts.clone().load()).as_ref().to_bytes().unwrap();
+    let bytes = bytes::Bytes::from(shareable(texts.clone().load()).as_ref().to_bytes().unwrap());
     let grammar = TdlGrammar::from_bytes(&bytes, &mut Files::sealed(texts.0)).unwrap();
     assert_eq!(entries(&grammar, "geese!"), ["goose+plural-rule"]);
     let (_, span) = grammar.instance("ADA", &mut heap(&grammar)).unwrap();
     assert!(span.unwrap().text().starts_with("Ada := name"));
-    assert!(TdlGrammar::from_bytes(&bytes[..bytes.len() / 2], &mut Files::sealed([])).is_err());
+    assert!(
+        TdlGrammar::from_bytes(&bytes.slice(..bytes.len() / 2), &mut Files::sealed([])).is_err()
+    );
 }
 
 #[test]
