@@ -24,7 +24,7 @@ pub struct Arguments {
     batch: BatchFlags,
     #[command(flatten)]
     grammar: GrammarFlags,
-    /// A file of `readings<TAB>sentence` lines, or - [default: the grammar's own t/5 items]
+    /// A file of `readings<TAB>sentence` lines, the same saved as CSV, or - [default: the grammar's own t/5 items]
     items: Option<PathBuf>,
 }
 

@@ -109,7 +109,7 @@ fn skeleton_case(record: &Record, phenomena: Vec<String>, ids: &mut Set<u64>) ->
 fn heading(item: &Span, start: u32) -> Option<String> {
     let lines = item.source.text.get(start as usize..item.start as usize)?.lines();
     let comments = lines.filter_map(|line| line.trim().strip_prefix('#'));
-    let mut texts = comments.map(|comment| comment.trim_start_matches('#').trim());
+    let mut texts = comments.map(|comment| comment.trim_matches(['#', ',', ';']).trim());
     let is_heading = |text: &&str| {
         text.contains(char::is_alphanumeric) && !text.ends_with('.') && !text.contains('\t')
     };
