@@ -1,11 +1,16 @@
-//! Features that several unrelated types introduce, which ACE allows.
+//! Features that are introduced in doubtful ways: by several unrelated types, or by a slip of the pen.
 //!
-//! Unification needs one most general type for each feature, so such types get a new supertype that
-//! has the feature. Nothing else lies below it, so no two of the grammar's types unify anew.
+//! ACE allows the first. Unification needs one most general type for each feature, so such types get a
+//! new supertype that has it. Nothing else lies below that, so no two of the grammar's types unify anew.
 
-use grimoire_engine::source::Span;
+use std::collections::VecDeque;
+
+use grimoire_engine::signature::{Feature, Signature};
+use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::term::Atom;
 use grimoire_engine::{Map, Set};
+
+use super::syntax::{Definition, Op};
 
 #[derive(Default)]
 pub struct Introductions {
@@ -54,4 +59,74 @@ impl Introductions {
         });
         bearers
     }
+}
+
+/// Which definitions mention each feature. At the top of a type's definition, a misspelt feature is
+/// a new one, and the only sign of the mistake is that nothing else mentions it.
+#[derive(Default)]
+pub struct Mentions(Vec<Mentioned>);
+
+#[derive(Clone, Default)]
+enum Mentioned {
+    #[default]
+    Never,
+    /// In one definition, which is known by the address of its name in the text.
+    Once(usize, Span),
+    Often,
+}
+
+impl Mentions {
+    pub fn add(&mut self, feature: Feature, part: &Definition, op: &Op) {
+        let number = feature.0 as usize;
+        if self.0.len() <= number {
+            self.0.resize(number + 1, Mentioned::Never);
+        }
+        let definition = || part.name.text().as_ptr().addr();
+        match self.0[number] {
+            Mentioned::Never => self.0[number] = Mentioned::Once(definition(), part.span_of(op)),
+            Mentioned::Once(first, _) if first != definition() => self.0[number] = Mentioned::Often,
+            _ => {}
+        }
+    }
+
+    /// A warning for each feature that one type alone mentions, and that is nearly one it inherits.
+    pub fn misspellings(&self, signature: &Signature) -> Vec<Diagnostic> {
+        let warning = |feature: Feature| {
+            let Mentioned::Once(_, place) = self.0.get(feature.0 as usize)? else { return None };
+            let own = signature.feature(feature);
+            let bearer = signature.info(own.introduced_by);
+            let others = bearer.features.iter().map(|&(other, _)| signature.feature(other));
+            let inherited = others.filter(|other| other.introduced_by != own.introduced_by);
+            let name = own.name.name();
+            let meant = inherited.map(|other| other.name.name()).find(|it| is_slip(name, it))?;
+            let message = format!(
+                "`{}` introduces the feature `{name}`, which nothing else uses",
+                bearer.name
+            );
+            Some(
+                Diagnostic::warning(message)
+                    .at(place)
+                    .with_help(format!("did you mean `{meant}`?")),
+            )
+        };
+        signature.features().filter_map(warning).collect()
+    }
+}
+
+/// Whether two names differ by one letter, or by two that are swapped. Other differences, as that
+/// between `ARG2` and `ARG3`, are usually meant.
+fn is_slip(one: &str, other: &str) -> bool {
+    let [mut one, mut other] = [one, other].map(|name| name.chars().collect::<VecDeque<_>>());
+    let is_long = one.len().max(other.len()) > 2;
+    while !one.is_empty() && one.front() == other.front() {
+        one.pop_front();
+        other.pop_front();
+    }
+    while !one.is_empty() && one.back() == other.back() {
+        one.pop_back();
+        other.pop_back();
+    }
+    let is_swap = one.len() == 2 && one.iter().rev().eq(&other);
+    let is_one_letter = one.len() <= 1 && other.len() <= 1;
+    is_long && (is_swap || is_one_letter) && one.iter().chain(&other).all(|it| it.is_alphabetic())
 }

@@ -4,13 +4,13 @@
 //! most general type that has it at the top.
 
 use grimoire_engine::signature::{BuildOptions, Feature, Signature, SignatureBuilder, Type};
-use grimoire_engine::source::Diagnostic;
+use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::term::Atom;
 use grimoire_engine::{Map, Set};
 use serde::{Deserialize, Serialize};
 
 use super::description::{Description, Step};
-use super::introduction::Introductions;
+use super::introduction::{Introductions, Mentions};
 use super::reader::Items;
 use super::scan::unescape;
 use super::settings::Settings;
@@ -139,20 +139,22 @@ pub fn signature(
     builder.build(BuildOptions { close_under_joins: true, ..BuildOptions::default() })
 }
 
-/// Turns ops into steps. Each unknown name is reported once, with the number of its uses.
+/// Turns ops into steps. Each unknown name is reported once, with the places of its uses.
 pub struct Resolver<'a> {
     signature: &'a Signature,
     lists: &'a ListNames,
     /// By whether the name is a feature's, and its spelling. An unknown one may have an error.
     known: Map<(bool, &'a str), Result<Step, Option<usize>>>,
     reports_features: bool,
-    /// Each with the number of places that it stands for.
-    errors: Vec<(Diagnostic, usize)>,
+    /// Each with the places that it stands for.
+    errors: Vec<(Diagnostic, Vec<Span>)>,
+    mentions: Mentions,
 }
 
 impl<'a> Resolver<'a> {
     pub fn new(signature: &'a Signature, lists: &'a ListNames, reports_features: bool) -> Self {
-        Resolver { signature, lists, known: Map::default(), reports_features, errors: Vec::new() }
+        let (known, errors, mentions) = (Map::default(), Vec::new(), Mentions::default());
+        Resolver { signature, lists, known, reports_features, errors, mentions }
     }
 
     /// The conjunction of the parts, a step for each op. It is of no use if there were errors.
@@ -179,13 +181,18 @@ impl<'a> Resolver<'a> {
         Description(steps.into())
     }
 
+    /// The unknown names, after the warnings of misspelt features, which may be their cause.
     pub fn errors(self) -> impl Iterator<Item = Diagnostic> + use<> {
-        self.errors.into_iter().map(|(mut error, places)| {
-            if places > 1 {
-                error.message += &format!(" (it is used in {places} places)");
+        let errors = self.errors.into_iter().map(|(mut error, places)| {
+            if places.len() > 1 {
+                error.message += &format!(" (it is used in {} places)", places.len());
+                let others: Vec<_> = places[1..].iter().map(Span::to_string).collect();
+                let others = format!("it is also used at {}", others.join(", "));
+                error.help = Some(error.help.map_or(others.clone(), |it| it + "\n" + &others));
             }
             error
-        })
+        });
+        self.mentions.misspellings(self.signature).into_iter().chain(errors)
     }
 
     fn name(
@@ -209,12 +216,14 @@ impl<'a> Resolver<'a> {
                 let suggest = self.errors.len() < MOST_SUGGESTIONS;
                 let unknown = if is_feature { unknown_feature } else { unknown_type };
                 let error = unknown(suggest.then_some(signature), name).at(&part.span_of(op));
-                self.errors.push((error, 0));
+                self.errors.push((error, Vec::new()));
                 Some(self.errors.len() - 1)
             })
         });
-        if let Err(Some(error)) = known {
-            self.errors[error].1 += 1;
+        match known {
+            Ok(Step::Down(feature)) => self.mentions.add(feature, part, op),
+            Err(Some(error)) => self.errors[error].1.push(part.span_of(op)),
+            _ => {}
         }
         known.ok()
     }
