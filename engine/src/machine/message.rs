@@ -3,9 +3,9 @@
 use super::{Exception, Limit};
 use crate::LimitCheck;
 use crate::program::Program;
-use crate::source::{Diagnostic, nearest};
+use crate::source::Diagnostic;
 use crate::syntax::{WriteOptions, write_term};
-use crate::term::{Atom, Cell, Frozen, Terms, atoms};
+use crate::term::{Atom, Cell, Frozen, Functor, Terms, atoms};
 
 /// A culprit can be as large as the heap.
 const DEEPEST_CULPRIT: usize = 12;
@@ -70,18 +70,10 @@ fn describe(ball: &Frozen, formal: Cell, show: &impl Fn(Cell) -> String) -> Stri
 
 /// For an unknown predicate: the same name with another arity, or a near name.
 fn suggest_predicate(program: &Program, ball: &Frozen, formal: Cell) -> Option<String> {
-    let [_, culprit] = ball.split(formal, Atom::new("existence_error"))?;
-    let name = ball.atom_of(ball.split::<2>(culprit, atoms::SLASH)?[0])?.name();
-    let visible = || {
-        program
-            .predicates()
-            .map(|(_, known)| known)
-            .filter(|known| known.is_defined() && !known.needs_import)
-            .filter(|known| !known.functor.name().name().starts_with('$'))
-    };
-    let names = || visible().map(|known| known.functor.name().name());
-    let meant = names().find(|&known| known == name).or_else(|| nearest(name, names()))?;
-    let known = visible().filter(|known| known.functor.name().name() == meant).last()?;
-    let side = if known.module == atoms::TYPED { " (a relation over descriptions)" } else { "" };
-    Some(format!("did you mean `{}`{side}?", known.functor))
+    let [kind, culprit] = ball.split(formal, Atom::new("existence_error"))?;
+    let [name, arity] = ball.split(culprit, atoms::SLASH)?;
+    let arity = u8::try_from(ball.integer_of(arity)?).ok()?;
+    let is_relation = ball.head(kind) == Cell::named("relation");
+    let module = if is_relation { atoms::TYPED } else { atoms::USER };
+    program.advice_on_undefined(module, Functor::new(ball.atom_of(name)?, arity.into()))
 }

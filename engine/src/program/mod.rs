@@ -9,6 +9,7 @@
 //! `user:Goal` and the library as `system:Goal`. Code is only ever appended, so a running machine
 //! survives a change to its program.
 
+mod advice;
 mod clause_index;
 mod database;
 mod disassemble;

@@ -15,11 +15,10 @@ use grimoire_stdlib::typed::CoveringSwitch;
 use super::description::Compiler;
 use super::language::{expected, name_of};
 use super::lexicon::PendingEntry;
-use super::mistakes;
 use super::predicates::{self, Attachment};
 use super::rules::PendingRule;
 use super::signature::Declarations;
-use super::{Display, Kind, Language, Statement};
+use super::{Display, Kind, Language, Statement, lint, mistakes, undefined};
 use crate::Grammar;
 use crate::prolog::{each_solution, finite_tree};
 
@@ -110,6 +109,8 @@ impl<'a> Builder<'a> {
     ) -> Option<Compiled> {
         let statements = self.computed(statements, |kind| kind == Kind::Signature);
         let (mut language, is_trale) = self.signature(&statements, files, loaded)?;
+        // A fault in the text or in the signature may cause later ones, so it stays before them.
+        let causes = self.report.len();
         let statements = self.computed(statements, |kind| kind != Kind::Signature);
         let mut statements = self.without_tree_extensions(statements);
         statements.retain(|statement| !statement.defines_equality());
@@ -128,6 +129,13 @@ impl<'a> Builder<'a> {
         self.check_clauses();
         let program = self.solver.machine.program();
         self.report.extend(mistakes::find(program, &statements, &loaded.singletons));
+        // `check` goes no further than loading if that fails.
+        if self.report.iter().any(Diagnostic::is_error) {
+            for fault in lint::undefined_calls(program, &statements) {
+                self.note(fault);
+            }
+        }
+        mistakes::in_line_order(&mut self.report[causes..]);
         loaded.display =
             Display::new(self.solver.machine.heap.signature(), &statements, self.flags);
         loaded.semantics = of_kind(&statements, Kind::Semantics).find_map(Statement::name);
@@ -295,9 +303,17 @@ impl<'a> Builder<'a> {
         let term = heap.argument(source, 0);
         let arguments = heap.arguments(term);
         let mut compiler = Compiler::new(language, heap, term, &statement.span);
+        compiler.unknown_names = Some(Vec::new());
         let outcome = compile(&mut compiler, &arguments);
+        let unknown = compiler.unknown_names.take().unwrap_or_default();
         let (_, helpers) = compiler.finish();
         heap.release(mark);
+        if !unknown.is_empty() {
+            for fault in undefined::at_each_use(unknown, &statement.span) {
+                self.note(fault);
+            }
+            return None;
+        }
         for (clause, origin) in helpers {
             self.add(clause, origin);
         }
@@ -311,7 +327,7 @@ impl<'a> Builder<'a> {
         let is_same = |other: &Diagnostic| {
             place(&other.span) == place(&fault.span) && other.message == fault.message
         };
-        if !self.report.iter().any(is_same) {
+        if !self.report.iter().any(is_same) && !undefined::is_explained(&fault, self.report) {
             self.report.push(fault);
         }
     }

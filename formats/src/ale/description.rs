@@ -46,6 +46,8 @@ pub struct Compiler<'a> {
     pub(super) shown: Vec<Cell>,
     /// The clauses made for delayed goals.
     pub(super) helpers: Vec<(Frozen, Origin)>,
+    /// If this is set, an unknown name is noted here and passed over, so that all are found.
+    pub(super) unknown_names: Option<Vec<Diagnostic>>,
 }
 
 impl<'a> Compiler<'a> {
@@ -66,6 +68,7 @@ impl<'a> Compiler<'a> {
             described: Vec::new(),
             shown: Vec::new(),
             helpers: Vec::new(),
+            unknown_names: None,
         }
     }
 
@@ -112,6 +115,19 @@ impl<'a> Compiler<'a> {
             (SHARED, &[node, description]) => Form::Shared(node, description),
             _ => self.named_form(term, arguments)?,
         })
+    }
+
+    /// As [`Compiler::form`]. After an unknown name that is only noted, it is what lies below that.
+    fn form_or_rest(&mut self, term: Cell) -> Result<Form, Diagnostic> {
+        let error = match self.form(term) {
+            Err(error) if error.message.starts_with("unknown ") => error,
+            outcome => return outcome,
+        };
+        let Some(noted) = &mut self.unknown_names else { return Err(error) };
+        noted.push(error);
+        Ok(Form::All(
+            self.heap.split(term, atoms::COLON).map(|[_, value]| value).into_iter().collect(),
+        ))
     }
 
     /// Beside a TDL grammar, text in double quotes is one of its strings.
@@ -195,7 +211,7 @@ impl<'a> Compiler<'a> {
         goals: &mut Vec<Cell>,
     ) -> Result<(), Diagnostic> {
         with_stack(|| {
-            match self.form(term)? {
+            match self.form_or_rest(term)? {
                 Form::Variable(other) | Form::Term(other) => self.equate(node, other, goals),
                 Form::Type(Type::BOT) => {}
                 Form::Type(of) => {

@@ -10,13 +10,14 @@ use grimoire_magic::chart::{PhraseGrammar, Rule};
 use grimoire_stdlib::typed::WHEN;
 
 use super::mistakes::{atomic_type_in_lower_case, in_line_order};
-use super::{Compiler, Kind, clash};
+use super::undefined::at_each_use;
+use super::{Compiler, Kind, Statement, clash};
 use crate::Grammar;
 
 pub(crate) fn lint(loaded: &Grammar) -> Vec<Diagnostic> {
     let program = &loaded.compiled.program;
     let mut heap = Heap::new(Arc::clone(&program.signature));
-    let mut warnings = undefined_calls(program);
+    let mut warnings = undefined_calls(program, &[]);
     warnings.extend(faulty_macros(loaded, &mut heap));
     if let Some(phrases) =
         loaded.compiled.phrases.as_ref().filter(|_| loaded.statements(Kind::Rule).next().is_some())
@@ -75,28 +76,27 @@ fn may_be_asserted(program: &Program, functor: Functor) -> bool {
     clauses.any(|clause| (0..clause.term.cells().len()).any(|at| is_asserted(&clause.term, at)))
 }
 
-fn undefined_calls(program: &Program) -> Vec<Diagnostic> {
+/// A relation that one of the `statements` is about counts as defined, even if that did not compile.
+pub(super) fn undefined_calls(program: &Program, statements: &[Statement]) -> Vec<Diagnostic> {
+    let stated: Set<_> = statements.iter().filter_map(Statement::subject).collect();
     let is_defined = |(module, functor)| {
         let is_dynamic = |(module, functor)| program.database.find(module, functor).is_some();
         program.resolve(module, functor).is_some()
+            || stated.contains(&functor)
             || program.scopes(module, functor).any(is_dynamic)
     };
     let mut warnings = Vec::new();
     for (_, predicate) in program.predicates() {
         for clause in &predicate.clauses {
             let Some(span) = &clause.origin.span else { continue };
-            let mut seen = Set::default();
+            let mut faults = Vec::new();
             for (module, functor) in calls(program, predicate.module, clause) {
-                if seen.insert((module, functor))
-                    && !is_defined((module, functor))
-                    && !may_be_asserted(program, functor)
-                {
-                    warnings.push(
-                        undefined(program, module, functor)
-                            .at(&span.narrowed_to(functor.name().name())),
-                    );
+                if !is_defined((module, functor)) && !may_be_asserted(program, functor) {
+                    let place = span.narrowed_to(functor.name().name());
+                    faults.push(undefined(program, module, functor).at(&place));
                 }
             }
+            warnings.extend(at_each_use(faults, span));
         }
     }
     warnings
@@ -106,25 +106,13 @@ fn undefined(program: &Program, module: Atom, functor: Functor) -> Diagnostic {
     let is_typed = module == atoms::TYPED;
     let kind = if is_typed { "relation" } else { "predicate" };
     let warning = Diagnostic::warning(format!("the {kind} `{functor}` is not defined"));
-    if is_typed && program.resolve(atoms::USER, functor).is_some() {
-        return warning
-            .with_help("Prolog has it; state it with `if`, or call it inside `prolog(...)`");
-    }
-    let known = || {
-        let all = program.predicates().map(|(_, known)| known);
-        all.filter(|known| known.is_defined() && (known.module == atoms::TYPED) == is_typed)
-            .map(|known| known.functor)
-    };
-    match known().find(|known| known.name() == functor.name()) {
-        Some(other) => warning.with_help(format!("did you mean `{other}`?")),
-        None => warning.suggesting(functor.name().name(), known().map(|known| known.name().name())),
-    }
+    Diagnostic { help: program.advice_on_undefined(module, functor), ..warning }
 }
 
 /// A macro is compiled only where it is used, so loading does not see the faults of an unused one.
 fn faulty_macros(loaded: &Grammar, heap: &mut Heap) -> Vec<Diagnostic> {
     let Some(language) = &loaded.language else { return Vec::new() };
-    let check = |statement: &super::Statement| {
+    let check = |statement: &Statement| {
         let source = heap.thaw(&statement.source);
         let body = heap.argument(heap.argument(source, 0), 1);
         match Compiler::new(language, heap, body, &statement.span).described(body) {

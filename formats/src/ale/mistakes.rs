@@ -45,7 +45,8 @@ pub(super) fn find(
     warnings
 }
 
-pub(super) fn in_line_order(warnings: &mut [Diagnostic]) {
+/// Sorts by file and place.
+pub fn in_line_order(warnings: &mut [Diagnostic]) {
     warnings.sort_by_cached_key(|it| it.span.as_ref().map(|at| (at.source.path.clone(), at.start)));
 }
 

@@ -29,6 +29,7 @@ mod test_items;
 #[cfg(test)]
 mod tests;
 mod tree_extensions;
+mod undefined;
 
 pub(crate) use builder::{Builder, Flags};
 pub use definite::apply;
@@ -42,5 +43,6 @@ pub(crate) use language::{Language, feature_named, feature_path, no_lists, type_
 pub use lexicon::lexical_rule_shape;
 pub(crate) use lint::lint;
 pub(crate) use mistakes::idle_parse_type;
+pub use mistakes::in_line_order;
 pub use residue::source_goal;
 pub use statement::{Kind, Statement};

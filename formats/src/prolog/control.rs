@@ -128,10 +128,9 @@ pub(super) fn has_definition(program: &Program, predicate: &Predicate) -> bool {
 pub(super) fn undefined(program: &Program, ids: &[PredicateId]) -> Option<Diagnostic> {
     let mut predicates = ids.iter().map(|&id| program.predicate(id));
     let functor = predicates.find(|predicate| !has_definition(program, predicate))?.functor;
-    let known = program.predicates().map(|(_, known)| known);
-    let known = known.filter(|known| known.is_defined() && known.module != atoms::LIBRARY);
-    let error = Diagnostic::error(format!("`{functor}` is not defined"));
-    Some(error.suggesting(functor.name().name(), known.map(|known| known.functor.name().name())))
+    let meant = program.predicate_meant(functor, |known| known.module != atoms::LIBRARY);
+    let help = meant.map(|meant| format!("did you mean `{meant}`?"));
+    Some(Diagnostic { help, ..Diagnostic::error(format!("`{functor}` is not defined")) })
 }
 
 type Settings = Vec<((Atom, Functor), Setting)>;
@@ -154,6 +153,9 @@ fn settings(
         ("delay_deterministic", &[list]) => each(list, || Setting::DelayDeterministic),
         ("delay" | "block", &[heads]) => {
             let delay = |head| {
+                if let Ok(functor) = indicator(terms, head) {
+                    return Err(pattern_wanted(name, functor));
+                }
                 let functor =
                     terms.functor_of(head).ok_or_else(|| expected("a goal", terms, head))?;
                 let pattern = match name {
@@ -181,6 +183,19 @@ fn settings(
             Err(expected(names, terms, declaration))
         }
     }
+}
+
+/// The error for `name/arity` in a declaration that takes a pattern.
+fn pattern_wanted(declaration: &str, functor: Functor) -> Diagnostic {
+    let (awaited, other) = if declaration == "block" { ("-", "?") } else { ("bot", "_") };
+    let argument = |number| if number == 0 { awaited } else { other };
+    let arguments: Vec<_> = (0..functor.arity()).map(argument).collect();
+    let pattern = format!("{}({})", quoted(functor.name()), arguments.join(", "));
+    let help = format!(
+        "`{declaration}({pattern})` waits for the first argument, and \
+         `delay_deterministic({functor})` until at most one clause matches"
+    );
+    Diagnostic::error(format!("`{declaration}` takes a pattern, not `{functor}`")).with_help(help)
 }
 
 fn block_pattern(terms: &Frozen, head: Cell) -> Pattern {
@@ -247,7 +262,8 @@ impl Grammar {
         let read = dialect::read_typed(&text, &mut heap, &self.compiled.program.syntax)?;
         self.perform(&mut heap, &read, on)?;
         if !on && self.declarations() == before {
-            return Err(Diagnostic::error("there is no such declaration").at(&read.span));
+            let error = Diagnostic::error("there is no such declaration").at(&read.span);
+            return Err(error.with_help("write it as `:declarations` lists it"));
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use grimoire_api::load::{Loaded, Setup};
 use grimoire_engine::source::Diagnostic;
+use grimoire_formats::ale::in_line_order;
 use grimoire_stdlib::Output;
 
 use super::flags::GrammarFlags;
@@ -33,5 +34,6 @@ fn examine(loaded: &Loaded, setup: &Setup) -> Vec<Diagnostic> {
     if loaded.compiled().phrases.is_some() {
         found.extend(loaded.parser(setup).err());
     }
+    in_line_order(&mut found);
     found
 }
