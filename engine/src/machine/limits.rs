@@ -237,7 +237,10 @@ impl Machine {
         self.shrink_if_due(0);
         self.collect_if_due(arity);
         match self.passed_limit() {
-            Some(limit) => Err(self.limit_error(limit, self.runaway_advice(callee))),
+            Some(limit) => {
+                let advice = self.blame_runaway(callee);
+                Err(self.limit_error(limit, advice))
+            }
             None => self.ring_alarm(),
         }
     }

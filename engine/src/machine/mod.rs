@@ -335,10 +335,14 @@ impl Machine {
     }
 
     fn frames(&self) -> impl Iterator<Item = Address> {
+        self.frames_from(self.continuation)
+    }
+
+    fn frames_from(&self, continuation: Cell) -> impl Iterator<Item = Address> {
         let parent = |frame: &Cell| {
             Some(self.heap.cell(frame.address() + FRAME_PARENT))
                 .filter(|parent| parent.is_pointer())
         };
-        std::iter::successors(Some(self.continuation), parent).map(Cell::address)
+        std::iter::successors(Some(continuation), parent).map(Cell::address)
     }
 }
