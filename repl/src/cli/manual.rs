@@ -2,23 +2,22 @@
 
 use std::io::{Write, stdout};
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::CommandLine;
+use super::definition;
 use crate::failure::{Result, Status};
 
 pub fn completions(shell: Shell) -> Result {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut CommandLine::command(), "grimoire", &mut script);
+    clap_complete::generate(shell, &mut definition(), "grimoire", &mut script);
     stdout().write_all(&script)?;
     Ok(Status::Done)
 }
 
 /// One page, with a section for each subcommand and the flags that are its own.
 pub fn page() -> Result {
-    let mut main = CommandLine::command().disable_help_subcommand(true);
+    let mut main = definition().disable_help_subcommand(true);
     main.build();
     let (page, mut out) = (Man::new(main.clone()), stdout().lock());
     page.render_title(&mut out)?;
@@ -36,6 +35,7 @@ pub fn page() -> Result {
         part.render_synopsis_section(&mut text)?;
         part.render_description_section(&mut text)?;
         part.render_options_section(&mut text)?;
+        part.render_extra_section(&mut text)?;
         writeln!(out, ".SH \"GRIMOIRE {}\"", command.get_name().to_uppercase())?;
         for line in String::from_utf8_lossy(&text).lines() {
             writeln!(out, "{}", if line.starts_with(".SH ") { ".PP" } else { line })?;

@@ -7,6 +7,7 @@ mod examples;
 mod export;
 mod flags;
 mod generate;
+mod help;
 mod hierarchy;
 mod listing;
 mod manual;
@@ -23,19 +24,17 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use grimoire_engine::source::nearest;
 use grimoire_stdlib::Output;
 
 use crate::failure::Result;
 
-const STATUSES: &str = "Exit status: 0 done, 1 no answer or a failed test, 2 bad usage or an error, 3 a limit was reached.";
-
 /// A logic-programming engine with tabling, for people who write grammars.
 ///
 /// Without a command, it starts the REPL, which also reads piped input.
 #[derive(Parser)]
-#[command(name = "grimoire", version, args_conflicts_with_subcommands = true, after_help = STATUSES)]
+#[command(name = "grimoire", version, args_conflicts_with_subcommands = true)]
 struct CommandLine {
     #[command(subcommand)]
     command: Option<Command>,
@@ -85,6 +84,11 @@ enum Command {
     Scryer,
 }
 
+/// The definition of the command line, with its help.
+fn definition() -> clap::Command {
+    help::with_examples(CommandLine::command())
+}
+
 fn run(command: Command) -> Result {
     match command {
         Command::Parse(arguments) => parse::run(arguments),
@@ -132,7 +136,8 @@ pub fn run_with(arguments: Vec<OsString>) -> u8 {
     if let Some(error) = misspelt_command(&arguments) {
         error.exit();
     }
-    let CommandLine { command, grammar, engine } = CommandLine::parse_from(arguments);
+    let line = CommandLine::from_arg_matches(&definition().get_matches_from(arguments));
+    let CommandLine { command, grammar, engine } = line.unwrap_or_else(|error| error.exit());
     let outcome = match command {
         Some(command) => run(command),
         None => crate::session::run(grammar, engine.setup(Output::Stdout)),
