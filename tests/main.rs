@@ -15,6 +15,7 @@ mod images;
 mod library;
 mod limits;
 mod manual;
+mod mistakes;
 mod oracle;
 mod pictures;
 mod process;

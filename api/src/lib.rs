@@ -43,6 +43,8 @@ pub mod sentence;
 #[doc(hidden)]
 pub mod status;
 #[doc(hidden)]
+pub mod unrun;
+#[doc(hidden)]
 pub mod view;
 #[doc(hidden)]
 pub mod why;

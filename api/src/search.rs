@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use grimoire_engine::machine::{Barrier, Exception, Machine, Stop};
 use grimoire_engine::source::{Diagnostic, Source};
+use grimoire_engine::syntax::Operators;
 use grimoire_engine::term::{Atom, Cell, Frozen, Terms, atoms};
 use grimoire_formats::prolog::Query;
 use grimoire_magic::{Solver, Stats, TypedLists};
@@ -83,6 +84,20 @@ impl Search {
 
     pub fn explain(&self, exception: &Exception) -> Diagnostic {
         exception.to_diagnostic(self.solver.machine.program())
+    }
+
+    /// A warning if the present answer has a goal that never ran.
+    pub fn unrun_goal(&mut self, operators: &Operators) -> Option<Diagnostic> {
+        let machine = &mut self.solver.machine;
+        let goals = machine.delayed_goals();
+        if goals.is_empty() {
+            return None;
+        }
+        let mark = machine.heap.mark();
+        let goals = machine.heap.list(&goals);
+        let goals = machine.heap.freeze(goals);
+        machine.heap.release(mark);
+        crate::unrun::warning(machine.program(), operators, &[goals], "an answer")
     }
 
     /// The present answer, drawn.

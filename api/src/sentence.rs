@@ -8,6 +8,7 @@ use grimoire_magic::{Lattice, Parse, Parser, Root};
 
 use crate::load::Loaded;
 use crate::status::Status;
+use crate::unrun;
 use crate::work::Work;
 
 /// Only so many unknown words of a sentence are warned of, one by one.
@@ -117,7 +118,19 @@ impl Parsed {
             let others = unknown[MAX_UNKNOWN_WORDS..].join(" ");
             all.push(Diagnostic::warning(format!("more unknown words: {others}")));
         }
-        all.extend(self.parse.warnings.iter().chain(&self.parse.stopped).cloned());
+        all.extend(self.messages(loaded));
+        all
+    }
+
+    /// The same without the warnings of unknown words.
+    pub fn messages(&self, loaded: &Loaded) -> Vec<Diagnostic> {
+        let mut all = self.parse.warnings.clone();
+        if !self.parse.delayed.is_empty() {
+            let whose = format!("a reading of \"{}\"", self.sentence);
+            let operators = loaded.grammar.syntax().operators;
+            all.extend(unrun::warning(loaded.program(), &operators, &self.parse.delayed, &whose));
+        }
+        all.extend(self.parse.stopped.clone());
         all
     }
 }

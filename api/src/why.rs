@@ -77,8 +77,7 @@ impl Inquiry<'_> {
                 report.ambiguity = Some(reporter.ambiguity(ambiguity));
             }
         }
-        let messages = parsed.parse.warnings.iter().chain(&parsed.parse.stopped).cloned();
-        Ok(Finding { report, status, messages: messages.collect() })
+        Ok(Finding { report, status, messages: parsed.messages(self.loaded) })
     }
 
     /// A sentence, if one is given, must be the one that the derivation spells.

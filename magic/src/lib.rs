@@ -7,6 +7,7 @@
 mod bits;
 pub mod chart;
 mod coverage;
+mod delayed;
 mod forest;
 mod grammar;
 pub mod kernel;

@@ -16,7 +16,7 @@ use crate::passes::{self, PositionalClauses};
 use crate::proof::Proof;
 use crate::{
     Count, EdgeView, Grammar, Lattice, Options, Reading, Rewrite, Root, RuleStats, Solver, Stats,
-    Strategy,
+    Strategy, delayed,
 };
 
 /// Defines the predicates by which a rule's code asks the evaluator for something.
@@ -34,6 +34,8 @@ pub struct Parse {
     /// The positions of the tokens that the grammar does not know.
     pub unknown: Vec<usize>,
     pub warnings: Vec<Diagnostic>,
+    /// A list of goals for each of the first readings in which some are still delayed.
+    pub delayed: Vec<Frozen>,
     pub stats: Stats,
 }
 
@@ -185,9 +187,11 @@ impl Parser {
             limit: None,
             unknown: Vec::new(),
             warnings: Vec::new(),
+            delayed: Vec::new(),
             stats: Stats::default(),
         };
         self.proof = None;
+        delayed::take(&mut self.solver.machine);
         let outcome = match &mut self.method {
             Method::Rules(chart) => chart.parse(&mut self.solver, input, (root, best), &mut parse),
             _ if input.is_path() => self.parse_with_clauses(&input.forms(), root, &mut parse),
@@ -204,6 +208,7 @@ impl Parser {
             parse.stopped = Some(exception.to_diagnostic(self.solver.machine.program()));
             parse.limit = exception.limit();
         }
+        parse.delayed = delayed::take(&mut self.solver.machine);
         parse.stats.add(&self.solver.stats);
         parse.stats.calls = self.solver.machine.calls() - calls;
         parse.stats.bytes += self.solver.table_bytes() as u64;
@@ -232,6 +237,7 @@ impl Parser {
                 return outcome;
             }
             self.solver.reset();
+            delayed::take(&mut self.solver.machine);
             self.solver.machine.limits.time = time.saturating_sub(started.elapsed());
         }
         let (proof, count, outcome) = Proof::find(&mut self.solver, goal, tokens, root);

@@ -47,6 +47,7 @@ impl Proof {
             solver.forest.add(edge, solutions.len() as u32, &used);
             let goals = solver.machine.delayed_goals();
             let goals = solver.machine.heap.list(&goals);
+            crate::delayed::note(&mut solver.machine, goals);
             let result = solver.machine.heap.compound(atoms::TUPLE, &[result, goals]);
             solutions.push(solver.machine.heap.freeze(result));
             solver.hold(size_of_val(solutions[solutions.len() - 1].cells()) + 32);

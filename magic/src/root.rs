@@ -21,7 +21,10 @@ impl Root {
         allowance: Option<Allowance>,
     ) -> (u32, Result<(), Exception>) {
         let mut solutions = 0_u32;
-        let outcome = self.solve(solver, sign, allowance, |_, _| {
+        let outcome = self.solve(solver, sign, allowance, |solver, _| {
+            let goals = solver.machine.delayed_goals();
+            let goals = solver.machine.heap.list(&goals);
+            crate::delayed::note(&mut solver.machine, goals);
             solutions += 1;
             true
         });

@@ -69,6 +69,10 @@ impl Viewer {
         Viewer { deepest, ..Viewer::new(loaded) }
     }
 
+    pub fn operators(&self) -> &Operators {
+        &self.operators
+    }
+
     fn write_options(&self) -> WriteOptions<'_> {
         WriteOptions::listing(&self.operators).with_signature(&self.program.signature)
     }

@@ -165,6 +165,9 @@ impl Chart {
             }
             None => {
                 let root = self.matching_root(&mut solver.machine.heap, sign.term);
+                if root.is_some() {
+                    crate::delayed::note(&mut solver.machine, sign.goals);
+                }
                 (root.map_or(0..0, |root| root..root + 1), Ok(()))
             }
         };

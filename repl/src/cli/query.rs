@@ -17,6 +17,8 @@ use crate::failure::{Failure, Result, Status, counted, report, report_all};
 
 /// How many answers a document has if no limit is given.
 const USUAL_LIMIT: u64 = 100;
+/// Only so many answers that are counted but not shown are examined for goals that never ran.
+const MAX_EXAMINED: u64 = 1000;
 const MORE: &str = "stopped at --limit; there may be more answers";
 
 #[derive(clap::Args)]
@@ -127,6 +129,7 @@ pub fn run(arguments: Arguments) -> Result {
 fn answer(arguments: &Arguments, search: &mut Search, viewer: &mut Viewer) -> Result<Ending> {
     let (started, mut found, mut entries) = (Instant::now(), 0, Vec::new());
     let limit = arguments.limit.or(arguments.medium().map(|_| USUAL_LIMIT));
+    let mut unrun = None;
     let outcome = loop {
         if limit == Some(found) {
             break search.check_last_answer().map(|()| found == 0 || search.may_have_more());
@@ -137,7 +140,11 @@ fn answer(arguments: &Arguments, search: &mut Search, viewer: &mut Viewer) -> Re
         }
         if arguments.medium().is_some() {
             entries.push(Entry::Answer(search.answer(viewer)));
-        } else if !arguments.count {
+        } else if arguments.count {
+            if unrun.is_none() && found <= MAX_EXAMINED {
+                unrun = search.unrun_goal(viewer.operators());
+            }
+        } else {
             let answer = search.answer(viewer);
             let text = written(&answer, arguments.format, found == 1);
             let start =
@@ -146,6 +153,7 @@ fn answer(arguments: &Arguments, search: &mut Search, viewer: &mut Viewer) -> Re
         }
     };
     let work = Work { time: started.elapsed(), stats: search.stats() };
+    report_all(unrun.as_slice());
     Ok(Ending {
         found,
         may_have_more: matches!(outcome, Ok(true)),
