@@ -4,6 +4,10 @@
 
 Each of sixteen strings of up to four words must have the same number of readings in both. The
 script prints each grammar on which they differ, and exits with status 1 if there is one.
+
+FeatureChartParser renames an edge's variables once more for each production that it tries the edge
+with, so its count can depend on the order of the productions. FeatureBottomUpChartParser does not.
+Where only the first differs, the script names the seed and does not take it for a difference.
 """
 
 import argparse
@@ -24,7 +28,7 @@ MOST_TREES = 2000
 
 CONSTANTS = ["a", "b", "'a'", "0", "1", "2", "True", "False", "'True'", "None"]
 COLLECTIONS = ["a", "(a)", "(a, b)", "(b, a)", "()", "{a}", "{a, b}", "{b, a}", "{1, 2}", "{/}"]
-TERMS = [r"<\x.p(x)>", r"<\y.p(y)>", r"<\P.P(jo)>", "<jo>", "<p(jo)>", "<p>", "<@x>", "<p(x)>"]
+TERMS = [r"<\x.on(x)>", r"<\y.on(y)>", r"<\P.P(jo)>", "<jo>", "<on(jo)>", "<on>", "<@x>", "<on(x)>"]
 
 
 def variable(rng: random.Random, kind: str) -> str:
@@ -79,11 +83,11 @@ def grammar(rng: random.Random) -> str:
     return "\n".join(lines) + "\n"
 
 
-def nltk_counts(text: str) -> list[int] | None:
+def nltk_counts(text: str, parser_class: type = nltk.FeatureChartParser) -> list[int] | None:
     """`None` if NLTK refuses the grammar or a sentence, or has too many trees to count quickly."""
     counts = []
     try:
-        parser = nltk.FeatureChartParser(nltk.grammar.FeatureGrammar.fromstring(text))
+        parser = parser_class(nltk.grammar.FeatureGrammar.fromstring(text))
         for sentence in SENTENCES:
             counts.append(
                 sum(1 for _ in itertools.islice(parser.parse(sentence.split()), MOST_TREES))
@@ -123,6 +127,11 @@ def main() -> int:
             path.write_text(text, encoding="utf-8")
             for strategy in options.strategies:
                 found = grimoire_counts(options.binary, strategy, path)
+                if found != list(map(str, wanted)):
+                    second = nltk_counts(text, nltk.FeatureBottomUpChartParser)
+                    if second and found == list(map(str, second)):
+                        print(f"seed {seed}, {strategy}: NLTK's parsers differ from each other")
+                        continue
                 rows = itertools.zip_longest(SENTENCES, map(str, wanted), found)
                 wrong = next((row for row in rows if row[1] != row[2]), None)
                 if wrong:

@@ -8,7 +8,7 @@ use grimoire_engine::source::{Diagnostic, Source};
 use grimoire_engine::syntax::parse_number;
 use grimoire_engine::term::{Cell, Heap, Terms, atoms};
 
-use super::categories::{Categories, NAME, POSITION, SLASH};
+use super::categories::{Categories, NAME, POSITION, PRESENT, SLASH};
 use super::evaluate::{Evaluator, OpenValues, special_value};
 use super::logic;
 use super::scan::unescape;
@@ -120,6 +120,12 @@ impl<'a, 'b> Builder<'a, 'b> {
                     .suggesting(name, features.keys().copied())
             };
             let feature = *features.get(name).ok_or_else(unknown)?;
+            if matches!(value, Value::Variable(_))
+                && let Some(&marker) = features.get(format!("{PRESENT}{name}").as_str())
+            {
+                // If the feature is given twice, the message is to name it and not the marker.
+                self.set(node, marker, Cell::atom(atoms::TRUE), name).ok();
+            }
             let value = self.value(name, value)?;
             self.set(node, feature, value, name)?;
         }

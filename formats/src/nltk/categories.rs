@@ -25,6 +25,14 @@ pub const SLASH: &str = "*slash*";
 pub const POSITION: &str = "*position*";
 /// The production that made an edge. See [`super::twins`].
 pub const PRODUCTION: &str = "*production*";
+/// With a feature's name after it, this says that the feature was written with a variable, and so is
+/// there even while it has no value. See [`super::twins`].
+pub const PRESENT: &str = "*present*";
+
+/// Whether only the parser uses a feature.
+pub fn is_hidden(feature: &str) -> bool {
+    feature == POSITION || feature == PRODUCTION || feature.starts_with(PRESENT)
+}
 
 /// Whether a value goes without saying: that there is no slash, or the name that the type gives.
 pub fn is_implied(category: Atom, feature: Atom, value: Atom) -> bool {
@@ -63,6 +71,12 @@ impl Categories {
         for (feature, is_needed) in [(POSITION, survey.has_open_values), (PRODUCTION, has_twins)] {
             if is_needed {
                 survey.features.entry(NAMELESS).or_default().insert(feature);
+            }
+        }
+        if has_twins {
+            for &(name, feature) in &survey.nested_variables {
+                let marker = permanent(&format!("{PRESENT}{feature}"));
+                survey.features.entry(name).or_default().insert(marker);
             }
         }
         let mut builder = SignatureBuilder::new(Atom::new(TOP));
@@ -107,10 +121,9 @@ impl Categories {
         Machine::new(Arc::new(program))
     }
 
-    /// The features that only the parser uses.
     pub fn hidden_features(&self) -> Vec<Feature> {
-        let named = |name| self.signature.feature_named(Atom::new(name));
-        [POSITION, PRODUCTION].into_iter().filter_map(named).collect()
+        let name = |feature| self.signature.feature(feature).name.name();
+        self.signature.features().filter(|&feature| is_hidden(name(feature))).collect()
     }
 }
 

@@ -5,7 +5,7 @@ use grimoire_engine::machine::{Limit, Machine, Outcome, Raise};
 use grimoire_engine::term::{Atom, Cell, Functor, Terms, atoms};
 use grimoire_engine::{Map, with_stack};
 
-use super::categories::{POSITION, PRODUCTION};
+use super::categories::{POSITION, PRODUCTION, is_hidden};
 use super::values::{self, Kind, OPEN};
 
 /// `'$mother'(Line, Variables, Written, Daughters, Mother)` is the goal of such a rule. `Variables`
@@ -165,8 +165,10 @@ impl<'a> Evaluator<'a> {
         for &(feature, _) in &info.features {
             let Some(value) = signature.peek(heap, node, feature) else { continue };
             let is_written = |&variable: &Cell| heap.resolve(variable) == heap.resolve(value);
-            if !heap.head(value).is_variable() || self.variables.iter().any(is_written) {
-                pairs.push((signature.feature(feature).name, value));
+            let is_there = !heap.head(value).is_variable() || self.variables.iter().any(is_written);
+            let name = signature.feature(feature).name;
+            if is_there && !is_hidden(name.name()) {
+                pairs.push((name, value));
             }
         }
         pairs.sort_by_key(|(name, _)| name.name());

@@ -5,7 +5,7 @@ use grimoire_engine::syntax::format_number;
 use grimoire_engine::term::{Address, Cell, Terms, View, atoms};
 use grimoire_engine::with_stack;
 
-use super::categories::{NAME, NAMELESS, POSITION, PRODUCTION, SLASH};
+use super::categories::{NAME, NAMELESS, SLASH, is_hidden};
 use super::logic::Names;
 use super::syntax::PYTHON_CONSTANTS;
 use super::values::{Kind, unopened};
@@ -139,7 +139,7 @@ impl<T: Terms> Writer<'_, T> {
             let name = signature.feature(feature).name.name();
             let is_absent =
                 matches!(terms.view(value), View::Variable(at) if self.references[at] == 0);
-            if !is_absent && name != POSITION && name != PRODUCTION {
+            if !is_absent && !is_hidden(name) {
                 values.push((name, value));
             }
         }

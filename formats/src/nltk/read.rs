@@ -279,5 +279,12 @@ fn collection(text: &str, depth: usize) -> Read<'_, Value<'_>> {
     };
     let inside = blank(&text[1..]);
     let (rest, members) = items(inside.strip_prefix('/').unwrap_or(inside), close, member)?;
+    // NLTK takes `{?x + ?x}` for `?x`, even where that gets a value which is not a set.
+    if kind == Kind::Union
+        && let Some(&Value::Variable(first)) = members.first()
+        && members.iter().all(|member| matches!(member, &Value::Variable(name) if name == first))
+    {
+        return Ok((rest, Value::Variable(first)));
+    }
     Ok((rest, Value::Collection(kind, members)))
 }

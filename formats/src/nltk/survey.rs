@@ -16,6 +16,8 @@ pub struct Survey<'a> {
     pub has_open_values: bool,
     /// The features whose values may be 0 or 1. Python takes those for the booleans.
     pub numeric: Set<&'a str>,
+    /// The features of nested structures that somewhere have a variable, each after its type's name.
+    pub nested_variables: Set<(&'a str, &'a str)>,
     /// Pairs of features that share a variable in some production.
     links: Set<(&'a str, &'a str)>,
     /// The variables of the present production, each with the feature where it was first met.
@@ -48,14 +50,23 @@ impl<'a> Survey<'a> {
         }
         if let Some(slash) = &category.slash {
             self.features.entry(NAMELESS).or_default().insert(SLASH);
-            self.category(slash);
+            self.nested(slash);
         }
+    }
+
+    fn nested(&mut self, structure: &'a Category) {
+        for (feature, value) in &structure.features {
+            if matches!(value, Value::Variable(_)) {
+                self.nested_variables.insert((structure.type_name(), feature));
+            }
+        }
+        self.category(structure);
     }
 
     fn value(&mut self, feature: &'a str, value: &'a Value) {
         self.has_open_values |= value.is_open();
         match value {
-            Value::Structure(category) => self.category(category),
+            Value::Structure(structure) => self.nested(structure),
             Value::List(members) | Value::Collection(_, members) => {
                 members.iter().for_each(|member| self.value(feature, member));
             }

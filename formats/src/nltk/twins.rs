@@ -6,10 +6,13 @@
 //! production, and the parser counts twins once where they make the same mother of the same daughters.
 //!
 //! A variable that stays unbound keeps its name there, and differs from a feature that is left out.
+//! That holds too of a variable that a daughter brings along inside a structure. Such a variable looks
+//! like an empty slot, so the structure has a marker for it.
 
-use grimoire_engine::Map;
-use grimoire_engine::term::{Cell, Copying, Heap, Terms};
+use grimoire_engine::term::{Cell, Copying, Heap, Terms, atoms};
+use grimoire_engine::{Map, Set};
 
+use super::categories::PRESENT;
 use super::syntax::{Alternative, Category, Dialect, File, Symbol, Value};
 
 /// Comparing more rules with each other than this costs more than taking them all for twins.
@@ -115,7 +118,7 @@ pub fn find(file: &File) -> Map<usize, usize> {
 }
 
 /// The categories of a production as they stand, with nothing shared between them. Each unbound
-/// variable of `named`, a list of `Name-Variable`, is replaced by its name.
+/// variable of `named`, a list of `Name-Variable`, is replaced by its name, and any other by a number.
 pub fn instance(heap: &mut Heap, categories: &[Cell], named: &[Cell]) -> Cell {
     let mark = heap.mark();
     // Where two variables have become one, NLTK keeps the name of the later.
@@ -126,9 +129,56 @@ pub fn instance(heap: &mut Heap, categories: &[Cell], named: &[Cell]) -> Cell {
             heap.unify(variable, name);
         }
     }
+    let (variables, markers) = variables_and_markers(heap, categories);
+    for (number, variable) in variables.into_iter().enumerate() {
+        let name = heap.term("?", &[Cell::index(number)]);
+        heap.unify(variable, name);
+    }
+    // The markers have done their work, and must not tell `[F=a]` from `[F=?x]` with `a` for `?x`.
+    for marker in markers {
+        heap.unify(marker, Cell::atom(atoms::TRUE));
+    }
     let how = Copying { canonical: true, ..Copying::default() };
     let copies: Vec<_> = categories.iter().flat_map(|&it| heap.freeze_with(it, &how)).collect();
     heap.release(mark);
     let copies: Vec<_> = copies.iter().map(|copy| heap.thaw(copy)).collect();
     heap.list(&copies)
+}
+
+/// The unbound variables of some categories, less the empty slots, and the slots for markers.
+fn variables_and_markers(heap: &Heap, categories: &[Cell]) -> (Vec<Cell>, Vec<Cell>) {
+    let signature = heap.signature();
+    let (mut variables, mut markers) = (Vec::new(), Vec::new());
+    let (mut pending, mut seen) = (categories.to_vec(), Set::default());
+    while let Some(term) = pending.pop() {
+        let (pointer, head) = heap.follow(term);
+        if head.is_constant() || !seen.insert(pointer) {
+            continue;
+        }
+        if head.is_variable() {
+            variables.push(pointer);
+        } else if head.is_functor() {
+            pending.extend(heap.arguments(pointer));
+        } else if head.is_filled() {
+            let features = signature.info(head.to_type()).features.iter();
+            let slot = |&(feature, _)| {
+                let name = signature.feature(feature).name.name();
+                Some((name, signature.peek(heap, pointer, feature)?))
+            };
+            let slots: Vec<_> = features.filter_map(slot).collect();
+            let has_value = |slot: Cell| !heap.head(slot).is_variable();
+            let is_marked = |name: &str| {
+                let is_its_marker = |marker: &str| marker.strip_prefix(PRESENT) == Some(name);
+                slots.iter().any(|&(marker, slot)| has_value(slot) && is_its_marker(marker))
+            };
+            for &(name, slot) in &slots {
+                if name.starts_with(PRESENT) {
+                    markers.push(slot);
+                } else if has_value(slot) || is_marked(name) {
+                    pending.push(slot);
+                }
+            }
+        }
+    }
+    (variables, markers)
 }

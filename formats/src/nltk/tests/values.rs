@@ -16,6 +16,8 @@ fn sets_and_unions_compare_by_value() {
 #[test]
 fn the_union_of_a_variable_with_itself_is_that_variable() {
     assert_readings("g.fcfg", "S -> X[T={a}]\nX[T={?p + ?p}] -> W\nW -> 'w'", &[(1, "w")]);
+    let text = "S -> X[T=a]\nX[T={?p + ?p}] -> W[T=?p]\nW[T=a] -> 'atom'\nW[T={a}] -> 'set'";
+    assert_readings("g.fcfg", text, &[(1, "atom"), (0, "set")]);
 }
 
 #[test]
@@ -69,6 +71,17 @@ fn a_free_variable_makes_a_production_of_its_own() {
 fn a_variable_may_come_out_as_a_structure_that_is_written() {
     let text = "S -> N[A=?a] | N[A=[P=3]]\nN[A=[P=3]] -> 'it'\nN[A=[P=3, N=pl]] -> 'they'";
     assert_readings("g.fcfg", text, &[(1, "it"), (2, "they")]);
+}
+
+#[test]
+fn a_variable_inside_a_daughters_structure_is_not_a_feature_left_out() {
+    let text = "S -> N[A=?a] | N[A=[P=?p]]
+        N[A=[P=3, N=?n]] -> 'open'\nN[A=[P=3]] -> 'bare'";
+    assert_readings("g.fcfg", text, &[(2, "open"), (1, "bare")]);
+    assert!(!first_tree(text, "open").contains("present"));
+    let text = "S[A=?a] -> N[A=?a] N[A=?b]\nS[A=?b] -> N[A=?a] N[A=?b]
+        N[A=[N=?n]] -> 'open'\nN[A=[N=sg]] -> 'one'";
+    assert_readings("g.fcfg", text, &[(2, "open open"), (1, "one one")]);
 }
 
 #[test]
