@@ -201,7 +201,7 @@ impl Reading {
     /// Its derivation as PyDelphin's `Derivation`.
     fn to_derivation<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         py.import("delphin.derivation")?
-            .call_method1("from_string", (self.0.full_derivation(false, |_| false),))
+            .call_method1("from_string", (self.0.full_derivation(false, false, |_| false),))
     }
 
     /// Its semantics as PyDelphin's `MRS`, or `None` if it has none.

@@ -40,6 +40,8 @@ def test_flags_shape_the_results(image):
     assert first(image, "-r", rooted.entity).derivation() == plain
     typed = first(image, "--udx").derivation()
     assert typed.type is None and all(entry.type for entry in typed.preterminals())
+    assert [node.is_head() for node in typed.daughters] == [False, True]
+    assert [node.is_head() for node in plain.daughters] == [None, None]
     assert first(image, "--udx=all").derivation().type
     assert " ; " not in run(ACE, "-g", image, "-1T", stdin="Ada sleeps\n").stdout
     assert run(ACE, "-g", image, "-R", stdin="Ada sleeps\n").stdout == "SENT: Ada sleeps\n\n\n"

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use grimoire_engine::signature::Signature;
 use grimoire_engine::term::{Atom, Frozen, Terms, View};
 use grimoire_formats::tdl::Derivations;
 use grimoire_formats::tdl::mrs::Mrs;
@@ -12,6 +13,21 @@ use super::{Structure, Tree};
 use crate::load::Loaded;
 use crate::readings::as_text;
 use crate::view::Viewer;
+
+/// What the Grammar Matrix and the ERG call a phrase's head daughter.
+const HEAD_FEATURES: [&str; 2] = ["HEAD-DTR", "HD-DTR"];
+
+/// Which of a rule's daughters is its head, if it has several and says so.
+fn head_position(signature: &Signature, shape: &Frozen) -> Option<usize> {
+    let parts = shape.arguments(Frozen::ROOT);
+    let [mother, daughters @ ..] = &parts[..] else { return None };
+    if daughters.len() < 2 {
+        return None;
+    }
+    let value = |name| signature.peek(shape, *mother, signature.feature_named(Atom::new(name))?);
+    let head = shape.resolve(HEAD_FEATURES.into_iter().find_map(value)?);
+    daughters.iter().position(|&daughter| shape.resolve(daughter) == head)
+}
 
 /// One reading. It displays as `grimoire parse` prints it.
 #[derive(Clone)]
@@ -69,12 +85,14 @@ impl Reading {
         &self.0.derivation
     }
 
-    /// The derivation as ACE writes it, with the tokens of each word. Each node for which `shows_type`
-    /// holds has `@` and its type after its name, as in the notation UDX.
+    /// The derivation as ACE writes it, with the tokens of each word. As in the notation UDX, each
+    /// node for which `shows_type` holds has `@` and its type after its name, and a head may have `^`
+    /// before it.
     #[doc(hidden)]
     pub fn full_derivation(
         &self,
         with_root: bool,
+        marks_heads: bool,
         shows_type: impl Fn(TreeKind) -> bool,
     ) -> String {
         let signature = &self.0.loaded.program().signature;
@@ -89,6 +107,14 @@ impl Reading {
                 && let View::Node(of, _) = sign.view(Frozen::ROOT)
             {
                 tree.name = Atom::new(&format!("{}@{}", tree.name, signature.info(of).name));
+            }
+            if marks_heads
+                && let TreeKind::Rule(rule) = tree.kind
+                && let Some(phrases) = &self.0.loaded.compiled().phrases
+                && let Some(position) = head_position(signature, &phrases.rules[rule].shape)
+                && let Some(head) = tree.children.get_mut(position)
+            {
+                head.name = Atom::new(&format!("^{}", head.name));
             }
             pending.extend(&mut tree.children);
         }

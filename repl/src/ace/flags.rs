@@ -60,7 +60,7 @@ pub struct Flags {
     /// Put the name of the root above each derivation
     #[arg(long)]
     pub rooted_derivations: bool,
-    /// Give the types of entries in derivations, or with =all those of rules too
+    /// Mark heads in derivations and give the types of entries, or with =all those of rules too
     #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "entries")]
     pub udx: Option<Udx>,
     /// A file with one input on each line [default: standard input]

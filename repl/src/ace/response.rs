@@ -54,7 +54,7 @@ pub fn run_note(grammar: &Path) -> String {
 }
 
 fn derivation(reading: &Reading, flags: &Flags) -> String {
-    reading.full_derivation(flags.rooted_derivations, |kind| match flags.udx {
+    reading.full_derivation(flags.rooted_derivations, flags.udx.is_some(), |kind| match flags.udx {
         Some(Udx::All) => true,
         Some(Udx::Entries) => kind == TreeKind::Entry,
         None => false,
