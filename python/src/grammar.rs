@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use grimoire_api::load::Setup;
 use grimoire_api::{Count, Error, ParseOptions, Strategy, Summary};
+use grimoire_engine::machine::Limits;
 use grimoire_engine::syntax::Dialect;
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyTypeError, PyValueError};
@@ -62,7 +63,11 @@ fn with_option(
             ))
         }
         "max_memory" => {
-            Ok(grammar.with_memory_limit(value.extract::<usize>()?.saturating_mul(1 << 20)))
+            const MOST: usize = Limits::MAX_MEMORY_BYTES >> 20;
+            match value.extract() {
+                Ok(megabytes @ 1..=MOST) => Ok(grammar.with_memory_limit(megabytes << 20)),
+                _ => Err(PyValueError::new_err(format!("max_memory must be from 1 to {MOST} MB"))),
+            }
         }
         _ => Err(PyTypeError::new_err(format!("there is no option {name:?}"))),
     }

@@ -136,6 +136,7 @@ fn univ(m: &mut Machine, a: &[Cell]) -> Outcome {
         } else {
             (a[0], Vec::new())
         };
+        m.reserve((LIST_CELLS + 1) * arguments.len())?;
         let arguments = m.heap.list(&arguments);
         let list = m.heap.cons(name, arguments);
         return m.unify(a[1], list);
@@ -146,6 +147,7 @@ fn univ(m: &mut Machine, a: &[Cell]) -> Outcome {
         [only] => return Err(m.expected("atomic", only)),
         [name, ref arguments @ ..] => {
             let name = m.atom(name)?;
+            m.reserve(2 * arguments.len())?;
             m.heap.compound(name, arguments)
         }
     };

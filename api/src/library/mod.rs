@@ -116,9 +116,10 @@ impl Grammar {
         &self.loaded
     }
 
-    /// What loading warned of.
+    /// What loading warned of, and any limit that was refused.
     pub fn warnings(&self) -> Vec<String> {
-        self.loaded.grammar.warnings.iter().map(Diagnostic::to_string).collect()
+        let refusal = self.setup.options.limits.refusal().map(Diagnostic::warning);
+        self.loaded.grammar.warnings.iter().chain(&refusal).map(Diagnostic::to_string).collect()
     }
 
     /// Uses this strategy instead of the grammar's default.
@@ -139,6 +140,9 @@ impl Grammar {
     }
 
     /// Sets the memory for one sentence or query. The default is 1 GiB.
+    ///
+    /// More than 4 GiB is refused. [`Grammar::warnings`] then says so, and so does the error of a
+    /// search that needs more than that.
     pub fn with_memory_limit(mut self, bytes: usize) -> Grammar {
         self.setup.options.limits.memory_bytes = bytes;
         self

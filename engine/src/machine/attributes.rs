@@ -7,7 +7,7 @@
 
 use super::{Machine, Raise};
 use crate::Set;
-use crate::term::{Address, Atom, Cell, Frozen, Functor, Terms, atoms};
+use crate::term::{Address, Atom, Cell, Frozen, Functor, Terms, Visited, atoms};
 
 const NAME: &str = "$attribute";
 /// The places of the value and the flag among the goal's arguments.
@@ -57,7 +57,8 @@ impl Machine {
 
     /// The goals that wait on a term, or on the variables of one another.
     pub fn goals_attached_to(&self, term: Cell) -> Vec<Cell> {
-        let (mut goals, mut seen, mut seen_goals) = (Vec::new(), Set::default(), Set::default());
+        let (mut goals, mut seen, mut seen_goals) =
+            (Vec::new(), Visited::default(), Set::default());
         let mut pending = vec![term];
         while let Some(term) = pending.pop() {
             let (pointer, head) = self.heap.follow(term);

@@ -29,6 +29,14 @@ impl Limits {
     /// The highest limit on memory. It keeps addresses, and the heights of stacks, within a cell.
     pub const MAX_MEMORY_BYTES: usize = 1 << 32;
 
+    /// What to tell a user who has asked for more memory than a search can have.
+    pub fn refusal(&self) -> Option<String> {
+        let (asked, most) = (self.memory_bytes >> 20, Limits::MAX_MEMORY_BYTES >> 20);
+        (asked > most).then(|| {
+            format!("the memory limit of {asked} MB is refused: a search can use at most {most} MB")
+        })
+    }
+
     pub(super) fn memory(&self) -> usize {
         self.memory_bytes.min(Limits::MAX_MEMORY_BYTES)
     }
@@ -220,6 +228,8 @@ impl Machine {
             return Raise::Abort(Cell::named(limit.name()));
         }
         let formal = self.heap.term("resource_error", &[Cell::named(limit.name())]);
+        let refusal = if limit == Limit::Memory { self.limits.refusal() } else { None };
+        let advice = refusal.or(advice);
         let advice = advice.map_or(Cell::VARIABLE, |advice| self.heap.atom(&advice));
         Raise::Throw(self.error_term(formal, Cell::VARIABLE, advice))
     }

@@ -6,7 +6,7 @@
 use super::choice::Choice;
 use super::limits::Budget;
 use super::{Limit, Machine, Raise};
-use crate::term::{Cell, Frozen, Terms};
+use crate::term::{Cell, Copying, Frozen, Terms};
 
 impl Machine {
     /// Tells the machine how much its host has stored outside the heap.
@@ -57,8 +57,13 @@ impl Machine {
 
     /// A copy of a term, or an error if there is no room to make it.
     pub fn freeze(&mut self, term: Cell) -> Result<Frozen, Raise> {
+        self.freeze_with(term, &Copying::default())
+    }
+
+    /// The same, made in some other way that allows cycles.
+    pub fn freeze_with(&mut self, term: Cell, how: &Copying) -> Result<Frozen, Raise> {
         let room = self.free_bytes() + self.limits.memory() / 16;
-        let frozen = self.heap.freeze_within(term, room);
+        let frozen = self.heap.freeze_within(term, how, room);
         let frozen = frozen.ok_or_else(|| self.limit_error(Limit::Memory, None))?;
         self.spend(frozen.cells().len());
         Ok(frozen)

@@ -4,9 +4,8 @@
 //! While the flag is on, clauses are compiled to look at those, so the unifier itself pays nothing.
 
 use super::{Machine, Outcome};
-use crate::Map;
 use crate::program::OccursCheck;
-use crate::term::{Cell, Heap, Terms};
+use crate::term::{Cell, Heap, Terms, Visited};
 
 impl Machine {
     /// Whether these terms, which have just been unified, are as the flag demands.
@@ -27,24 +26,40 @@ impl Machine {
 
 impl Heap {
     pub fn is_cyclic(&self, term: Cell) -> bool {
-        if self.head(term).width() == 0 {
-            return false;
-        }
-        // For each head met, whether the walk is still inside it.
-        let (mut open, mut pending) = (Map::default(), vec![(term, true)]);
-        while let Some((term, entering)) = pending.pop() {
-            let (pointer, head) = self.follow(term);
-            match open.get(&pointer) {
-                _ if head.width() == 0 => {}
-                Some(true) if entering => return true,
-                Some(_) => _ = open.insert(pointer, false),
-                None => {
-                    open.insert(pointer, true);
-                    pending.push((pointer, false));
-                    pending.extend(self.arguments(pointer).into_iter().map(|part| (part, true)));
+        let (mut entered, mut left) = (Visited::default(), Visited::default());
+        // The walk is inside each head that it has entered and not left. It goes down last arguments
+        // in a loop, so a list takes one entry here: its first cell, the present one, and the next
+        // argument of that.
+        let mut runs = Vec::new();
+        let mut next = term;
+        loop {
+            let (pointer, head) = self.follow(next);
+            if head.width() > 0 && !left.contains(pointer) {
+                if !entered.insert(pointer) {
+                    return true;
+                }
+                match runs.last_mut() {
+                    Some((_, present, index)) if *index == self.head(*present).width() => {
+                        *present = pointer;
+                        *index = 0;
+                    }
+                    _ => runs.push((pointer, pointer, 0)),
                 }
             }
+            while let Some(&(first, present, index)) = runs.last()
+                && index == self.head(present).width()
+            {
+                let mut member = first;
+                while member != present {
+                    left.insert(member);
+                    member = self.resolve(self.argument(member, self.head(member).width() - 1));
+                }
+                left.insert(present);
+                runs.pop();
+            }
+            let Some((_, present, index)) = runs.last_mut() else { return false };
+            next = self.argument(*present, *index);
+            *index += 1;
         }
-        false
     }
 }

@@ -68,7 +68,9 @@ impl Copier {
         if room <= self.block.len() {
             return false;
         }
-        self.block.resize(room, Cell::NIL);
+        // The copy starts again, so the old lists go first and leave their memory to the new.
+        *self = Copier::default();
+        self.block = vec![Cell::NIL; room];
         // Fresh zeros take no memory until they are written.
         self.overwritten = vec![(0, 0); room];
         self.is_open = vec![false; room];
@@ -256,10 +258,16 @@ impl Heap {
         Ok(Frozen::new(&self.copier.block[..length]))
     }
 
-    /// As [`Heap::freeze`], unless making the copy would take more than about `max_bytes`.
-    pub fn freeze_within(&mut self, term: Cell, max_bytes: usize) -> Option<Frozen> {
-        let length = self.copy_to_block(term, &Copying::default(), max_bytes).ok()?;
-        Some(Frozen::new(&self.copier.block[..length]))
+    /// A copy, unless making it would take more than about `max_bytes` or it has a forbidden cycle.
+    pub fn freeze_within(&mut self, term: Cell, how: &Copying, max_bytes: usize) -> Option<Frozen> {
+        let length = self.copy_to_block(term, how, max_bytes);
+        if self.copier.block.len() * BYTES_PER_COPIED_CELL < max_bytes / 4 {
+            return Some(Frozen::new(&self.copier.block[..length.ok()?]));
+        }
+        // Memory is short, so the block itself becomes the copy, and the copier keeps nothing.
+        let mut block = std::mem::take(&mut self.copier).block;
+        block.truncate(length.ok()?);
+        Some(Frozen::new(block))
     }
 
     /// A copy on the heap, with new variables.

@@ -23,6 +23,7 @@ mod subsume;
 mod unfill;
 mod unify;
 mod view;
+mod visited;
 
 pub use atom::{Atom, atoms};
 pub use cell::{Address, Cell};
@@ -36,3 +37,4 @@ pub use number::Number;
 pub use restrictor::Restrictor;
 pub use revisits::Revisits;
 pub use view::{Terms, View};
+pub use visited::Visited;
