@@ -88,6 +88,31 @@ fn an_altered_image_with_a_new_checksum_is_what_its_sources_say_or_an_error() {
     }
 }
 
+#[test]
+fn an_image_whose_seal_is_forged_too_opens_or_gives_an_error() {
+    const HEADER: usize = 16;
+    let image = grimoire::Grammar::load(fixtures().join(GARDEN)).unwrap().to_image().unwrap();
+    let seal = format!("{} [ -~]* ([0-9a-f]{{8}})", regex::escape(env!("CARGO_PKG_VERSION")));
+    let digits = regex::bytes::Regex::new(&seal).unwrap().captures(&image).unwrap().get(1).unwrap();
+    let digest = u32::from_str_radix(str::from_utf8(digits.as_bytes()).unwrap(), 16).unwrap();
+    let count = |bytes: &[u8]| {
+        let grammar = grimoire::Grammar::from_image(bytes).ok()?;
+        grammar.parse("Ada replanted the daisies").ok()?.count()
+    };
+    let (expected, mut random, mut changed) = (count(&image), fastrand::Rng::with_seed(1), 0);
+    for _ in 0..100 {
+        let (mut altered, position) = (image.clone(), random.usize(digits.end() + 4..image.len()));
+        altered[position] ^= 1 << random.u8(..8);
+        // The cache ends both the image and what the seal digests, and a CRC is linear.
+        let change = crc32fast::hash(&altered[position..]) ^ crc32fast::hash(&image[position..]);
+        altered[digits.range()].copy_from_slice(format!("{:08x}", digest ^ change).as_bytes());
+        let checksum = crc32fast::hash(&altered[HEADER..]);
+        altered[HEADER - 4..HEADER].copy_from_slice(&checksum.to_le_bytes());
+        changed += usize::from(count(&altered) != expected);
+    }
+    assert!(changed > 0, "no forged cache was used");
+}
+
 #[cfg(unix)]
 #[test]
 fn compiling_writes_through_a_link_and_keeps_the_mode() {

@@ -69,6 +69,55 @@ fn a_limit_that_is_out_of_range_is_refused() {
 }
 
 #[test]
+fn the_library_says_that_it_refuses_a_memory_limit_above_the_highest() {
+    let grammar = Grammar::from_text("g.pl", "p.").unwrap().with_memory_limit(usize::MAX);
+    assert!(grammar.warnings()[0].contains("a search can use at most 4096 MB"));
+    assert!(grammar.query("p").unwrap().next().unwrap().is_ok());
+    let error = grammar.query("length(_, 1000000000)").unwrap().next().unwrap().unwrap_err();
+    assert!(error.to_string().contains("a search can use at most 4096 MB"), "{error}");
+}
+
+#[test]
+fn a_numeral_of_any_length_is_a_number() {
+    let numerals = ["7", "134217728", "-134217729", "123456789012345678901234567890"];
+    let rules = ":- table s//0, n//0. s --> n. s --> n, s. n --> [N], { integer(N) }.";
+    let clauses = |numeral| {
+        format!(
+            "bot sub [list, s]. list sub [e_list, ne_list]. ne_list intro [hd:bot, tl:list].
+            s intro [phon:list]. :- parse_type(s). :- phonology(phon).
+            :- parse_goal(Words, p(phon:Words)).
+            p(phon:[a_ ({numeral})]) if true. p(phon:[a_ ({numeral})|Words]) if p(phon:Words)."
+        )
+    };
+    for numeral in numerals {
+        let many = [numeral; 20].join(" ");
+        grammar(rules).readings(numeral, 1).readings(&many, 1);
+        grammar(&clauses(numeral)).readings(numeral, 1).readings(&many, 1).readings("999999999", 0);
+        let mut parse = Grammar::from_text("g.pl", rules).unwrap().parse(numeral).unwrap();
+        assert!(parse.readings().next().unwrap().unwrap().to_string().contains(numeral));
+    }
+    grammar("s --> ['134217728'].").readings("134217728", 1);
+}
+
+#[test]
+fn a_root_that_is_given_may_not_close_a_cycle_in_tdl() {
+    let count = |root| {
+        let grammar = Grammar::load(fixtures().join("cyclic_root/config.tdl")).unwrap();
+        grammar.with_root(root).unwrap().parse("w").unwrap().count()
+    };
+    assert_eq!(count("v:in:X, w:X"), Some(1));
+    assert_eq!(count("v:X, w:X"), Some(0));
+}
+
+#[test]
+fn a_cycle_is_found_wherever_it_lies() {
+    grammar("cyclic(T, yes) :- cyclic_term(T), !. cyclic(_, no).")
+        .answers("_S = g([a, b]), cyclic(f(_S, [_S, _S|_S], _S), A)", &["A = no"])
+        .answers("_L = [a, b|_L], cyclic([c|_L], A)", &["A = yes"])
+        .answers("_L = [a, f(_L, b)], cyclic(g([c|_L], d), A)", &["A = yes"]);
+}
+
+#[test]
 fn a_built_in_asks_for_the_memory_that_it_works_in() {
     for goal in [
         "repeated(40, a, _)",
@@ -77,6 +126,11 @@ fn a_built_in_asks_for_the_memory_that_it_works_in() {
         "numlist(1, 500000, L), msort(L, _)",
         "length(L, 600000), throw(L)",
         "length(L, 300000), L =@= L",
+        "length(L, 500000), term_variables(L, _)",
+        "length(L, 500000), subsumes_term(_, L)",
+        "length(L, 500000), numbervars(L, 0, _)",
+        "length(L, 600000), _ =.. [f|L]",
+        "length(L, 600000), variant_sha1(L, _)",
         "repeat, gensym(name, A), _ =.. [A, x], fail",
     ] {
         endless(&["--max-memory", "10"], goal).is(3, ">=0 answers\n").reports("--max-memory");

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use grimoire_engine::Map;
+use grimoire_engine::syntax::format_number;
 use grimoire_engine::term::{Address, Atom, Cell, Heap, Terms, atoms};
 
 use crate::Phonology;
@@ -74,7 +75,16 @@ impl Bound {
 /// The constant in `a_ Word`.
 fn word(heap: &Heap, element: Cell) -> Option<Cell> {
     let [word] = heap.split(element, atoms::ATOMIC_TYPE)?;
-    Some(heap.head(word)).filter(|word| word.is_constant())
+    word_constant(heap, word)
+}
+
+/// The constant that [`token_term`] has for a word, if the term is one.
+pub(crate) fn word_constant(heap: &Heap, word: Cell) -> Option<Cell> {
+    let head = heap.head(word);
+    if head.is_constant() {
+        return Some(head);
+    }
+    Some(Cell::named(&format_number(&heap.number_of(word)?)))
 }
 
 impl Phonology {
@@ -120,11 +130,20 @@ impl Phonology {
     }
 }
 
-/// A token as a term: a number if it is written as one and `is_word` does not claim it as an atom.
+/// Whether a token is an integer, written as it would be printed.
+pub(crate) fn is_numeral(token: &str) -> bool {
+    let digits = token.strip_prefix('-').unwrap_or(token);
+    let starts_well = digits.starts_with(|first| matches!(first, '1'..='9'));
+    token == "0" || starts_well && digits.bytes().all(|digit| digit.is_ascii_digit())
+}
+
+/// A token as a constant: a number if it is a numeral and `is_word` does not claim it as an atom.
+/// An integer that is too large for a cell is known by the atom of its digits, until
+/// [`crate::ParseGoal::input`] puts it on the heap.
 pub fn token_term(token: &str, is_word: impl Fn(Atom) -> bool) -> Cell {
-    let is_atom = Atom::existing(token).is_some_and(is_word);
-    let number = token.parse::<i32>().ok().filter(|number| {
-        number.to_string() == token && number.unsigned_abs() < Cell::MAX_INTEGER as u32
-    });
-    number.filter(|_| !is_atom).map_or_else(|| Cell::named(token), Cell::integer)
+    let is_number = is_numeral(token) && !Atom::existing(token).is_some_and(is_word);
+    match token.parse() {
+        Ok(number @ Cell::MIN_INTEGER..=Cell::MAX_INTEGER) if is_number => Cell::integer(number),
+        _ => Cell::named(token),
+    }
 }

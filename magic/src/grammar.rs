@@ -5,11 +5,12 @@ use std::sync::Arc;
 use grimoire_engine::Set;
 use grimoire_engine::program::{PredicateId, Program};
 use grimoire_engine::signature::{Feature, Signature, Type};
-use grimoire_engine::term::{Atom, Cell, Heap, Terms, atoms};
+use grimoire_engine::syntax::parse_number;
+use grimoire_engine::term::{Atom, Cell, Heap, Number, Terms, atoms};
 
 use crate::Root;
 use crate::chart::PhraseGrammar;
-use crate::coverage::token_term;
+use crate::coverage::{is_numeral, token_term};
 
 #[derive(Clone)]
 pub struct Grammar {
@@ -58,13 +59,33 @@ pub struct ParseGoal {
 impl ParseGoal {
     /// The tokens as the constants that the grammar's clauses have for them.
     pub(crate) fn words(&self, tokens: &[String]) -> Vec<Cell> {
-        let is_word = |word| self.vocabulary.as_ref().is_some_and(|known| known.contains(&word));
-        tokens.iter().map(|token| token_term(token, is_word)).collect()
+        tokens.iter().map(|token| token_term(token, |word| self.is_word(word))).collect()
+    }
+
+    fn is_word(&self, word: Atom) -> bool {
+        self.vocabulary.as_ref().is_some_and(|known| known.contains(&word))
+    }
+
+    /// Whether the clauses get a token as an integer, and not as an atom.
+    pub fn is_number(&self, token: &str) -> bool {
+        is_numeral(token) && !Atom::existing(token).is_some_and(|word| self.is_word(word))
+    }
+
+    /// The integer that a word stands for, if that is too large to be a constant itself.
+    pub(crate) fn large_integer(&self, word: Cell) -> Option<Number> {
+        let digits = word.permanent_atom()?.name();
+        if self.is_number(digits) { parse_number(digits) } else { None }
+    }
+
+    /// A word as the clauses see it.
+    pub(crate) fn word_term(&self, heap: &mut Heap, word: Cell) -> Cell {
+        self.large_integer(word).map_or(word, |number| heap.number(&number))
     }
 
     /// The list that the relation takes for these words, unless the signature forbids it.
     pub fn input(&self, heap: &mut Heap, words: &[Cell]) -> Option<Cell> {
-        let Some(lists) = self.typed_lists else { return Some(heap.list(words)) };
+        let words: Vec<_> = words.iter().map(|&word| self.word_term(heap, word)).collect();
+        let Some(lists) = self.typed_lists else { return Some(heap.list(&words)) };
         let typed: Vec<_> =
             words.iter().map(|&word| heap.compound(atoms::ATOMIC_TYPE, &[word])).collect();
         lists.build(heap, &typed)

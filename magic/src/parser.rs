@@ -147,7 +147,8 @@ impl Parser {
         let vocabulary = self.grammar.parse_goal.as_ref()?.vocabulary.as_ref()?;
         Some(
             Atom::existing(token).is_some_and(|word| vocabulary.contains(&word))
-                || token.parse::<i32>().is_ok(),
+                || token.parse::<i32>().is_ok()
+                || crate::coverage::is_numeral(token),
         )
     }
 

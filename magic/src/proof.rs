@@ -5,6 +5,7 @@ use grimoire_engine::program::PredicateId;
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 use grimoire_engine::with_stack;
 
+use crate::coverage::word_constant;
 use crate::forest::Proofs;
 use crate::table::EdgeId;
 use crate::tabling::{premises, split_goals};
@@ -261,7 +262,8 @@ pub fn part(heap: &mut Heap, whole: &Frozen, pick: impl FnOnce(&Heap, Cell) -> C
 fn term_tree(heap: &mut Heap, term: Cell, position: &mut usize) -> Tree {
     let from = *position;
     let Some([label, children]) = heap.split(term, Atom::new("node")) else {
-        let word = heap.head(heap.split(term, Atom::new("word")).map_or(term, |[word]| word));
+        let word = heap.split(term, Atom::new("word")).map_or(term, |[word]| word);
+        let word = word_constant(heap, word).unwrap_or(heap.head(word));
         *position += 1;
         return Tree::of_word(word, Some(from));
     };

@@ -112,22 +112,22 @@ impl Question {
             if wanted > MAX_READINGS {
                 unfinished = Some(format!("there are more than {MAX_READINGS} derivations"));
             }
-            let root = if let Some(Start::Given(_, root)) = start { Some(root) } else { None };
-            let sentence = tdl::Sentence::new(grammar, parser, tokens, root, &readings)?;
+            if start.is_some() {
+                let message = "a TDL grammar can be checked only with the roots of its settings";
+                return Err(Diagnostic::error(message));
+            }
+            let sentence = tdl::Sentence::new(grammar, parser, tokens, &readings)?;
             return Ok(Question { kind: Kind::Derivations(sentence), unfinished });
         }
         let ours: Option<Vec<_>> = readings.iter().map(|it| structure(grammar, it)).collect();
         if ours.is_none() {
             unfinished = Some("a reading is a cyclic Prolog term, or too large".into());
         }
-        let vocabulary =
-            grammar.compiled.parse_goal.as_ref().and_then(|goal| goal.vocabulary.as_ref());
-        let word = |token: &String| {
-            let name = Atom::new(token);
-            let is_word = grammar.compiled.phrases.is_some()
-                || vocabulary.is_some_and(|all| all.contains(&name));
-            let is_number = token.parse::<i32>().is_ok_and(|value| value.to_string() == *token);
-            if is_number && !is_word { number(token) } else { atom(name.name()) }
+        let word = |token: &String| match &grammar.compiled.parse_goal {
+            Some(goal) if grammar.compiled.phrases.is_none() && goal.is_number(token) => {
+                number(token)
+            }
+            _ => atom(Atom::new(token).name()),
         };
         let root = start.map_or(Ok(atom("any")), |start| start.encoded(grammar))?;
         let words = list(tokens.iter().map(word));

@@ -14,6 +14,13 @@ fn what_cannot_be_encoded_is_named_in_the_program_and_on_standard_error() {
 }
 
 #[test]
+fn a_library_that_loads_on_demand_comes_with_its_private_predicates() {
+    let file = tempfile::Builder::new().suffix(".pl").tempfile().unwrap();
+    std::fs::write(&file, "size(Options, Size) :- option(size(Size), Options).").unwrap();
+    assert!(export(file.path().to_str().unwrap()).out.contains("\nfind_option("));
+}
+
+#[test]
 fn atoms_stay_text() {
     assert!(export("oracle/plain.pl").out.contains(r"odd('it\'s.\xa\:- halt.')."));
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use grimoire_engine::Set;
 use grimoire_engine::program::Origin;
 use grimoire_engine::source::Diagnostic;
-use grimoire_engine::term::{Atom, Cell, Functor, Terms, atoms};
+use grimoire_engine::term::{Atom, Cell, Functor, Number, Terms, atoms};
 use grimoire_magic::ParseGoal;
 
 use super::builder::{Builder, of_kind};
@@ -160,8 +160,8 @@ fn vocabulary(statements: &[Statement]) -> Option<Set<Atom>> {
             } else if cell == Cell::functor(word) {
                 let inner = terms.term_at(address + 1);
                 (!terms.head(inner).is_variable()).then_some(())?;
-                // A token that is written as a small integer is read as one.
-                if !terms.head(inner).is_integer() {
+                // A token that is written as an integer is read as one.
+                if matches!(terms.number_of(inner), None | Some(Number::Float(_))) {
                     words.extend(super::language::name_of(terms, inner));
                 }
             }

@@ -124,7 +124,12 @@ impl Grammar {
         let mut heap = Heap::new(Arc::clone(&program.signature));
         if self.is_typed() {
             let described = self.describe(&mut heap, &text)?;
-            return Ok(ale::root(&mut heap, described.shown[0], described.goal));
+            let (top, mut goal) = (described.shown[0], described.goal);
+            if self.notation.forbids_cycles() {
+                let is_acyclic = ale::library_goal(&mut heap, "acyclic_term", &[top]);
+                goal = heap.compound(atoms::COMMA, &[goal, is_acyclic]);
+            }
+            return Ok(ale::root(&mut heap, top, goal));
         }
         let read = read_one(&text, &mut heap, &program.syntax)?;
         let mut start = read.term;

@@ -190,7 +190,10 @@ impl Solver {
         let heap = &mut self.machine.heap;
         let typed =
             goal.typed_lists.and_then(|it| Some((it, final_cell_type(heap.signature(), it)?)));
-        if words.len() < SHORTEST_SHARED_LIST || typed.is_some() != goal.typed_lists.is_some() {
+        let is_shared = words.len() >= SHORTEST_SHARED_LIST
+            && typed.is_some() == goal.typed_lists.is_some()
+            && words.iter().all(|&word| goal.large_integer(word).is_none());
+        if !is_shared {
             return goal.input(heap, words);
         }
         let scope = self.scopes.derive(self.scopes.sentence, Role::Shared, words);

@@ -116,7 +116,11 @@ impl<'a> Exporter<'a> {
     }
 
     fn library_predicate(&self, (name, arity): Indicator) -> Option<&'a Predicate> {
-        let id = self.program.resolve(atoms::USER, Functor::named(name, arity))?;
+        let functor = Functor::named(name, arity);
+        if self.is_in_library {
+            return Some(WHOLE_LIBRARY.predicate(WHOLE_LIBRARY.resolve(atoms::LIBRARY, functor)?));
+        }
+        let id = self.program.resolve(atoms::USER, functor)?;
         let predicate = self.program.predicate(id);
         if predicate.module != atoms::LIBRARY {
             return None;
@@ -151,9 +155,11 @@ impl<'a> Exporter<'a> {
             self.predicates.push(vec![term("gr_only", [atom("scryer"), clause])]);
             self.has_supplements = true;
         } else {
+            let was_in_library = std::mem::replace(&mut self.is_in_library, true);
             for clause in &predicate.clauses {
                 self.prolog_clause(name, &clause.term, Frozen::ROOT);
             }
+            self.is_in_library = was_in_library;
         }
         true
     }

@@ -80,6 +80,8 @@ pub(crate) struct Exporter<'a> {
     /// The library predicates that have been imported or defined.
     provided: BTreeSet<Indicator>,
     has_supplements: bool,
+    /// Whether the clause in hand is the library's, and so sees the library's private predicates.
+    is_in_library: bool,
     missing: BTreeSet<Indicator>,
     omissions: Vec<String>,
 }
@@ -102,6 +104,7 @@ impl<'a> Exporter<'a> {
             own,
             provided,
             has_supplements: false,
+            is_in_library: false,
             missing,
             omissions,
         };

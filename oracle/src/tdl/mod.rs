@@ -12,7 +12,7 @@ use grimoire_engine::term::{Frozen, Terms};
 use grimoire_engine::with_stack;
 use grimoire_formats::Grammar;
 use grimoire_magic::chart::Entry;
-use grimoire_magic::{Lattice, Parser, Reading, Root, Tree, TreeKind};
+use grimoire_magic::{Lattice, Parser, Reading, Tree, TreeKind};
 
 pub(crate) use difference::Constraints;
 pub(crate) use program::program;
@@ -26,8 +26,6 @@ pub(crate) struct Sentence {
     entries: Vec<Entry>,
     /// The position after the last word.
     end: usize,
-    /// `'$tuple'(Structure, true)`, if the grammar's own roots are not to be used.
-    root: Option<Frozen>,
     ours: Vec<Derivation>,
 }
 
@@ -42,7 +40,6 @@ impl Sentence {
         grammar: &Grammar,
         parser: &mut Parser,
         tokens: &[String],
-        root: Option<&Root>,
         readings: &[Reading],
     ) -> Result<Sentence, Diagnostic> {
         let derivation = |reading: &Reading| {
@@ -64,7 +61,7 @@ impl Sentence {
             let heap = &mut parser.solver.machine.heap;
             entries = phrases.lexicon.look_up_lattice(&lattice, heap).entries;
         }
-        Ok(Sentence { entries, end: lattice.end, root: root.map(|root| root.0.clone()), ours })
+        Ok(Sentence { entries, end: lattice.end, ours })
     }
 
     /// What only the engine says, and what only Scryer says. `None` if a report cannot be read.

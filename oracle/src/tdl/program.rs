@@ -111,13 +111,8 @@ impl Writer<'_> {
     }
 
     fn case(&mut self, sentence: &Sentence, phrases: &PhraseGrammar) -> Result<Term, Diagnostic> {
-        let roots = match &sentence.root {
-            Some(root) => vec![self.store(root, |tuple| tuple.arguments()[0].clone())?],
-            None => {
-                let own = phrases.roots.iter().map(|(_, root)| self.store(root, |whole| whole));
-                own.collect::<Result<_, _>>()?
-            }
-        };
+        let roots = phrases.roots.iter().map(|(_, root)| self.store(root, |whole| whole));
+        let roots: Vec<_> = roots.collect::<Result<_, _>>()?;
         let mut in_order: Vec<_> = sentence.entries.iter().collect();
         in_order.sort_by_key(|entry| Reverse(entry.from));
         let mut entries = Vec::new();

@@ -8,10 +8,13 @@ use grimoire_engine::term::{Cell, Heap, Terms, atoms};
 
 use super::order::Order;
 use super::{Edge, Sequence};
-use crate::chart::ALLOWANCE;
+use crate::chart::{ALLOWANCE, Growth};
 use crate::kernel::each_solution;
 use crate::passes::backbone::{DaughterPiece, Join, Words};
 use crate::{Solver, TypedLists};
+
+/// The proofs of a clause's relations multiply. With more than this, the sentence is handed over.
+const MAX_ARRANGEMENTS: usize = 100_000;
 
 /// One way to make some lists.
 #[derive(Clone, Default)]
@@ -36,6 +39,9 @@ impl Arranger<'_> {
         let mut all = vec![Arrangement::default()];
         for (words, order) in expressions {
             let own = self.evaluate(words, order)?;
+            if all.len() * own.len() > MAX_ARRANGEMENTS {
+                return Err(Growth::error(self.solver));
+            }
             let both =
                 |before: &Arrangement, (list, wholes): &(Sequence, Vec<Sequence>)| Arrangement {
                     lists: [&before.lists[..], std::slice::from_ref(list)].concat(),

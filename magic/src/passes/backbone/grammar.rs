@@ -36,17 +36,19 @@ impl Lexicon for Words {
     fn look_up(&self, tokens: &[String], heap: &mut Heap) -> Lookup {
         let mut lookup = Lookup::default();
         for (from, word) in self.goal.words(tokens).into_iter().enumerate() {
+            let mark = heap.mark();
+            // No clause is indexed by a large integer. One that has it takes any word, and tests it.
+            let word = self.goal.word_term(heap, word);
             let mut terminals = Vec::new();
             if self.named.contains(&word) {
                 terminals.push(Frozen::new([word]));
             }
             if self.takes_any_word {
-                let mark = heap.mark();
                 let member = heap.compound(atoms::ATOMIC_TYPE, &[word]);
                 let term = heap.term(ANY_WORD, &[member]);
                 terminals.push(heap.freeze(term));
-                heap.release(mark);
             }
+            heap.release(mark);
             let terminal =
                 |structure| Entry { terminal: true, ..Entry::new(Atom::new("word"), structure) };
             let entries = self.entries.get(&word).into_iter().flatten().cloned();
