@@ -11,6 +11,7 @@ use grimoire_engine::machine::Limits;
 use grimoire_engine::source::Files;
 use grimoire_engine::term::Terms;
 use grimoire_formats::prolog::tuning::SWITCHES;
+use grimoire_magic::passes::backbone::Covers;
 use grimoire_magic::{Count, Options, Parser, Reading, Strategy, Tree, TreeKind};
 
 /// Of a sentence with more readings, only the counts are compared.
@@ -18,7 +19,7 @@ const MAX_READINGS: u64 = 100;
 /// A search that need not end is given up early. For the others no clock decides, so that no seed
 /// fails on a slow machine.
 const LIMITS: Limits =
-    Limits { time: Duration::from_millis(200), memory_bytes: 1 << 18, edges: 300, nesting: 20 };
+    Limits { time: Duration::from_secs(2), memory_bytes: 1 << 18, edges: 300, nesting: 20 };
 const MAX_CALLS: u64 = 10_000;
 /// A search that has to end may use so many times as much of all but time.
 const LEEWAY: usize = 30;
@@ -52,6 +53,9 @@ pub struct Tally {
     /// The parses that came to an end, and those that reached a limit and were allowed to.
     pub finished: usize,
     pub unfinished: usize,
+    /// The grammars of clauses whose backbone was proved, by what their edges cover.
+    pub of_spans: usize,
+    pub of_sets: usize,
 }
 
 /// The readings of a sentence, in a form that is the same however they were found.
@@ -105,7 +109,13 @@ impl Case {
             ways.extend(ways_to_parse(source.name, &loaded));
         }
         ways.retain(|way| only.is_empty() || only.contains(&way.name));
-        self.sentences.iter().try_for_each(|sentence| compare_on(sentence, &mut ways, tally))
+        self.sentences.iter().try_for_each(|sentence| compare_on(sentence, &mut ways, tally))?;
+        match ways.iter().find_map(Way::covers) {
+            Some(Covers::Spans) => tally.of_spans += 1,
+            Some(Covers::SetsOfPositions) => tally.of_sets += 1,
+            None => {}
+        }
+        Ok(())
     }
 }
 
@@ -207,6 +217,10 @@ fn compare_on(sentence: &str, ways: &mut [Way], tally: &mut Tally) -> Result<(),
 impl Way {
     fn is_chart(&self) -> bool {
         self.loaded.compiled().parse_goal.is_none()
+    }
+
+    fn covers(&self) -> Option<Covers> {
+        Some(self.parser.as_ref()?.positional_clauses()?.backbone?.covers)
     }
 
     /// `None` if a limit is reached.

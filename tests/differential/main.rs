@@ -44,7 +44,7 @@ impl Family {
         Some(format!("{} {seed}: {}\n{}\n{text}", self.name, fault.kind, fault.details))
     }
 
-    fn assert_agreement(&self) {
+    fn assert_agreement(&self) -> Tally {
         let mut tally = Tally::default();
         for seed in QUICK_SEEDS {
             if let Some(failure) = self.failure(seed, &mut tally) {
@@ -52,6 +52,7 @@ impl Family {
             }
         }
         assert!(tally.readings > 20 && tally.finished > 2 * tally.unfinished, "{tally:?}");
+        tally
     }
 }
 
@@ -76,7 +77,8 @@ fn rules_agree() {
 
 #[test]
 fn typed_clauses_agree() {
-    CLAUSES.assert_agreement();
+    let tally = CLAUSES.assert_agreement();
+    assert!(tally.of_spans > 0 && tally.of_sets > 0, "{tally:?}");
 }
 
 #[test]

@@ -44,7 +44,8 @@ const IMPURE_HELPERS: [(&str, &str); 4] = [
 ];
 
 const APPEND: &str = ":- delay(append(list, _, list)).
-append([], L, L) if true. append([H|T], L, [H|R]) if append(T, L, R).";
+append([], L, L) if true. append([H|T], L, [H|R]) if append(T, L, R).
+join(L, R, Whole) if append(L, R, Whole).";
 const SHUFFLE: &str = ":- delay(shuffle(list, _, list)). shuffle([], [], []) if true.
 shuffle([X|Xs], Ys, [X|Zs]) if shuffle(Xs, Ys, Zs).
 shuffle(Xs, [Y|Ys], [Y|Zs]) if shuffle(Xs, Ys, Zs).";
@@ -56,6 +57,8 @@ enum Order {
     Append,
     /// Some clauses shuffle, and the others append.
     Shuffle,
+    /// A sign has a second list of words, which come after all those of the first lists.
+    Pieces,
 }
 
 struct Writer<'a> {
@@ -134,16 +137,41 @@ impl<'a> Writer<'a> {
             let start = if own_word { "[a_ p|P0]" } else { "P0" };
             return (format!(", phon:{start}, rest:P{arity}"), daughters.collect(), Vec::new());
         }
-        let relation =
-            if order == Order::Shuffle && self.random.bool() { "shuffle" } else { "append" };
-        let rest = |at: usize| if at + 1 == arity { format!("P{at}") } else { format!("R{at}") };
+        let (mut mother, mut daughters, mut goals) = self.list(order, "phon", arity, own_word);
+        if order == Order::Pieces {
+            let (more, of_daughters, of_goals) = self.list(order, "rest", arity, false);
+            mother += &more;
+            daughters.iter_mut().zip(of_daughters).for_each(|(words, more)| *words += &more);
+            goals.extend(of_goals);
+        } else if one_in(self.random, 8) {
+            // A list that something else can see has to be kept on the chart.
+            mother += &optional(", rest:Phon0");
+        }
+        (mother, daughters, goals)
+    }
+
+    /// The same for the list under one feature.
+    fn list(
+        &mut self,
+        order: Order,
+        feature: &str,
+        arity: usize,
+        own_word: bool,
+    ) -> (String, Vec<String>, Vec<String>) {
+        let relation = match order {
+            Order::Shuffle if self.random.bool() => "shuffle",
+            _ => pick(self.random, &["append", "append", "join"]),
+        };
+        let name = feature[..1].to_uppercase() + &feature[1..];
+        let own = |at: usize| format!("{name}{at}");
+        let rest = |at: usize| if at + 1 == arity { own(at) } else { format!("{name}From{at}") };
         let goals = (1..arity).map(|at| {
             let second =
                 if own_word && at == 1 { format!("[a_ p|{}]", rest(at)) } else { rest(at) };
-            format!("{relation}(P{}, {second}, {}), ", at - 1, rest(at - 1))
+            format!("{relation}({}, {second}, {}), ", own(at - 1), rest(at - 1))
         });
-        let daughters = (0..arity).map(|at| format!(", phon:P{at}"));
-        (format!(", phon:{}", rest(0)), daughters.collect(), goals.collect())
+        let daughters = (0..arity).map(|at| format!(", {feature}:{}", own(at)));
+        (format!(", {feature}:{}", rest(0)), daughters.collect(), goals.collect())
     }
 
     fn clause(&mut self, rule: &Rule, order: Order) -> String {
@@ -188,14 +216,17 @@ pub fn rules(random: &mut Rng) -> Draft {
 
 pub fn clauses(random: &mut Rng) -> Draft {
     let skeleton = Skeleton::new(random, true);
-    let order =
-        [Order::Differences, Order::Append, Order::Append, Order::Shuffle][random.usize(..4)];
+    let orders = [Order::Differences, Order::Append, Order::Append, Order::Shuffle, Order::Pieces];
+    let order = orders[random.usize(..orders.len())];
     let mut writer = Writer::new(random);
     writer.draft.line(":- parse_type(sign).");
     if order == Order::Differences {
         writer.draft.line(":- parse_goal(Words, sign((phon:Words, rest:[]))).");
     } else {
-        writer.draft.line(":- parse_goal(Words, sign(phon:Words)). :- phonology(phon).");
+        writer.draft.line(match order {
+            Order::Pieces => ":- parse_goal(Words, (append(L, R, Words), sign((phon:L, rest:R)))).",
+            _ => ":- parse_goal(Words, sign(phon:Words)). :- phonology(phon).",
+        });
         writer.draft.optional_line(APPEND);
         writer.draft.optional_line(SHUFFLE);
     }
@@ -203,6 +234,9 @@ pub fn clauses(random: &mut Rng) -> Draft {
         let words = match (order, word) {
             (Order::Differences, Some(word)) => format!(", phon:[a_ {word}|P], rest:P"),
             (Order::Differences, None) => ", phon:P, rest:P".into(),
+            (Order::Pieces, Some(word)) if category == 0 => format!(", phon:[], rest:[a_ {word}]"),
+            (Order::Pieces, Some(word)) => format!(", phon:[a_ {word}], rest:[]"),
+            (Order::Pieces, None) => ", phon:[], rest:[]".into(),
             (_, Some(word)) => format!(", phon:[a_ {word}]"),
             (_, None) => ", phon:[]".into(),
         };
