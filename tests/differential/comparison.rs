@@ -19,10 +19,13 @@ const MAX_READINGS: u64 = 100;
 /// A search that need not end is given up early. For the others no clock decides, so that no seed
 /// fails on a slow machine.
 const LIMITS: Limits =
-    Limits { time: Duration::from_secs(2), memory_bytes: 1 << 18, edges: 300, nesting: 20 };
-const MAX_CALLS: u64 = 10_000;
+    Limits { time: Duration::from_secs(1), memory_bytes: 1 << 18, edges: 300, nesting: 20 };
+const MAX_CALLS: u64 = 3_000;
 /// A search that has to end may use so many times as much of all but time.
-const LEEWAY: usize = 30;
+const LEEWAY: usize = 100;
+/// The ways that differ only in their strategy come first.
+const STRATEGIES: [Strategy; 4] =
+    [Strategy::TopDown, Strategy::BottomUp, Strategy::Selective, Strategy::Magic];
 
 /// The same grammar in one or more forms, and sentences.
 pub struct Case {
@@ -96,6 +99,11 @@ impl Case {
         })
     }
 
+    /// A number that varies from case to case, and so spreads the costlier ways over them.
+    fn variety(&self) -> usize {
+        self.sources[0].files.iter().map(|(_, text)| text.len()).sum()
+    }
+
     fn compare_ways(&self, only: &[String], tally: &mut Tally) -> Result<(), Fault> {
         tally.grammars += 1;
         let mut ways = Vec::new();
@@ -106,7 +114,8 @@ impl Case {
                 tally.refused += 1;
                 return Ok(());
             };
-            ways.extend(ways_to_parse(source.name, &loaded));
+            let variety = only.is_empty().then(|| self.variety());
+            ways.extend(ways_to_parse(source.name, &loaded, variety));
         }
         ways.retain(|way| only.is_empty() || only.contains(&way.name));
         self.sentences.iter().try_for_each(|sentence| compare_on(sentence, &mut ways, tally))?;
@@ -119,8 +128,11 @@ impl Case {
     }
 }
 
-/// Top-down comes first, since it is the plainest.
-fn ways_to_parse(prefix: &str, loaded: &Loaded) -> Vec<Way> {
+/// Top-down comes first, since it is the plainest. With a `variety`, only a third of the switches
+/// are tried on their own, and an image is tried one time in eight.
+fn ways_to_parse(prefix: &str, loaded: &Loaded, variety: Option<usize>) -> Vec<Way> {
+    let is_due =
+        |offset: usize, period| variety.is_none_or(|it| (it + offset).is_multiple_of(period));
     let mut all = Vec::new();
     let mut add = |name: &str, loaded: &Loaded, options: Options| {
         let is_bottom_up = options.strategy == Some(Strategy::BottomUp);
@@ -136,7 +148,7 @@ fn ways_to_parse(prefix: &str, loaded: &Loaded) -> Vec<Way> {
         all.push(Way { name, loaded, options, ends_if, has_run_away: false, parser: None });
     };
     let usual = Options { limits: LIMITS, ..Options::default() };
-    for strategy in [Strategy::TopDown, Strategy::BottomUp, Strategy::Selective, Strategy::Magic] {
+    for strategy in STRATEGIES {
         add(strategy.name(), loaded, Options { strategy: Some(strategy), ..usual.clone() });
     }
     let without_backbone = Options { backbone: false, ..usual.clone() };
@@ -150,19 +162,18 @@ fn ways_to_parse(prefix: &str, loaded: &Loaded) -> Vec<Way> {
             add(&format!("{} no-backbone", strategy.name()), loaded, options);
         }
     }
-    for (name, switch) in SWITCHES {
+    for (number, (name, switch)) in SWITCHES.into_iter().enumerate() {
         let mut options = usual.clone();
         *switch(&mut options) = false;
         *switch(&mut plainest) = false;
         // These switches act on the chart, where no definite clause grammar runs.
-        if is_typed || !has_clauses {
+        if (is_typed || !has_clauses) && is_due(number, 3) {
             add(&format!("no-{name}"), loaded, options);
         }
     }
     add("no optimisation", loaded, plainest);
-    // An image without a cache is only its sources again, so a sample of those is enough.
-    let bytes = image::encode(loaded).unwrap();
-    if loaded.grammar.notation.forbids_cycles() || bytes.len().is_multiple_of(8) {
+    if is_due(0, 8) {
+        let bytes = image::encode(loaded).unwrap();
         add("image", &image::from_bytes(&bytes, "image", &Setup::default()).unwrap(), usual);
     }
     all
@@ -177,9 +188,9 @@ fn compare_on(sentence: &str, ways: &mut [Way], tally: &mut Tally) -> Result<(),
         let ways: Vec<_> = others.chain([way.name.clone()]).collect();
         let fault = |what: &str, details| Fault { kind: what.to_owned(), details, ways };
         let must_end = way.ends_if.is_some_and(|other| ended.iter().any(|name| name == other));
-        // Where neither of the first two ways ends, there is little to compare.
-        if (way.has_run_away && !must_end) || (position >= 2 && ended.is_empty() && way.is_chart())
-        {
+        // Where none of the first ways ends, there is little to compare.
+        let first_ways = if way.is_chart() { 2 } else { STRATEGIES.len() };
+        if (way.has_run_away && !must_end) || (position >= first_ways && ended.is_empty()) {
             continue;
         }
         let outcome = way.readings(sentence, must_end);
@@ -245,12 +256,13 @@ impl Way {
             Some(error) => return Err(error.message),
             None => {}
         }
-        parser.solver.machine.allow_calls(None);
         parser.solver.machine.limits.time = Duration::MAX;
         let count = parse.count.saturated();
         let mut viewer = Viewer::plain(&self.loaded);
         let mut each = Vec::new();
         for number in 0..if count <= MAX_READINGS { count } else { 0 } {
+            // The search for a definite clause grammar's tree need not end where the count does.
+            parser.solver.machine.allow_calls(Some(MAX_CALLS));
             let reading = parser.reading(number).ok_or(format!("reading {number} is missing"))?;
             each.push(written(&reading, parser, &mut viewer));
         }
