@@ -83,3 +83,16 @@ fn an_error_names_the_library_predicate_that_was_called() {
     .answers("place(once(atom_length(_, _)), X)", &["X = atom_length"])
     .answers("place(after, _X), _X == (is), X = right", &["X = right"]);
 }
+
+#[test]
+fn what_ends_top_down_only_through_deterministic_closure_ends_with_tables() {
+    let text = "bot sub [list, sign, agr, val]. list sub [e_list, ne_list].
+        ne_list intro [hd:bot, tl:list]. sign sub [n, s] intro [phon:list].
+        val sub [a, b]. agr intro [l:val, r:val]. agr cons (l:a ; r:a).
+        :- parse_type(sign). :- parse_goal(Words, sign((s, phon:Words))).
+        append([], L, L) if true. append([H|T], L, [H|R]) if append(T, L, R).
+        sign((n, phon:[a_ q])) if true.
+        sign((s, phon:[a_ q])) if true.
+        sign((s, phon:P)) if sign((s, phon:L)), sign((n, phon:R)), append([a_ p|L], R, P).";
+    grammar(text).readings("q q", 0);
+}

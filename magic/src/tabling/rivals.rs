@@ -99,6 +99,10 @@ impl Solver {
             return;
         }
         evaluation.rivalry.whole = Some(whole.pattern);
+        // Top-down, deterministic closure may run a later goal first where a table would not.
+        if self.machine.program().predicate(call.relation).module == atoms::TYPED {
+            evaluation.rivalry.note_deviation();
+        }
         if whole.pattern != call.pattern {
             evaluation.rivalry.note_deviation();
             let heap = &mut self.machine.heap;
