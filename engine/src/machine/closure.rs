@@ -12,7 +12,8 @@ use super::{Event, Machine, Outcome, POSTPONED, Raise, Special};
 use crate::program::Code;
 use crate::term::{Cell, Terms, atoms};
 
-/// In place of the list of postponed goals, outside any run.
+/// In place of the list of postponed goals, outside any run. Each member of that list is a pair of a
+/// goal and the address of its call.
 pub(super) const OFF: Cell = Cell::atom(atoms::FALSE);
 
 impl Machine {
@@ -69,6 +70,7 @@ impl Machine {
         }
         let goal = self.current_goal(link.id, link.arity as usize);
         self.notify(Event::Postpone(goal));
+        let goal = self.heap.compound(atoms::TUPLE, &[goal, Cell::index(self.caller as usize)]);
         let postponed = self.heap.cons(goal, self.heap.cell(POSTPONED));
         self.heap.set(POSTPONED, postponed);
         Code::PROCEED
@@ -113,7 +115,8 @@ impl Machine {
     }
 
     /// Puts a postponed goal's arguments in the registers.
-    fn load_goal(&mut self, goal: Cell) -> Result<Link, Raise> {
+    fn load_goal(&mut self, postponed: Cell) -> Result<Link, Raise> {
+        let goal = self.heap.split(postponed, atoms::TUPLE).map_or(postponed, |[goal, _]| goal);
         let Some((id, arguments)) = Machine::goal_parts(&self.program, &self.heap, goal) else {
             return Err(self.type_error("callable", goal));
         };

@@ -43,13 +43,13 @@ impl Machine {
     }
 
     /// The goal that a frame holds, if it holds one.
-    fn saved_goal(&self, frame: Address) -> Option<Cell> {
+    pub(super) fn saved_goal(&self, frame: Address) -> Option<Cell> {
         let holds_goal =
             self.heap.cell(frame + FRAME_RETURN) == Cell::index(Code::CALL_SAVED as usize);
         holds_goal.then(|| self.heap.resolve(Cell::pointer(frame + FRAME_SLOTS)))
     }
 
-    fn calls_special(&self, frame: Address, special: Special) -> bool {
+    pub(super) fn calls_special(&self, frame: Address, special: Special) -> bool {
         self.saved_goal(frame).is_some_and(|goal| {
             self.heap.functor_of(goal).is_some_and(|it| it.name() == atoms::GOAL && it.arity() > 0)
                 && self.heap.argument(goal, 0) == Cell::index(special.id().index())
