@@ -8,6 +8,7 @@ mod behaviour;
 mod command_line;
 mod compatibility;
 mod descent;
+mod finished;
 mod fuzz;
 mod generation;
 mod harness;

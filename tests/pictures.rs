@@ -78,7 +78,7 @@ fn markup_stays_text_in_html_and_svg() {
             assert!(texts.contains(&expected.into()), "{expected}");
         }
     }
-    assert!(!html.contains("script>") && html.matches("</style>").count() == 1);
+    assert!(html.matches("</script>").count() == 1 && html.matches("</style>").count() == 1);
     let svg = drawn("query", "svg", &["plain.pl", "X = 1 /* \u{1}\u{ffff} */"]);
     assert_eq!(texts(&svg)[0], "X = 1 /* \u{fffd}\u{fffd} */");
 }
@@ -129,13 +129,11 @@ fn a_batch_is_one_document_whatever_the_jobs() {
 #[test]
 fn each_button_and_tag_of_a_page_leads_somewhere_in_it() {
     let page = drawn("parse", "html", &[GARDEN, "the geese sleep", "Ada sleeps"]);
-    let (buttons, panels) = (r#"class="n(\d+)""#, r#"class="panel p(\d+)""#);
+    let (buttons, panels) = (r#"class="n(\d+)"#, r#"class="panel p(\d+)""#);
     assert_eq!(captured(buttons, &page), captured(panels, &page));
-    for (uses, rule) in [(buttons, ".split:has(.n"), (r#"class="tag t(\d+)""#, ".picture:has(.t")] {
-        let numbers = captured(uses, &page);
-        assert!(numbers.len() > 10);
-        assert!(numbers.iter().all(|number| page.contains(&format!("{rule}{number}:"))));
-    }
+    let numbers = captured(buttons, &page);
+    assert!(numbers.len() > 10);
+    assert!(numbers.iter().all(|number| page.contains(&format!(".split:has(.n{number}:"))));
     let anchors = captured(r#" id="([^"]*)""#, &page);
     for link in captured(r#"(?:href|src)="([^"]*)""#, &page) {
         assert_eq!(anchors.iter().filter(|&&it| link.strip_prefix('#') == Some(it)).count(), 1);

@@ -4,7 +4,8 @@ use std::time::Instant;
 
 use grimoire_engine::source::{Diagnostic, counted};
 use grimoire_formats::tdl::{Derivations, yy};
-use grimoire_magic::{Count, Parser, Reading};
+use grimoire_magic::{Count, FinishedReading, Parser, Reading};
+use grimoire_stdlib::{Output, Settings};
 use serde::Serialize;
 
 use crate::sentence::{Input, Parsed};
@@ -114,10 +115,17 @@ impl Showing {
             shown.sheet = Some(self.sheet(medium, parsed, parser, viewer, &mut shown));
             return shown;
         }
-        let (mut derivations, is_scored) = (Derivations::default(), parser.has_model());
-        let readings = self.readings(parsed, parser, &mut shown, String::len, |reading| {
-            self.reading(reading, viewer, &mut derivations, is_scored)
-        });
+        let is_scored = parser.has_model();
+        let readings = if matches!(self.format, Format::Text | Format::Json) {
+            self.readings(parsed, parser, &mut shown, String::len, |parser, number| {
+                Some(Some(self.with_tree(&finished(parser, number)?, viewer, is_scored)))
+            })
+        } else {
+            let mut derivations = Derivations::default();
+            self.readings(parsed, parser, &mut shown, String::len, |parser, number| {
+                Some(self.in_one_line(&parser.reading(number)?, viewer, &mut derivations))
+            })
+        };
         shown.text = match self.format {
             Format::Json => self.object(parsed, &readings, shown.status == Status::Done),
             _ if self.count => format!("{}\t{}\n", parsed.count(), parsed.sentence),
@@ -147,8 +155,8 @@ impl Showing {
             Medium::Svg | Medium::Latex => Allowance::NONE,
         };
         let bytes = |entry: &Entry| entry.size() * VALUE_BYTES;
-        let entries = self.readings(parsed, parser, shown, bytes, |reading| {
-            Some(viewer.entry(reading, &mut allowance))
+        let entries = self.readings(parsed, parser, shown, bytes, |parser, number| {
+            Some(Some(viewer.entry(&finished(parser, number)?, &mut allowance)))
         });
         Sheet {
             title: parsed.sentence.clone(),
@@ -169,19 +177,20 @@ impl Showing {
     }
 
     /// Unpacking has the limits on time and memory to itself, since a forest can hold any number.
+    /// `view` gives nothing at a limit, and no view for a reading that lacks its MRS.
     fn readings<View>(
         &self,
         parsed: &Parsed,
         parser: &mut Parser,
         shown: &mut Shown,
         size: impl Fn(&View) -> usize,
-        mut view: impl FnMut(&Reading) -> Option<View>,
+        mut view: impl FnMut(&mut Parser, u64) -> Option<Option<View>>,
     ) -> Vec<View> {
         let (limits, started) = (parser.solver.machine.limits, Instant::now());
         let (mut views, mut bytes) = (Vec::new(), 0);
         for number in 0..self.most(parsed) {
             let has_room = started.elapsed() <= limits.time && bytes <= limits.memory_bytes / 4;
-            let Some(reading) = has_room.then(|| parser.reading(number)).flatten() else {
+            let Some(view) = has_room.then(|| view(parser, number)).flatten() else {
                 let message =
                     format!("a limit was reached after showing {}", counted(number, "reading"));
                 let help = "ask for fewer with --limit, or raise --max-time and --max-memory";
@@ -189,7 +198,7 @@ impl Showing {
                 shown.status = Status::Limit;
                 break;
             };
-            match view(&reading) {
+            match view {
                 Some(view) => {
                     bytes += size(&view);
                     views.push(view);
@@ -202,30 +211,36 @@ impl Showing {
         views
     }
 
-    fn reading(
+    /// A reading as text or JSON.
+    fn with_tree(
+        &self,
+        finished: &FinishedReading,
+        viewer: &mut Viewer,
+        is_scored: bool,
+    ) -> String {
+        let top = &finished.reading.tree;
+        if self.format == Format::Json {
+            let (tree, result) = tree_and_result(finished, viewer, self.structures);
+            let mrs = top.structure.as_ref().and_then(|sign| viewer.mrs(sign));
+            let score = is_scored.then_some(top.score);
+            return json::to_string(&ReadingObject { score, tree, result, mrs });
+        }
+        let text = as_text(finished, viewer, self.structures);
+        if is_scored { format!("{}\n{text}", viewer.score_text(top.score)) } else { text }
+    }
+
+    fn in_one_line(
         &self,
         reading: &Reading,
         viewer: &mut Viewer,
         derivations: &mut Derivations,
-        is_scored: bool,
     ) -> Option<String> {
-        let mrs = |viewer: &mut Viewer| viewer.mrs(reading.tree.structure.as_ref()?);
-        Some(match self.format {
-            Format::Json => json::to_string(&ReadingObject {
-                score: is_scored.then_some(reading.tree.score),
-                tree: viewer.tree(&reading.tree, self.structures),
-                result: viewer.result(&reading.result),
-                mrs: mrs(viewer),
-            }),
-            Format::Derivation => derivations.write(&reading.tree) + "\n",
-            Format::Udf => derivations.write_in_full(reading, &viewer.program.signature) + "\n",
-            Format::Mrs => mrs(viewer)? + "\n",
-            _ if is_scored => {
-                let text = as_text(reading, viewer, self.structures);
-                format!("{}\n{text}", viewer.score_text(reading.tree.score))
-            }
-            _ => as_text(reading, viewer, self.structures),
-        })
+        let line = match self.format {
+            Format::Derivation => derivations.write(&reading.tree),
+            Format::Udf => derivations.write_in_full(reading, &viewer.program.signature),
+            _ => viewer.mrs(reading.tree.structure.as_ref()?)?,
+        };
+        Some(line + "\n")
     }
 
     fn object(&self, parsed: &Parsed, readings: &[String], is_complete: bool) -> String {
@@ -264,15 +279,40 @@ fn summary(parsed: &Parsed, shown: usize) -> String {
     count
 }
 
+/// A reading of the last sentence, to be shown as a tree. The goals of its rules have had their say
+/// during the parse, so they print nothing and write no file when they run again.
+pub fn finished(parser: &mut Parser, number: u64) -> Option<FinishedReading> {
+    let silent = Settings { allow_write: false, output: Output::Capture };
+    let settings = std::mem::replace(parser.solver.machine.extension(), silent);
+    let finished = parser.finished_reading(number);
+    *parser.solver.machine.extension() = settings;
+    if settings.output != Output::Capture {
+        grimoire_stdlib::take_output(&mut parser.solver.machine);
+    }
+    finished
+}
+
+fn tree_and_result(
+    finished: &FinishedReading,
+    viewer: &mut Viewer,
+    with_structures: bool,
+) -> (TreeView, Picture) {
+    if with_structures {
+        let mut allowance = Allowance::ENDLESS;
+        return viewer.tree_with_matrices(finished, &mut allowance);
+    }
+    (viewer.tree(finished), viewer.result(&finished.reading.result))
+}
+
 /// The tree, and then what was proved, unless the grammar's own labels stand for that.
-pub fn as_text(reading: &Reading, viewer: &mut Viewer, with_structures: bool) -> String {
-    let tree = viewer.tree(&reading.tree, with_structures);
-    let mut text = tree.to_string();
-    if with_structures || !viewer.style.labels_suffice {
-        let result = viewer.result(&reading.result).to_string();
-        if tree.nodes[0].label != result.trim_end() {
-            text += &result;
-        }
+pub fn as_text(finished: &FinishedReading, viewer: &mut Viewer, with_structures: bool) -> String {
+    if !with_structures && viewer.style.labels_suffice {
+        return viewer.tree(finished).to_string();
+    }
+    let (tree, result) = tree_and_result(finished, viewer, with_structures);
+    let (mut text, result) = (tree.to_string(), result.to_string());
+    if tree.nodes[0].label != result.trim_end() {
+        text += &result;
     }
     for node in &tree.nodes[1..] {
         if let Some(structure) = &node.structure {

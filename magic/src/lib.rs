@@ -8,6 +8,7 @@ mod bits;
 pub mod chart;
 mod coverage;
 mod delayed;
+mod finished;
 mod forest;
 mod grammar;
 pub mod kernel;
@@ -26,6 +27,7 @@ mod tabling;
 mod tokens;
 
 pub use coverage::{Bag, Bound, token_term};
+pub use finished::{FinishedReading, FinishedSigns, StepId};
 pub use forest::Count;
 pub use grammar::{Grammar, ParseGoal, Phonology, Strategy, TypedLists};
 pub use lattice::{Lattice, Mapped, Mention, Rewrite, Tag, Token};

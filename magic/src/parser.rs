@@ -11,6 +11,7 @@ use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Atom, Frozen};
 
 use crate::chart::{Failures, Outcome};
+use crate::finished::{FinishedReading, Steps};
 use crate::method::Method;
 use crate::passes::{self, PositionalClauses};
 use crate::proof::Proof;
@@ -257,10 +258,25 @@ impl Parser {
 
     /// A reading of the last sentence, by its number from 0. Only that one is built.
     pub fn reading(&mut self, number: u64) -> Option<Reading> {
+        self.build_reading(number, None)
+    }
+
+    /// The same, with what it takes to show its nodes as they stand in the finished parse. The goals
+    /// of its rules run once more, but what they assert does not stay.
+    pub fn finished_reading(&mut self, number: u64) -> Option<FinishedReading> {
+        let (mut steps, database) = (Steps::default(), self.solver.machine.database.clone());
+        self.solver.machine.restart_clock();
+        let reading = self.build_reading(number, Some(&mut steps));
+        self.solver.machine.database = database;
+        Some(FinishedReading { reading: reading?, steps })
+    }
+
+    fn build_reading(&mut self, number: u64, steps: Option<&mut Steps>) -> Option<Reading> {
+        let solver = &mut self.solver;
         match (&mut self.proof, &mut self.method) {
-            (Some(proof), _) => proof.reading(&mut self.solver, &self.grammar, number),
-            (None, Method::Rules(chart)) => chart.reading(&mut self.solver, number),
-            (None, Method::Backbone(chart)) => chart.reading(&mut self.solver, number),
+            (Some(proof), _) => proof.reading(solver, &self.grammar, number, steps),
+            (None, Method::Rules(chart)) => chart.reading(solver, number, steps),
+            (None, Method::Backbone(chart)) => chart.reading(solver, number, steps),
             (None, Method::ParseGoal(_)) => None,
         }
     }

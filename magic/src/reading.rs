@@ -4,7 +4,7 @@ use grimoire_engine::program::PredicateId;
 use grimoire_engine::term::{Atom, Cell, Frozen};
 
 use crate::chart::RuleId;
-use crate::{Count, Token};
+use crate::{Count, StepId, Token};
 
 /// One proof that the input is a sentence.
 #[derive(Clone, Debug)]
@@ -29,6 +29,8 @@ pub struct Tree {
     pub token: Option<Box<Token>>,
     /// The sum of the scores of its nodes. It is 0 if the grammar has no model.
     pub score: f64,
+    /// Its step, if it is part of a [`FinishedReading`](crate::FinishedReading).
+    pub step: Option<StepId>,
     pub children: Vec<Tree>,
 }
 
@@ -43,13 +45,18 @@ pub enum TreeKind {
 }
 
 impl Tree {
+    /// All its nodes, each before its children.
+    pub fn nodes(&self) -> impl Iterator<Item = &Tree> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let node = pending.pop()?;
+            pending.extend(node.children.iter().rev());
+            Some(node)
+        })
+    }
+
     pub fn words(&self) -> Vec<Atom> {
-        let (mut words, mut pending) = (Vec::new(), vec![self]);
-        while let Some(tree) = pending.pop() {
-            words.extend((tree.kind == TreeKind::Word).then_some(tree.name));
-            pending.extend(tree.children.iter().rev());
-        }
-        words
+        self.nodes().filter(|node| node.kind == TreeKind::Word).map(|word| word.name).collect()
     }
 
     /// The leaf for a word that is an atom or a small integer.
@@ -66,6 +73,7 @@ impl Tree {
             structure: None,
             token: None,
             score: 0.0,
+            step: None,
             children: Vec::new(),
         }
     }

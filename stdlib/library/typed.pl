@@ -49,7 +49,7 @@ environ('TRALE_UNICODE', true).
     phrase(Module:Start, Words).
 
 % The same with a tree, which the nonterminal's twin builds if it has one.
-'$parse_from'(Words, Start, node(Name, Daughters), Module, Default) :-
+'$parse_from'(Words, Start, node(Name-Start, Daughters), Module, Default) :-
     ( var(Start) -> Start = Default ; true ),
     Start =.. [Name|Arguments],
     atom_concat('$tree ', Name, TwinName),

@@ -7,7 +7,7 @@ use grimoire_engine::signature::Signature;
 use grimoire_engine::term::{Atom, Frozen, Terms, View};
 use grimoire_formats::tdl::Derivations;
 use grimoire_formats::tdl::mrs::Mrs;
-use grimoire_magic::TreeKind;
+use grimoire_magic::{FinishedReading, TreeKind};
 
 use super::{Structure, Tree};
 use crate::load::Loaded;
@@ -35,7 +35,7 @@ pub struct Reading(Arc<Parts>);
 
 struct Parts {
     loaded: Arc<Loaded>,
-    reading: grimoire_magic::Reading,
+    finished: FinishedReading,
     structure: OnceLock<Structure>,
     derivation: String,
     /// With its SimpleMRS.
@@ -45,10 +45,11 @@ struct Parts {
 impl Reading {
     pub(super) fn new(
         loaded: &Arc<Loaded>,
-        reading: grimoire_magic::Reading,
+        finished: FinishedReading,
         viewer: &mut Viewer,
         derivations: &mut Derivations,
     ) -> Reading {
+        let reading = &finished.reading;
         let mrs = reading.tree.structure.as_ref().and_then(|sign| viewer.semantics(sign));
         let text = mrs.as_ref().map(Mrs::to_string);
         Reading(Arc::new(Parts {
@@ -56,18 +57,19 @@ impl Reading {
             structure: OnceLock::new(),
             derivation: derivations.write(&reading.tree),
             mrs: mrs.zip(text),
-            reading,
+            finished,
         }))
     }
 
     /// Its tree.
     pub fn tree(&self) -> Tree {
-        Tree::new(&self.0.loaded, &self.0.reading.tree)
+        Tree::new(&self.0.loaded, &self.0.finished)
     }
 
     /// What was proved of the whole sentence: its sign, category or nonterminal.
     pub fn structure(&self) -> Structure {
-        let Parts { loaded, reading, structure, .. } = &*self.0;
+        let Parts { loaded, finished, structure, .. } = &*self.0;
+        let reading = &finished.reading;
         let thaw = || {
             Structure::parts(loaded, &reading.result, |heap, pair| vec![heap.argument(pair, 0)])
                 .remove(0)
@@ -77,7 +79,7 @@ impl Reading {
 
     /// The goals that are still delayed, in source syntax.
     pub fn delayed(&self) -> Vec<String> {
-        Viewer::new(&self.0.loaded).result(&self.0.reading.result).delayed
+        Viewer::new(&self.0.loaded).result(&self.0.finished.reading.result).delayed
     }
 
     /// Its rules and entries, in the notation of \[incr tsdb()\].
@@ -96,7 +98,7 @@ impl Reading {
         shows_type: impl Fn(TreeKind) -> bool,
     ) -> String {
         let signature = &self.0.loaded.program().signature;
-        let mut reading = self.0.reading.clone();
+        let mut reading = self.0.finished.reading.clone();
         if !with_root {
             reading.root = None;
         }
@@ -123,7 +125,7 @@ impl Reading {
 
     /// Its score under the grammar's ranking model, or 0 if there is none.
     pub fn score(&self) -> f64 {
-        self.0.reading.tree.score
+        self.0.finished.reading.tree.score
     }
 
     /// Its semantics in SimpleMRS, if the grammar is in TDL and gives it any.
@@ -146,6 +148,6 @@ impl fmt::Debug for Reading {
 impl fmt::Display for Reading {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let mut viewer = Viewer::new(&self.0.loaded);
-        out.write_str(as_text(&self.0.reading, &mut viewer, false).trim_end())
+        out.write_str(as_text(&self.0.finished, &mut viewer, false).trim_end())
     }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use grimoire_engine::term::{Atom, Frozen};
+use grimoire_magic::FinishedReading;
 
 use super::Structure;
 use crate::load::Loaded;
@@ -25,14 +26,11 @@ struct Nodes {
 }
 
 impl Tree {
-    pub(super) fn new(loaded: &Arc<Loaded>, tree: &grimoire_magic::Tree) -> Tree {
-        let view = Viewer::new(loaded).tree(tree, false);
-        let mut sources = Vec::new();
-        let mut pending = vec![tree];
-        while let Some(tree) = pending.pop() {
-            sources.push((tree.name, tree.structure.clone()));
-            pending.extend(tree.children.iter().rev());
-        }
+    pub(super) fn new(loaded: &Arc<Loaded>, finished: &FinishedReading) -> Tree {
+        let mut viewer = Viewer::new(loaded);
+        let view = viewer.tree(finished);
+        let names = finished.reading.tree.nodes().map(|node| node.name);
+        let sources: Vec<_> = names.zip(viewer.structures(finished)).collect();
         debug_assert_eq!(sources.len(), view.nodes.len());
         Tree { nodes: Arc::new(Nodes { loaded: Arc::clone(loaded), view, sources }), position: 0 }
     }
@@ -67,7 +65,7 @@ impl Tree {
         self.node().children.iter().map(child)
     }
 
-    /// Its sign or category. A word has none.
+    /// Its sign or category, as it stands in the finished parse. A word has none.
     pub fn structure(&self) -> Option<Structure> {
         let structure = self.nodes.sources[self.position].1.as_ref()?;
         Structure::parts(&self.nodes.loaded, structure, |_, top| vec![top]).pop()

@@ -135,7 +135,8 @@ impl Worker {
             let parser = tools.parser(grammar)?;
             // The caller may have let any amount of time pass since the parse.
             parser.solver.machine.restart_clock();
-            let reading = parser.reading(number).ok_or_else(|| fault("cannot be built"))?;
+            let reading = crate::readings::finished(parser, number)
+                .ok_or_else(|| fault("cannot be built"))?;
             let viewer = tools.viewer.get_or_insert_with(|| Viewer::new(&grammar.loaded));
             Ok(Reading::new(&grammar.loaded, reading, viewer, &mut tools.derivations))
         })

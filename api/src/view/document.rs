@@ -1,6 +1,7 @@
 //! A page, a drawing or a LaTeX document with the results of a whole run.
 
 use grimoire_engine::source::Diagnostic;
+use grimoire_formats::tdl::mrs::Mrs;
 
 use super::{Picture, TreeView, html, latex, svg};
 
@@ -24,7 +25,7 @@ pub struct Sheet {
 }
 
 pub enum Entry {
-    Reading { tree: TreeView, mrs: Option<String> },
+    Reading { tree: TreeView, mrs: Option<Mrs> },
     Answer(Picture),
 }
 

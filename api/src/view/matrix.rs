@@ -18,7 +18,8 @@ const LIST_FEATURES: [[&str; 2]; 2] = [["hd", "tl"], ["FIRST", "REST"]];
 /// That of the right side of `=`.
 const VALUE_PRIORITY: u16 = 699;
 
-struct Drawing<'a> {
+/// Draws pictures in which a tag means the same. Each picture has all its values.
+pub struct Drawing<'a> {
     viewer: &'a Viewer,
     heap: &'a Heap,
     signature: &'a Signature,
@@ -32,41 +33,6 @@ struct Drawing<'a> {
     /// The nodes that have their place in the picture, and those referred to that may yet need one.
     placed: Set<Address>,
     wanted: VecDeque<Address>,
-}
-
-pub fn draw(
-    viewer: &Viewer,
-    parts: &[(Option<Atom>, Cell)],
-    goals: &[Cell],
-    limits: LimitCheck,
-) -> Picture {
-    let (heap, signature) = (&viewer.heap, &*viewer.program.signature);
-    let mut drawing = Drawing {
-        viewer,
-        heap,
-        signature,
-        limits,
-        empty_list: empty_list(signature),
-        shared: Set::default(),
-        masked: heap.cells().to_vec(),
-        tags: Map::default(),
-        numbered: 0,
-        placed: Set::default(),
-        wanted: VecDeque::new(),
-    };
-    drawing
-        .find_sharing(parts.iter().map(|&(_, term)| term).chain(goals.iter().copied()).collect());
-    let owners: Vec<_> = parts.iter().map(|&(name, term)| drawing.claim(name, term)).collect();
-    let parts = parts.iter().zip(owners).filter_map(|(&part, owns)| drawing.part(part, owns));
-    let parts = parts.collect();
-    let delayed = goals.iter().map(|&goal| drawing.written(goal, 999)).collect();
-    let mut definitions = Vec::new();
-    while let Some(address) = drawing.wanted.pop_front() {
-        if !drawing.placed.contains(&address) {
-            definitions.push(drawing.value(Cell::pointer(address), 0));
-        }
-    }
-    Picture { parts, definitions, delayed }
 }
 
 /// The elements of a typed list, if it is known to end.
@@ -93,7 +59,42 @@ fn empty_list(signature: &Signature) -> Option<Type> {
     EMPTY_LISTS.into_iter().find_map(|name| signature.type_named(Atom::existing(name)?))
 }
 
-impl Drawing<'_> {
+impl<'a> Drawing<'a> {
+    /// `roots` are all the terms that will be drawn.
+    pub fn new(viewer: &'a Viewer, roots: Vec<Cell>, limits: LimitCheck<'a>) -> Drawing<'a> {
+        let (heap, signature) = (&viewer.heap, &*viewer.program.signature);
+        let mut drawing = Drawing {
+            viewer,
+            heap,
+            signature,
+            limits,
+            empty_list: empty_list(signature),
+            shared: Set::default(),
+            masked: heap.cells().to_vec(),
+            tags: Map::default(),
+            numbered: 0,
+            placed: Set::default(),
+            wanted: VecDeque::new(),
+        };
+        drawing.find_sharing(roots);
+        drawing
+    }
+
+    pub fn picture(&mut self, parts: &[(Option<Atom>, Cell)], goals: &[Cell]) -> Picture {
+        self.placed.clear();
+        let owners: Vec<_> = parts.iter().map(|&(name, term)| self.claim(name, term)).collect();
+        let parts = parts.iter().zip(owners).filter_map(|(&part, owns)| self.part(part, owns));
+        let parts = parts.collect();
+        let delayed = goals.iter().map(|&goal| self.written(goal, 999)).collect();
+        let mut definitions = Vec::new();
+        while let Some(address) = self.wanted.pop_front() {
+            if !self.placed.contains(&address) {
+                definitions.push(self.value(Cell::pointer(address), 0));
+            }
+        }
+        Picture { parts, definitions, delayed }
+    }
+
     fn find_sharing(&mut self, mut pending: Vec<Cell>) {
         let mut seen = Set::default();
         while let Some(term) = pending.pop() {

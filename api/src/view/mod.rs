@@ -3,6 +3,7 @@
 //! A [`Viewer`] turns the structures of any notation into a [`Picture`] or a [`TreeView`]. These
 //! hold only text and shape, so each output format is a small function over them.
 
+mod dmrs;
 pub mod document;
 mod figure;
 pub mod graphviz;
@@ -109,13 +110,18 @@ impl Viewer {
         let mark = self.heap.mark();
         let whole = self.heap.thaw(whole);
         let (parts, goals) = select(&self.heap, whole);
-        let goals = self.heap.list_prefix(goals).0.into_iter();
-        let goals: Vec<_> =
-            goals.map(|goal| source_goal(&self.program, &mut self.heap, goal)).collect();
-        let picture = matrix::draw(self, &parts, &goals, limits);
+        let goals = self.source_goals(goals);
+        let roots = parts.iter().map(|&(_, term)| term).chain(goals.iter().copied()).collect();
+        let picture = matrix::Drawing::new(self, roots, limits).picture(&parts, &goals);
         self.heap.release(mark);
         self.heap.release_unused_atoms();
         picture
+    }
+
+    /// The members of a list of delayed goals, as their writer would know them.
+    fn source_goals(&mut self, list: Cell) -> Vec<Cell> {
+        let goals = self.heap.list_prefix(list).0.into_iter();
+        goals.map(|goal| source_goal(&self.program, &mut self.heap, goal)).collect()
     }
 
     /// The semantics of a TDL sign, in SimpleMRS.

@@ -3,11 +3,11 @@
 //! A large grammar's sign has a thousand values and its chart has thousands of signs, so matrices
 //! are drawn from an allowance, the most useful first.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 
 use grimoire_engine::syntax::write_term;
 use grimoire_engine::term::{Frozen, Terms};
-use grimoire_magic::{EdgeView, Parser, Phonology, Reading, TreeKind};
+use grimoire_magic::{EdgeView, FinishedReading, Parser, Phonology, TreeKind};
 
 use super::document::{Chart, ChartCell, ChartEdge, Coverage, Entry};
 use super::{Picture, Viewer};
@@ -26,7 +26,11 @@ impl Allowance {
     pub const TREES: Allowance = Allowance(60_000);
     const CHART: Allowance = Allowance(25_000);
 
-    fn draw(&mut self, draw: impl FnOnce() -> Picture) -> Option<Picture> {
+    pub(super) fn is_bounded(&self) -> bool {
+        self.0 <= Allowance::TREES.0
+    }
+
+    pub(super) fn draw(&mut self, draw: impl FnOnce() -> Picture) -> Option<Picture> {
         let picture = (self.0 > 0).then(draw)?;
         self.0 = self.0.saturating_sub(picture.size().max(LEAST_COST));
         Some(picture)
@@ -35,20 +39,15 @@ impl Allowance {
 
 impl Viewer {
     /// A reading's tree, with matrices from the top down while the allowance lasts.
-    pub fn entry(&mut self, reading: &Reading, allowance: &mut Allowance) -> Entry {
-        let mut tree = self.tree(&reading.tree, false);
-        tree.nodes[0].structure = allowance.draw(|| self.result(&reading.result));
-        let mut pending = VecDeque::from([(0, &reading.tree)]);
-        while let Some((position, source)) = pending.pop_front() {
-            let node = &mut tree.nodes[position];
-            if position > 0
-                && let Some(sign) = &source.structure
-            {
-                node.structure = allowance.draw(|| self.structure(sign));
-            }
-            pending.extend(node.children.iter().copied().zip(&source.children));
-        }
-        let mrs = reading.tree.structure.as_ref().and_then(|sign| self.mrs(sign));
+    pub fn entry(&mut self, finished: &FinishedReading, allowance: &mut Allowance) -> Entry {
+        let tree = if allowance.0 == 0 {
+            self.tree(finished)
+        } else {
+            let (mut tree, result) = self.tree_with_matrices(finished, allowance);
+            tree.nodes[0].structure = Some(result);
+            tree
+        };
+        let mrs = finished.reading.tree.structure.as_ref().and_then(|sign| self.semantics(sign));
         Entry::Reading { tree, mrs }
     }
 

@@ -262,7 +262,8 @@ impl Instrumenter<'_> {
             return (item, Vec::new());
         }
         let daughters = heap.variable();
-        let label = Cell::atom(functor.map_or(atoms::CALL, Functor::name));
+        let name = Cell::atom(functor.map_or(atoms::CALL, Functor::name));
+        let label = heap.compound(atoms::MINUS, &[name, item]);
         let called = functor.and_then(|item| self.rules.called(self.program, self.module, item));
         let (module, call) = match called.map(|id| self.program.predicate(id)) {
             Some(known) => (known.module, twin(heap, known.functor.name(), item, daughters)),

@@ -10,6 +10,7 @@ use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 
 use super::sets::{Positions, SetChart};
 use super::{Chart, PhraseGrammar};
+use crate::finished::Steps;
 use crate::passes::backbone::{Backbone, Covers};
 use crate::{
     EdgeView, Lattice, Options, Parse, Reading, Root, RuleStats, Solver, Strategy, Tree, TreeKind,
@@ -148,18 +149,29 @@ impl ClauseChart {
         costs.into_iter().map(|(name, stats)| (format!("{name}/1"), stats)).collect()
     }
 
-    pub fn reading(&mut self, solver: &mut Solver, number: u64) -> Option<Reading> {
+    pub fn reading(
+        &mut self,
+        solver: &mut Solver,
+        number: u64,
+        mut steps: Option<&mut Steps>,
+    ) -> Option<Reading> {
         if !self.has_sentence {
             return None;
         }
         let mut reading = match &mut self.evaluator {
-            Evaluator::Spans(chart) => chart.reading(solver, number),
-            Evaluator::Sets(chart) => chart.reading(solver, number),
+            Evaluator::Spans(chart) => chart.reading(solver, number, steps.as_deref_mut()),
+            Evaluator::Sets(chart) => chart.reading(solver, number, steps.as_deref_mut()),
         }?;
         let heap = &mut solver.machine.heap;
         let mut pending = vec![&mut reading.tree];
         while let Some(node) = pending.pop() {
             self.show_node(heap, node);
+            if let (Some(steps), Some(step), TreeKind::Goal(relation)) =
+                (&mut steps, node.step, node.kind)
+            {
+                // The parse goal has the words before its sign.
+                steps.show_argument(step, usize::from(relation.is_none()));
+            }
             pending.extend(&mut node.children);
         }
         let tree = &mut reading.tree;

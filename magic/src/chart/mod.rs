@@ -33,6 +33,7 @@ mod rules;
 mod schedule;
 mod selection;
 mod sets;
+mod steps;
 mod subsumption;
 mod trees;
 mod twins;

@@ -10,6 +10,7 @@ use super::descent::Descent;
 use super::edges::Stage;
 use super::selection::Selection;
 use super::trees::{Proof, Step};
+use crate::finished::Steps;
 use crate::forest::Proofs;
 use crate::kernel::Sign;
 use crate::table::EdgeId;
@@ -201,7 +202,12 @@ impl Chart {
 
     /// With a model, or after a search for the best, readings are numbered by their scores.
     /// `None` also if ranking reaches a limit.
-    pub fn reading(&mut self, solver: &mut Solver, number: u64) -> Option<Reading> {
+    pub(crate) fn reading(
+        &mut self,
+        solver: &mut Solver,
+        number: u64,
+        steps: Option<&mut Steps>,
+    ) -> Option<Reading> {
         let wants_order = self.readings.selection.is_some() || self.rules.grammar.model.is_some();
         let proof = if wants_order && self.is_ranked() {
             solver.machine.restart_clock();
@@ -227,6 +233,10 @@ impl Chart {
             }
         });
         solver.machine.heap.release(mark);
-        reading
+        let mut reading = reading?;
+        if let Some(steps) = steps {
+            self.add_steps(solver, premises[0], &mut reading, steps)?;
+        }
+        Some(reading)
     }
 }

@@ -20,7 +20,7 @@ pub(super) enum Proof {
 }
 
 pub(super) struct Step {
-    edge: EdgeId,
+    pub edge: EdgeId,
     pub label: u32,
     pub premises: Vec<Proof>,
     /// That of the whole proof.
@@ -53,12 +53,17 @@ impl Chart {
         })
     }
 
+    /// Whether the sentence may have needed the machine, and not only unification.
+    pub(super) fn has_goals(&self, solver: &Solver) -> bool {
+        let mut rules = self.rules.grammar.rules.iter();
+        solver.machine.program().has_constraints()
+            || self.input.entries.iter().any(|entry| entry.has_goals)
+            || rules.any(|rule| rule.body != Body::Shape || rule.with_goals.is_some())
+    }
+
     /// The tree of a proof, with its sign on the heap.
     pub(super) fn tree(&self, solver: &mut Solver, proof: Proof) -> Option<(Tree, Sign)> {
-        let mut rules = self.rules.grammar.rules.iter();
-        let has_goals = solver.machine.program().has_constraints()
-            || self.input.entries.iter().any(|entry| entry.has_goals)
-            || rules.any(|rule| rule.body != Body::Shape || rule.with_goals.is_some());
+        let has_goals = self.has_goals(solver);
         let heap = &mut solver.machine.heap;
         let mut tree = self.trees(heap, proof, &mut 0).pop()?;
         let mut structures = Vec::new();
@@ -116,6 +121,7 @@ impl Chart {
             structure,
             token: None,
             score,
+            step: None,
             children,
         }]
     }

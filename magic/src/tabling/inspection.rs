@@ -68,6 +68,18 @@ impl Solver {
         (relation, goal)
     }
 
+    /// The call that an edge answers, without the goals that it took along.
+    pub(crate) fn edge_call(&mut self, edge: EdgeId) -> Frozen {
+        let subgoal = SubgoalId(self.edges.group(edge));
+        let name = self.machine.program().predicate(self.subgoals[subgoal].relation).functor.name();
+        let heap = &mut self.machine.heap;
+        let mark = heap.mark();
+        let (call, _) = instance(heap, (&self.subgoals, &self.scopes), subgoal, None);
+        let call = frozen_goal(heap, name, (call, Cell::NIL));
+        heap.release(mark);
+        call
+    }
+
     /// Every edge as `Goal` or `Goal :- DelayedGoals`, with its relation.
     pub fn edge_goals(&mut self) -> Vec<(PredicateId, Frozen)> {
         let subgoals = self.subgoals.iter().filter(|(_, it)| it.status != Status::Abandoned);

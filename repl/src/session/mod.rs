@@ -214,7 +214,7 @@ impl Session {
         match (&mut self.last, &mut self.parser) {
             (Last::Query { .. }, _) if has_more => self.next_answer(),
             (Last::Sentence { readings, shown }, Some(parser)) if has_more => {
-                let Some(reading) = parser.reading(*shown) else {
+                let Some(reading) = readings::finished(parser, *shown) else {
                     return print_line("no more readings can be shown");
                 };
                 print(line_end(&mut parser.solver))?;

@@ -3,10 +3,11 @@
 //! `r2` is a reading of the last sentence, `r2.5` a node of its tree, and `e7` an edge of its table.
 //! `head_comp.1` is a daughter of a rule, and `head_comp.0` its mother.
 
+use grimoire_api::readings;
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Frozen, Terms};
 use grimoire_magic::chart::Body;
-use grimoire_magic::{Parser, Reading, Tree, TreeKind, part};
+use grimoire_magic::{FinishedReading, Parser, part};
 
 use super::inspect::{rules_named, scratch_heap};
 use super::{Last, Session};
@@ -68,25 +69,14 @@ pub fn last_shown(session: &Session) -> Result<u64> {
     }
 }
 
-pub fn reading(session: &mut Session, number: u64) -> Result<Reading> {
-    let (parser, readings) = last_parse(session)?;
-    if !(1..=readings).contains(&number) {
-        let all = counted(readings, "reading");
+pub fn reading(session: &mut Session, number: u64) -> Result<FinishedReading> {
+    let (parser, count) = last_parse(session)?;
+    if !(1..=count).contains(&number) {
+        let all = counted(count, "reading");
         return Err(Failure::new(format!("there is no `r{number}`: the sentence has {all}")));
     }
-    parser.reading(number - 1).ok_or_else(|| Failure::new(format!("`r{number}` cannot be built")))
-}
-
-/// The nodes that are no words, in the order in which a tree is printed.
-fn nodes(tree: &Tree) -> Vec<&Tree> {
-    let (mut nodes, mut pending) = (Vec::new(), vec![tree]);
-    while let Some(node) = pending.pop() {
-        if node.kind != TreeKind::Word {
-            nodes.push(node);
-        }
-        pending.extend(node.children.iter().rev());
-    }
-    nodes
+    readings::finished(parser, number - 1)
+        .ok_or_else(|| Failure::new(format!("`r{number}` cannot be built")))
 }
 
 /// The member of a list that has this number, counted from 1.
@@ -107,7 +97,7 @@ pub fn operands(session: &mut Session, name: &str) -> Result<Vec<Operand>> {
     let (whole, has_goals) = match reference {
         Reference::PartOfRule(rule, number) => return parts_of_rules(session, rule, number),
         Reference::Reading(number) => {
-            let result = reading(session, number)?.result;
+            let result = reading(session, number)?.reading.result;
             let has_goals = result
                 .functor_of(result.argument(Frozen::ROOT, 1))
                 .is_some_and(|it| it.arity() > 0);
@@ -117,9 +107,11 @@ pub fn operands(session: &mut Session, name: &str) -> Result<Vec<Operand>> {
             )
         }
         Reference::Node(number, node) => {
-            let tree = reading(session, number)?.tree;
-            let structure = numbered(&nodes(&tree), node, name, "node")?.structure.clone();
-            (structure.ok_or_else(|| Failure::new(format!("`{name}` has no structure")))?, false)
+            let finished = reading(session, number)?;
+            // Words have no signs, and no numbers.
+            let signs: Vec<_> =
+                session.viewer.structures(&finished).into_iter().flatten().collect();
+            (numbered(&signs, node, name, "node")?.clone(), false)
         }
         Reference::Edge(number) => {
             let edges = last_parse(session)?.0.edges();

@@ -18,7 +18,7 @@ pub fn tree(session: &mut Session, text: &str) -> Result<()> {
         })?,
     };
     let reading = references::reading(session, number)?;
-    let mut view = session.viewer.tree(&reading.tree, false);
+    let mut view = session.viewer.tree(&reading);
     for (node, position) in view.nodes.iter_mut().filter(|node| !node.is_word).zip(1..) {
         node.label = format!("r{number}.{position} {}", node.label);
     }

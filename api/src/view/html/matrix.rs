@@ -1,6 +1,8 @@
 //! Matrices whose features fold, and whose tags link to their values.
 
-use grimoire_engine::{Map, Set};
+use std::collections::BTreeSet;
+
+use grimoire_engine::Map;
 use unicode_width::UnicodeWidthStr;
 
 use super::Page;
@@ -10,24 +12,33 @@ use crate::view::{Picture, Shape, Value};
 /// A picture starts with as many levels unfolded as show no more values than this.
 const MAX_UNFOLDED: usize = 70;
 
-struct Writer {
+/// The number in the class of each tag.
+pub(super) type Tags = Map<String, usize>;
+
+struct Writer<'a> {
     html: String,
     /// Unique in the page.
     name: usize,
     unfolded_levels: usize,
-    tags: Map<String, usize>,
+    tags: &'a mut Tags,
     /// The tags whose value has been written.
-    anchored: Set<usize>,
+    anchored: BTreeSet<usize>,
 }
 
 impl Page {
-    pub(super) fn picture(&mut self, picture: &Picture) -> String {
+    /// With `shared` tags, it is part of a larger scope, and also says which of them it holds.
+    pub(super) fn picture(
+        &mut self,
+        picture: &Picture,
+        shared: Option<&mut Tags>,
+    ) -> (String, BTreeSet<usize>) {
+        let (is_scope, mut own) = (shared.is_none(), Tags::default());
         let mut writer = Writer {
-            html: String::from("<div class=\"picture\">"),
+            html: format!("<div class=\"picture{}\">", if is_scope { " scope" } else { "" }),
             name: self.fresh_name(),
             unfolded_levels: unfolded_levels(picture),
-            tags: Map::default(),
-            anchored: Set::default(),
+            tags: shared.unwrap_or(&mut own),
+            anchored: BTreeSet::new(),
         };
         for (position, (opening, value)) in picture.rows().iter().enumerate() {
             writer.html += "<div class=\"v\">";
@@ -42,8 +53,7 @@ impl Page {
             writer.value(value, 0);
             writer.html += "</div>";
         }
-        self.most_tags = self.most_tags.max(writer.tags.len());
-        writer.html + "</div>"
+        (writer.html + "</div>", if is_scope { BTreeSet::new() } else { writer.anchored })
     }
 }
 
@@ -57,7 +67,7 @@ fn unfolded_levels(picture: &Picture) -> usize {
     levels
 }
 
-impl Writer {
+impl Writer<'_> {
     fn tag(&mut self, tag: &str, has_value: bool) {
         let next = self.tags.len();
         let number = *self.tags.entry(tag.into()).or_insert(next);

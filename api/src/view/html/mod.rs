@@ -1,23 +1,28 @@
-//! One self-contained page, without scripts.
+//! One self-contained page.
 //!
-//! The nodes of a tree and the edges of a chart are radio buttons. The style sheet has a rule for
-//! each position that shows panel N while button N is checked, and one for each tag that lights
-//! its occurrences.
+//! The nodes of a tree and the edges of a chart are radio buttons, and the style sheet has a rule for
+//! each position that shows panel N while button N is checked. A script lights the occurrences of a tag
+//! or a variable, since a rule for each of them would make a large page too slow to use.
 
 mod chart;
+mod graph;
 mod matrix;
+mod semantics;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use grimoire_engine::source::counted;
+use sha2::{Digest, Sha256};
 
 use super::document::{Document, Entry, Sheet};
 use super::figure::{Figure, Frame};
 use super::markup::Escaped;
 use super::{Node, Picture, TreeView, svg};
+use matrix::Tags;
 
 const STYLE: &str = include_str!("page.css");
-const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
+const SCRIPT: &str = include_str!("page.js");
 const HELP: &str = "Click a node or an edge for its matrix, and a feature to fold it. Point at a \
-    tag to see what shares it. The Tab, arrow and Enter keys do the same.";
+    tag or a variable to see what shares it, and click it to keep it lit. The Tab, arrow and Enter keys do the same.";
 /// Later sentences of a longer page have only their trees.
 const MAX_MEGABYTES: usize = 32;
 const OPEN_READINGS: usize = 3;
@@ -30,13 +35,14 @@ pub struct Page {
     /// For names that no other group of buttons or picture has.
     names_used: usize,
     most_panels: usize,
-    most_tags: usize,
 }
 
 /// Radio buttons of which one is checked, and the matrix that each one shows.
 struct Choice {
     name: usize,
     panels: Vec<String>,
+    /// Set if a tag means the same in all the matrices, as it does in those of a tree.
+    shared_tags: Option<Tags>,
 }
 
 impl Document for Page {
@@ -54,7 +60,8 @@ impl Document for Page {
             let (content, is_open) = match entry {
                 Entry::Answer(answer) => (self.answer(answer), true),
                 Entry::Reading { tree, mrs } => {
-                    (self.reading(tree) + &semantics(mrs.as_deref()), position < OPEN_READINGS)
+                    let semantics = mrs.as_ref().map_or(String::new(), semantics::section);
+                    (self.reading(tree) + &semantics, position < OPEN_READINGS)
                 }
             };
             self.body += &card(&entry.caption(position), is_open, &content);
@@ -71,10 +78,12 @@ impl Document for Page {
     fn finish(self: Box<Self>) -> String {
         let panels = (0..self.most_panels)
             .map(|n| format!(".split:has(.n{n}:checked) > .p{n} {{ display: block }}\n"));
-        let tags = (0..self.most_tags).map(|n| {
-            format!(".picture:has(.t{n}:is(:hover, :focus)) .t{n} {{ --tag: var(--lit) }}\n")
-        });
-        let rules: String = panels.chain(tags).collect();
+        let rules: String = panels.collect();
+        // A browser hashes the script with its line ends made into line feeds.
+        let script = SCRIPT.replace('\r', "");
+        let hash = BASE64_STANDARD.encode(Sha256::digest(&script));
+        let policy =
+            format!("default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{hash}'");
         let (title, navigation) = match &self.contents[..] {
             [(title, _)] => (Escaped(title).to_string(), String::new()),
             all => (counted(all.len(), "sentence"), navigation(all)),
@@ -82,8 +91,9 @@ impl Document for Page {
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
-             <title>{title}</title>\n<style>\n{STYLE}{rules}</style>\n</head>\n<body>\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"{policy}\">\n\
+             <title>{title}</title>\n<style>\n{STYLE}{rules}</style>\n\
+             <script>{script}</script>\n</head>\n<body>\n\
              <header><h1>Grimoire</h1> <p>{HELP}</p></header>\n{navigation}\
              <main>\n{}</main>\n</body>\n</html>\n",
             self.body
@@ -98,12 +108,12 @@ impl Page {
     }
 
     fn answer(&mut self, answer: &Picture) -> String {
-        format!("<div class=\"answer\">{}</div>\n", self.picture(answer))
+        format!("<div class=\"answer\">{}</div>\n", self.picture(answer, None).0)
     }
 
     fn reading(&mut self, tree: &TreeView) -> String {
         let (figure, frames) = Figure::tree(tree, false);
-        let mut choice = self.choice();
+        let mut choice = Choice { shared_tags: Some(Tags::default()), ..self.choice() };
         let mut buttons = String::new();
         for (node, frame) in tree.nodes.iter().zip(&frames) {
             if let Some(structure) = &node.structure {
@@ -119,7 +129,7 @@ impl Page {
     }
 
     fn choice(&mut self) -> Choice {
-        Choice { name: self.fresh_name(), panels: Vec::new() }
+        Choice { name: self.fresh_name(), panels: Vec::new(), shared_tags: None }
     }
 
     /// A button that shows `picture` under its name and `detail`. The first is checked.
@@ -132,19 +142,24 @@ impl Page {
         attributes: &str,
     ) -> String {
         let (number, group) = (choice.panels.len(), choice.name);
-        let (name, detail, picture) = (Escaped(name), Escaped(detail), self.picture(picture));
+        let (name, detail) = (Escaped(name), Escaped(detail));
+        let (picture, held) = self.picture(picture, choice.shared_tags.as_mut());
+        let held: String = held.iter().map(|tag| format!(" h{tag}")).collect();
         choice.panels.push(format!(
             "<div class=\"panel p{number}\"><h3>{name} <small>{detail}</small></h3>{picture}</div>\n"
         ));
         let checked = if number == 0 { " checked" } else { "" };
-        format!("<input type=\"radio\" name=\"g{group}\" class=\"n{number}\"{attributes}{checked}>")
+        format!(
+            "<input type=\"radio\" name=\"g{group}\" class=\"n{number}{held}\"{attributes}{checked}>"
+        )
     }
 
     /// The buttons on one side, and the chosen matrix on the other.
     fn split(&mut self, choice: Choice, buttons: &str) -> String {
         self.most_panels = self.most_panels.max(choice.panels.len());
+        let scope = if choice.shared_tags.is_some() { " scope" } else { "" };
         format!(
-            "<div class=\"split\"><div class=\"choices\">{buttons}</div>\n{}</div>\n",
+            "<div class=\"split{scope}\"><div class=\"choices\">{buttons}</div>\n{}</div>\n",
             choice.panels.concat()
         )
     }
@@ -185,10 +200,6 @@ fn missing_matrices(drawn: usize, all: usize, things: &str, advice: &str) -> Str
         return String::new();
     }
     note(&format!("To keep the page small, {drawn} of these {all} {things} have a matrix.{advice}"))
-}
-
-fn semantics(mrs: Option<&str>) -> String {
-    mrs.map_or(String::new(), |mrs| card("MRS", false, &format!("<pre>{}</pre>", Escaped(mrs))))
 }
 
 fn span(span: Option<(usize, usize)>) -> String {

@@ -4,6 +4,7 @@ use grimoire_engine::term::{Frozen, Heap};
 use grimoire_engine::with_stack;
 
 use super::{Positions, SetChart, WORD};
+use crate::finished::{Procedure, Steps, occurrence};
 use crate::table::EdgeId;
 use crate::{EdgeView, Reading, Solver, Tree, TreeKind};
 
@@ -20,39 +21,72 @@ impl Positions {
 }
 
 impl SetChart {
-    pub fn reading(&mut self, solver: &mut Solver, number: u64) -> Option<Reading> {
+    pub(crate) fn reading(
+        &mut self,
+        solver: &mut Solver,
+        number: u64,
+        mut steps: Option<&mut Steps>,
+    ) -> Option<Reading> {
         let (solution, premises) =
             self.table.forest.choose(&self.proofs, self.goal, self.goal, number)?;
-        let (top, number) = premises[0];
+        let (top, root) = (premises[0].0, self.root.as_ref()?);
+        let tree = self.tree(solver, premises[0], steps.as_deref_mut())?;
         let heap = &mut solver.machine.heap;
-        let tree = self.tree(heap, top, number)?;
         let mark = heap.mark();
         let sign = self.kernel.structures.thaw(heap, self.table.edges[top.index()].structure);
-        let result = self.root.as_ref().map(|root| root.result(solver, sign, solution));
+        let reading = Reading { tree, result: root.result(solver, sign, solution), root: None };
         solver.machine.heap.release(mark);
-        Some(Reading { tree, result: result?, root: None })
+        if let Some(steps) = steps {
+            steps.add_root(solver, root, &reading, (reading.tree.step?, self.stored(top)));
+        }
+        Some(reading)
+    }
+
+    /// An edge's sign, with its goals.
+    fn stored(&self, id: EdgeId) -> Frozen {
+        Frozen::new(self.kernel.structures.block(&self.table.edges[id.index()].structure))
     }
 
     /// The tree of an edge's n-th proof. Daughters stand in the order of their first words.
-    fn tree(&self, heap: &mut Heap, id: EdgeId, number: u64) -> Option<Tree> {
-        let edge = &self.table.edges[id.index()];
-        let (label, mut premises) =
-            self.table.forest.choose(&self.proofs, id, self.goal, number)?;
+    fn tree(
+        &self,
+        solver: &mut Solver,
+        (id, number): (EdgeId, u64),
+        mut steps: Option<&mut Steps>,
+    ) -> Option<Tree> {
+        let (edge, forest) = (&self.table.edges[id.index()], &self.table.forest);
+        let (label, premises) = forest.choose(&self.proofs, id, self.goal, number)?;
         if label == WORD {
             let position = edge.covered.first();
-            return Some(Tree::of_word(self.words[position], Some(position)));
+            let mut word = Tree::of_word(self.words[position], Some(position));
+            word.step = steps.map(|it| it.add_leaf(&mut solver.machine.heap, &self.stored(id)));
+            return Some(word);
         }
-        premises.sort_by_key(|(daughter, _)| self.table.edges[daughter.index()].covered.first());
-        let subtree = |(daughter, number)| with_stack(|| self.tree(heap, daughter, number));
-        let children = premises.into_iter().map(subtree).collect::<Option<_>>()?;
+        let mut daughters = Vec::new();
+        for premise in premises {
+            daughters.push((
+                premise.0,
+                with_stack(|| self.tree(solver, premise, steps.as_deref_mut()))?,
+            ));
+        }
+        let rule = &self.grammar.rules[label as usize];
+        let step = steps.map(|steps| {
+            let below = daughters.iter().filter_map(|(id, it)| Some((it.step?, self.stored(*id))));
+            let how = (Procedure::Rule(rule), occurrence(forest, &self.proofs, id, number));
+            steps.add_replayed(solver, how, &self.stored(id), below.collect())
+        });
+        daughters.sort_by_key(|(id, _)| self.table.edges[id.index()].covered.first());
         Some(Tree {
             token: None,
             score: 0.0,
             kind: TreeKind::Rule(label as usize),
-            name: self.grammar.rules[label as usize].name,
+            name: rule.name,
             span: edge.covered.span(),
-            structure: Some(self.kernel.structures.frozen(heap, edge.structure)),
-            children,
+            structure: Some(
+                self.kernel.structures.frozen(&mut solver.machine.heap, edge.structure),
+            ),
+            step,
+            children: daughters.into_iter().map(|(_, tree)| tree).collect(),
         })
     }
 
