@@ -73,6 +73,36 @@ fn an_inequation_may_stay_in_a_reading() {
 }
 
 #[test]
+fn a_runaway_is_blamed_on_the_recursion_and_not_on_its_helper() {
+    let recursions = [
+        "sign((cat:np, phon:P)) if sign((cat:np, phon:A)), sign((cat:np, phon:B)), append(A, B, P).",
+        "sign((cat:s, phon:P)) if append(A, B, P), sign((cat:s, phon:A)), sign((cat:s, phon:B)).",
+    ];
+    for recursion in recursions {
+        let text = [SIGNS, APPEND, CLAUSES, recursion].concat();
+        let ran =
+            run("g.pl", &text, &["parse", "--count", "--max-time", "0.3"], &"ada naps\n".repeat(4));
+        assert!(told(&ran).iter().all(|it| it.starts_with("12:1: the ")), "{}", ran.errors);
+        assert_eq!(ran.errors.matches("`sign/1` keeps calling itself").count(), 4);
+    }
+}
+
+#[test]
+fn an_endless_generator_is_blamed_only_while_it_is_being_retried() {
+    let program =
+        "nat(z).\nnat(s(N)) :- nat(N).\nwalk(z).\nwalk(s(N)) :- walk(N).\nloop :- loop.\n";
+    let cases = [
+        ("nat(N), walk(N), fail", "g.pl:2:1", "`nat/1` keeps"),
+        ("numlist(1, 5000, L), nat(_), loop, write(L)", "g.pl:5:1", "`loop/0` keeps"),
+    ];
+    for (goal, place, advice) in cases {
+        run("g.pl", program, &["query", "--max-time", "0.5", goal], "")
+            .reports(place)
+            .reports(advice);
+    }
+}
+
+#[test]
 fn a_declaration_that_misses_its_relation_says_how_to_mend_it() {
     let declared = |declaration| check(&[SIGNS, APPEND, declaration].concat());
     declared(":- delay(append(list, list)).").reports("did you mean `append/3`?");
@@ -113,6 +143,83 @@ fn a_misspelt_feature_at_the_top_of_a_tdl_type_is_warned_of() {
     let ran = run("g.tdl", types, &["check"], "");
     ran.reports("g.tdl:4:26: `noun` introduces the feature `HAED`").reports("did you mean `HEAD`?");
     assert_eq!(ran.errors.matches("introduces the feature").count(), 1);
+}
+
+/// Adds each line to a sound grammar, and expects `check` to say something of it.
+#[track_caller]
+fn assert_told(name: &str, grammar: &str, cases: &[(&str, &str)]) {
+    run(name, grammar, &["check"], "").is(0, "0 errors, 0 warnings\n");
+    for (line, message) in cases {
+        let ran = run(name, &format!("{grammar}\n{line}\n"), &["check"], "");
+        assert!(
+            ran.errors.contains(message) && !ran.errors.contains("_G"),
+            "{line}\n{}",
+            ran.errors
+        );
+    }
+}
+
+#[test]
+fn slips_in_ale_are_told_in_the_writers_own_names() {
+    let rules = "ada ---> cat:np. naps ---> cat:vp. r rule cat:s ===> cat> cat:np, cat> cat:vp.";
+    let cases = [
+        ("cat:s ===> cat> cat:vp.", "`NAME rule`"),
+        ("q rule cat:s ==> cat> cat:vp.", "`===>` for a rule"),
+        ("q rule cat:s ===> cat> Head, append(Head, Rest, Rest).", "`append(Head, Rest, Rest)`"),
+        ("bo -> cat:np.", "`--->`"),
+        ("bo ---> cat=np.", "`feature:value`"),
+        ("bo ---> cat:\"np\".", "write `np` for a type"),
+        ("bo ---> [cat:np].", "`bo` can never be used"),
+        (":- parse_root(s).", "no rule or entry fits the root `s`"),
+        ("strategy(magic).", "`strategy` is a fact"),
+        ("p(X) if X \\= s.", "`A =\\= B`"),
+        ("l lex_rule sign **> sign morphs Stem becomes (Stam, s).", "`Stam` stands for no letters"),
+        (":- [File].", "the file `_`"),
+    ];
+    assert_told("g.pl", &[SIGNS, rules].concat(), &cases);
+}
+
+#[test]
+fn slips_in_a_definite_clause_grammar_are_told_in_terms_of_its_rules() {
+    let grammar = "s --> n(_), [naps]. n(one) --> [ada]. known(bo).";
+    let cases = [
+        ("n(one) --> bo.", "square brackets, `[bo]`"),
+        ("n(one) --> [Bo].", "`'Bo'`"),
+        ("n(one) --> [W], known(W).", "in braces"),
+        ("s --> n.", "did you mean `n//1`?"),
+        ("n --> [bo].", "only `n//1` is used"),
+        ("n(one) :- [bo].", "`-->` for `:-`"),
+        ("n(one) --> \"bo\".", "matches no word"),
+        ("n(one) --> ['aunt bo'].", "no sentence can use `aunt bo`"),
+        ("table s//0.", "declares nothing"),
+    ];
+    assert_told("g.pl", grammar, &cases);
+}
+
+#[test]
+fn slips_that_nltk_passes_over_are_told() {
+    let grammar = "S -> NP[NUM=?n] VP[NUM=?n]\nNP[NUM=one] -> 'ada'\nVP[NUM=one] -> 'naps'";
+    let cases = [
+        ("NP -> bo", "g.fcfg:4:7: no production has the category `bo`"),
+        ("VP -> VP Np", "did you mean `NP`?"),
+        ("NP[NUN=one] -> 'bo'", "did you mean `NUM`?"),
+        ("NP -> 'aunt bo'", "no sentence can use `aunt bo`"),
+    ];
+    assert_told("g.fcfg", grammar, &cases);
+}
+
+#[test]
+fn tdl_entries_and_lexical_rules_that_can_never_be_used_are_told() {
+    let grammar = ":begin :type. string := *top*. list := *top*. null := list.
+        cons := list & [ FIRST *top*, REST list ]. pos := *top*. n := pos. v := pos.
+        sign := *top* & [ STEM list, HEAD pos, ARGS list ]. :end :type.
+        :begin :instance :status lex-entry. ada := sign & [ STEM < \"ada\" >, HEAD n ]. :end :instance.
+        :begin :instance :status rule. r := sign & [ ARGS < sign, sign > ]. :end :instance.";
+    let entry =
+        ":begin :instance :status lex-entry. b := sign & [ STEM < \"aunt bo\" > ]. :end :instance.";
+    let rule = ":begin :instance :status lex-rule. past := sign & [ ARGS < [ HEAD v ] > ]. :end :instance.";
+    let cases = [(entry, "no sentence can use `aunt bo`"), (rule, "`past` can never apply")];
+    assert_told("g.tdl", grammar, &cases);
 }
 
 #[cfg(unix)]

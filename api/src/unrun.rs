@@ -7,7 +7,7 @@ use std::sync::Arc;
 use grimoire_engine::program::Program;
 use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::syntax::{Operators, WriteOptions, write_term};
-use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
+use grimoire_engine::term::{Cell, Frozen, Functor, Heap, Terms, atoms};
 use grimoire_formats::ale::source_goal;
 
 /// These are constraints that hold until something violates them, so it is usual for them to stay.
@@ -29,16 +29,15 @@ pub fn warning(
         first_unrun(program, &mut heap, list)
     })?;
     let functor = heap.functor_of(goal)?;
-    let names = anonymous_variables(&heap, goal);
     let options = WriteOptions::listing(operators).with_signature(&program.signature);
-    let options = WriteOptions { max_depth: SHOWN_DEPTH, ..options.with_names(&names) };
+    let options = WriteOptions { max_depth: SHOWN_DEPTH, ..options };
     let written = write_term(&heap, goal, &options);
     let message = format!("{whose} has a delayed goal that never ran: `{written}`");
     let help = format!(
         "`{functor}` still waits for its arguments, and so has checked nothing; \
          say more about them, or let it wait for less"
     );
-    let warning = Diagnostic::warning(message).with_help(help);
+    let warning = Diagnostic::warning(message).naming_variables(|_| None).with_help(help);
     Some(Diagnostic { span: definition(program, functor), ..warning })
 }
 
@@ -48,23 +47,6 @@ fn first_unrun(program: &Program, heap: &mut Heap, goals: Cell) -> Option<Cell> 
         let name = heap.functor_of(goal)?.name();
         (!STANDING.contains(&name.name())).then_some(goal)
     })
-}
-
-/// Names each variable near the top of a term `_`.
-fn anonymous_variables(heap: &Heap, term: Cell) -> Vec<(Atom, Cell)> {
-    let (mut names, mut level) = (Vec::new(), vec![term]);
-    for _ in 0..=2 * SHOWN_DEPTH {
-        level.sort_unstable();
-        level.dedup();
-        let variables = level.iter().filter(|&&part| heap.head(part).is_variable());
-        names.extend(variables.map(|&variable| (Atom::new("_"), variable)));
-        level = level
-            .iter()
-            .flat_map(|&part| heap.arguments(part))
-            .map(|it| heap.resolve(it))
-            .collect();
-    }
-    names
 }
 
 /// The first clause of the user's relation or predicate of this name.

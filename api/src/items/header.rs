@@ -13,24 +13,26 @@ const MAX_TITLE_ROWS: usize = 3;
 /// Where the items start, and which cells of a row have the count and the sentence.
 pub struct Layout {
     pub first_item: usize,
-    pub count: usize,
-    pub sentence: usize,
+    /// Without these, they are the first two cells that are not empty.
+    pub columns: Option<[usize; 2]>,
 }
 
 pub fn layout(rows: &[Row], is_word: impl Fn(&str) -> bool) -> Layout {
-    let plain = Layout { first_item: 0, count: 0, sentence: 1 };
-    let has_columns = |row: &Row| row.cells.iter().filter(|cell| !cell.is_empty()).count() > 1;
+    let plain = Layout { first_item: 0, columns: None };
+    let has_columns = |row: &Row| row.filled().nth(1).is_some();
     let Some(place) = rows.iter().take(MAX_TITLE_ROWS + 1).position(has_columns) else {
         return plain;
     };
     let cells = &rows[place].cells;
-    if cells[0].trim().is_empty() || cells.iter().any(|cell| Expected::named(cell).is_some()) {
+    if cells.iter().any(|cell| Expected::named(cell).is_some()) {
         return plain;
     }
     let column = |names| cells.iter().position(|cell| is_among(names, cell));
     match (column(COUNT_NAMES), column(SENTENCE_NAMES)) {
-        (Some(count), Some(sentence)) => Layout { first_item: place + 1, count, sentence },
-        _ if place == 0 && is_header(&cells[0], &cells[1], is_word) => {
+        (Some(count), Some(sentence)) => {
+            Layout { first_item: place + 1, columns: Some([count, sentence]) }
+        }
+        _ if place == 0 && is_header(rows[0].first_two(), is_word) => {
             Layout { first_item: 1, ..plain }
         }
         _ => plain,
@@ -43,7 +45,7 @@ fn is_among(names: &str, cell: &str) -> bool {
 }
 
 /// Columns may have any names, so a row is taken for an item if the grammar has one of its words.
-fn is_header(count: &str, sentence: &str, is_word: impl Fn(&str) -> bool) -> bool {
+fn is_header([count, sentence]: [&str; 2], is_word: impl Fn(&str) -> bool) -> bool {
     if count.trim_start().starts_with(|first: char| first.is_numeric() || first == '#') {
         return false;
     }

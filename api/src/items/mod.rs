@@ -156,13 +156,13 @@ fn count_and_sentence<'a>(
     layout: &Layout,
 ) -> Result<(Option<Expected>, &'a str), Diagnostic> {
     let cell = |column: usize| row.cells.get(column).map_or("", |cell| cell.trim());
-    let (count, sentence) = (cell(layout.count), cell(layout.sentence));
+    let [count, sentence] = layout.columns.map_or(row.first_two(), |columns| columns.map(cell));
     let expected = Expected::named(count);
     // A count before an empty cell is that of the empty sentence.
-    if expected.is_some() && row.cells.len() > 1 {
+    if expected.is_some() && row.cells.len() > 1 && (!sentence.is_empty() || cell(0) == count) {
         return Ok((expected, sentence));
     }
-    if let Some((expected, rest)) = after_colon(cell(0)) {
+    if let Some((expected, rest)) = after_colon(row.first_two()[0]) {
         return Ok((Some(expected), rest));
     }
     match (count, sentence) {

@@ -22,15 +22,26 @@ pub fn read(source: &Arc<Source>) -> Result<Vec<Row>, Diagnostic> {
         return Ok(lines.map(row).filter(|row| !row.is_blank()).collect());
     };
     let rows = separated_by(separator, source);
-    match rows.iter().find_map(|row| row.misquotation(separator)) {
+    let widths = rows.iter().map(|row| row.cells.len()).filter(|&width| width > 1);
+    let width = if rows.len() > 1 { widths.min().unwrap_or(2) } else { 2 };
+    match rows.iter().find_map(|row| row.misquotation(separator, width)) {
         Some(error) => Err(error),
         None => Ok(rows),
     }
 }
 
 impl Row {
+    /// The cells that are not empty. People line their columns up with several tabs.
+    pub fn filled(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(|cell| cell.trim()).filter(|cell| !cell.is_empty())
+    }
+
+    pub fn first_two(&self) -> [&str; 2] {
+        [0, 1].map(|place| self.filled().nth(place).unwrap_or(""))
+    }
+
     fn is_blank(&self) -> bool {
-        self.cells.iter().all(|cell| cell.trim().is_empty())
+        self.filled().next().is_none()
     }
 
     fn has_count(&self) -> bool {
@@ -38,16 +49,23 @@ impl Row {
     }
 
     /// A quote that was left open, or a sentence that its own comma has cut in two.
-    fn misquotation(&self, separator: u8) -> Option<Diagnostic> {
+    fn misquotation(&self, separator: u8, width: usize) -> Option<Diagnostic> {
         let text = self.span.text();
         if text.contains('\n') && text.matches('"').count() % 2 == 1 {
             return Some(Diagnostic::error("a quote in this row is never closed").at(&self.span));
         }
+        let separator = char::from(separator);
+        if text.contains(&format!("{separator} \""))
+            && self.cells.iter().any(|it| it.starts_with(" \""))
+        {
+            let message = format!("a space stands between a `{separator}` and a quoted cell");
+            return Some(Diagnostic::error(message).at(&self.span).with_help("take the space out"));
+        }
+        // A spreadsheet gives all its rows the same number of cells.
         let [_, sentence, next, ..] = &self.cells[..] else { return None };
-        if !next.starts_with(' ') || next.trim().is_empty() || sentence.starts_with(' ') {
+        if self.cells.len() <= width || !next.starts_with(' ') || text.contains('"') {
             return None;
         }
-        let separator = char::from(separator);
         let error = Diagnostic::error(format!("a `{separator}` ends the sentence at `{sentence}`"));
         Some(error.at(&self.span).with_help("put the sentence in double quotes"))
     }
@@ -114,12 +132,9 @@ fn is_remark_mark(first_cell: &str) -> bool {
 }
 
 /// Between tabs, quotes belong to the sentence unless they show the hand of a spreadsheet, which
-/// quotes every cell or doubles the quotes inside one. Several tabs in a row count as one.
+/// quotes every cell or doubles the quotes inside one.
 fn cells_between_tabs(line: &str) -> Vec<String> {
-    let mut cells: Vec<_> = line.split('\t').filter(|cell| !cell.trim().is_empty()).collect();
-    if cells.len() == 1 && line.trim_start().contains('\t') {
-        cells.push("");
-    }
+    let cells: Vec<_> = line.split('\t').collect();
     let quotes_all = cells.len() > 1 && unquoted(cells[0]).is_some();
     let text = |&cell: &&str| match unquoted(cell) {
         Some(inner) if quotes_all || inner.contains('"') => inner,

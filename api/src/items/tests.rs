@@ -32,6 +32,7 @@ fn a_spreadsheet_may_save_with_commas_semicolons_or_tabs() {
         "1,\"a, \"\"b\"\"\"\n0,b\n",
         "sep=;\nLesarten;Satz;Notiz\n1,0;\"a, \"\"b\"\"\";\n;;\nFALSE;b;so, so\n",
         "My items,,\n\nid,sentence,readings\n7,\"a,\n\"\"b\"\"\",1\n\"# one, two\",,\n8,b,0\n",
+        "note\treadings\tsentence\n\t1\ta, \"b\"\nodd\t0\tb\n",
         "1.00\t\"a, \"\"b\"\"\"\n\t\n0\tb\n",
     ];
     for text in texts {
@@ -66,5 +67,6 @@ fn a_header_may_have_any_names_that_are_no_words() {
 #[test]
 fn a_sentence_is_not_cut_short_in_silence() {
     assert_refused("items.csv", "1,a\n1,a, b\n", "items.csv:2:1: a `,` ends the sentence");
+    assert_refused("items.csv", "1, a\n1, \"a, b\"\n", "items.csv:2:1: a space stands");
     assert_refused("items.csv", "1,a\n1,\"a\n1,b\n", "items.csv:2:1: a quote in this row");
 }

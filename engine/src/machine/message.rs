@@ -29,13 +29,18 @@ impl Exception {
             (None, Some([formal, _])) => describe(ball, formal, &show),
             (None, None) => format!("uncaught exception: {}", show(Frozen::ROOT)),
         };
-        if let Some([place, _]) = context.filter(|&[place, _]| !ball.head(place).is_variable()) {
+        // While a file is being read, no predicate is running.
+        if let Some([place, _]) = context
+            && !ball.head(place).is_variable()
+            && show(place) != "true/0"
+        {
             message = format!("{message}, in {}", show(place));
         }
         let advice =
             context.and_then(|[_, advice]| ball.atom_of(advice)).map(|advice| advice.to_string());
         let help = advice.or_else(|| suggest_predicate(program, ball, error?[0]));
         Diagnostic { span: self.span.clone(), help, ..Diagnostic::error(message) }
+            .naming_variables(|_| None)
     }
 }
 

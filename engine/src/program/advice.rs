@@ -22,6 +22,8 @@ impl Program {
         if is_typed && is_known(atoms::USER) && meant.is_none_or(|it| it.name() != functor.name()) {
             let clauses = match functor.parts() {
                 ("append", 3) => format!(", as in {APPEND}"),
+                ("\\=" | "\\==" | "dif", 2) => return Some("an inequation is `A =\\= B`".into()),
+                ("==", 2) => return Some("token identity is `A =@ B`".into()),
                 _ => ", or call Prolog's inside `prolog(...)`".into(),
             };
             return Some(format!(
@@ -45,7 +47,12 @@ impl Program {
                 .filter(|known| !known.functor.name().name().starts_with('$'))
         };
         let name = functor.name().name();
-        let names = || visible().map(|known| known.functor.name().name());
+        // Among the library's many names, one is near to almost any short word.
+        let is_likely = |known: &&Predicate| {
+            known.module != atoms::LIBRARY
+                || known.functor.name().name().chars().next() == name.chars().next()
+        };
+        let names = || visible().filter(is_likely).map(|known| known.functor.name().name());
         let meant = names().find(|&known| known == name).or_else(|| nearest(name, names()))?;
         let remoteness = |known: &&Predicate| {
             (known.module == atoms::LIBRARY, known.functor.arity().abs_diff(functor.arity()))

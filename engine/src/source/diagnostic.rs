@@ -1,5 +1,6 @@
 //! Errors and warnings, shown with the source line they are about.
 
+use std::collections::VecDeque;
 use std::fmt;
 
 use annotate_snippets::{Level, Renderer, Snippet};
@@ -54,6 +55,24 @@ impl Diagnostic {
         }
     }
 
+    /// Gives the variables in its message the names that their writer gave them, and else `_`. A
+    /// variable is written by its address, which means nothing to a reader.
+    pub fn naming_variables<'a>(self, name_at: impl Fn(usize) -> Option<&'a str>) -> Diagnostic {
+        let mut pieces = self.message.split("_G");
+        let mut message = pieces.next().unwrap_or_default().to_owned();
+        for piece in pieces {
+            let rest = piece.trim_start_matches(|it: char| it.is_ascii_digit());
+            let is_in_word = message.ends_with(char::is_alphanumeric);
+            match piece[..piece.len() - rest.len()].parse() {
+                Ok(address) if !is_in_word => {
+                    message.extend([name_at(address).unwrap_or("_"), rest])
+                }
+                _ => message.extend(["_G", piece]),
+            }
+        }
+        Diagnostic { message, ..self }
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
@@ -72,15 +91,34 @@ pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
         .map(|(_, other)| other)
 }
 
+/// Whether two names differ by one letter, or by two that are swapped. Other differences, as that
+/// between `ARG2` and `ARG3`, are usually meant.
+pub fn is_slip(one: &str, other: &str) -> bool {
+    let [mut one, mut other] = [one, other].map(|name| name.chars().collect::<VecDeque<_>>());
+    let is_long = one.len().max(other.len()) > 2;
+    while !one.is_empty() && one.front() == other.front() {
+        one.pop_front();
+        other.pop_front();
+    }
+    while !one.is_empty() && one.back() == other.back() {
+        one.pop_back();
+        other.pop_back();
+    }
+    let is_swap = one.len() == 2 && one.iter().rev().eq(&other);
+    let is_one_letter = one.len() <= 1 && other.len() <= 1;
+    is_long && (is_swap || is_one_letter) && one.iter().chain(&other).all(|it| it.is_alphabetic())
+}
+
 /// Longer lines are not shown: the position is enough, and the excerpt would bury the message.
 const LONGEST_EXCERPT: usize = 2000;
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let level = if self.is_error() { Level::Error } else { Level::Warning };
+        let Diagnostic { message, .. } = self.clone().naming_variables(|_| None);
         let title = match &self.span {
-            Some(span) => format!("{span}: {}", self.message),
-            None => self.message.clone(),
+            Some(span) => format!("{span}: {message}"),
+            None => message,
         };
         let mut message = level.title(&title);
         if let Some(span) = self.span.as_ref().filter(|span| span.position().1 <= LONGEST_EXCERPT) {

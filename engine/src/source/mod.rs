@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub use decode::{decode, normalize};
-pub use diagnostic::{Diagnostic, Severity, nearest};
+pub use diagnostic::{Diagnostic, Severity, is_slip, nearest};
 pub use files::Files;
 pub use wording::counted;
 

@@ -240,10 +240,20 @@ impl Reader {
                 "a name with a capital letter is a variable, which cannot have arguments"
             }
             (_, Kind::Name(name), _) if name.name() == "." => "a full stop needs a space after it",
+            (_, Kind::Name(name), None) if is_arrow(name.name()) => {
+                "the arrows are `-->` for a grammar rule, and in ALE `--->` for an entry, `===>` for \
+                 a rule and `**>` for a lexical rule"
+            }
+            (Kind::Name(_), Kind::Name(_), Some(_)) => "is a comma missing before it?",
             _ => return None,
         };
         Some(help.into())
     }
+}
+
+fn is_arrow(name: &str) -> bool {
+    let shaft = name.strip_suffix('>').or_else(|| name.strip_prefix('<'));
+    shaft.is_some_and(|shaft| shaft.len() > 1 && shaft.chars().all(|it| "-=*".contains(it)))
 }
 
 fn syntax_error(message: &str, span: &Span) -> Diagnostic {

@@ -13,7 +13,7 @@ use grimoire_magic::chart::PhraseGrammar;
 use grimoire_stdlib::typed::CoveringSwitch;
 
 use super::description::Compiler;
-use super::language::{expected, name_of};
+use super::language::{expected, in_users_names, name_of};
 use super::lexicon::PendingEntry;
 use super::predicates::{self, Attachment};
 use super::rules::PendingRule;
@@ -307,6 +307,8 @@ impl<'a> Builder<'a> {
         let outcome = compile(&mut compiler, &arguments);
         let unknown = compiler.unknown_names.take().unwrap_or_default();
         let (_, helpers) = compiler.finish();
+        let outcome =
+            outcome.map_err(|error| in_users_names(error, heap, heap.argument(source, 1)));
         heap.release(mark);
         if !unknown.is_empty() {
             for fault in undefined::at_each_use(unknown, &statement.span) {

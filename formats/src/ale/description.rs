@@ -87,7 +87,13 @@ impl<'a> Compiler<'a> {
             return Ok(Form::Variable(term));
         }
         if let Some(text) = self.string(term) {
-            return Ok(Form::Term(Cell::named(&text)));
+            if self.language.bare_terms {
+                return Ok(Form::Term(Cell::named(&text)));
+            }
+            let name = quote_atom(&text);
+            let help = format!("write `{name}` for a type, or `a_ {name}` for a word");
+            let error = Diagnostic::error(format!("the string `\"{text}\"` is no description"));
+            return Err(error.at(&self.span.narrowed_to(&text)).with_help(help));
         }
         let (functor, arguments) = (self.heap.functor_of(term), self.heap.arguments(term));
         let lists = || self.language.lists.ok_or_else(no_lists);
@@ -130,7 +136,7 @@ impl<'a> Compiler<'a> {
         ))
     }
 
-    /// Beside a TDL grammar, text in double quotes is one of its strings.
+    /// Text in double quotes. Beside a TDL grammar, it is one of its strings.
     fn string(&self, term: Cell) -> Option<String> {
         let letter = |code| {
             let is_type = name_of(self.heap, code).and_then(|name| self.signature.type_named(name));
@@ -138,9 +144,11 @@ impl<'a> Compiler<'a> {
                 self.heap.integer_of(code).filter(|_| is_type.is_none())?.try_into().ok()?,
             )
         };
-        let [first, _] = self.heap.split(term, atoms::DOT).filter(|_| self.language.bare_terms)?;
+        let [first, _] = self.heap.split(term, atoms::DOT)?;
         letter(first)?;
-        self.heap.list_of(term)?.into_iter().map(letter).collect()
+        let text: Option<String> = self.heap.list_of(term)?.into_iter().map(letter).collect();
+        // A list of numbers that are no types has its own error.
+        text.filter(|text| self.language.bare_terms || !text.contains(char::is_control))
     }
 
     fn alternatives(&self, mut term: Cell) -> Vec<Cell> {
@@ -166,7 +174,11 @@ impl<'a> Compiler<'a> {
             Some(functor) => {
                 let known = language.functions.keys().map(|known| known.name().name());
                 let error = Diagnostic::error(format!("unknown function `{functor}`"));
-                Err(error.suggesting(functor.name().name(), known))
+                let help = match functor.parts() {
+                    ("=", 2) => "a feature and its value are written `feature:value`",
+                    _ => "a Prolog term goes after `a_`, and a goal is negated with `\\+`",
+                };
+                Err(error.with_help(help).suggesting(functor.name().name(), known))
             }
             None => type_named(&self.signature, self.heap, term).map(Form::Type),
         };

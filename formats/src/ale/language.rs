@@ -5,11 +5,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use grimoire_engine::Map;
 use grimoire_engine::signature::{Feature, Signature, Type};
 use grimoire_engine::source::Diagnostic;
-use grimoire_engine::syntax::{Operators, WriteOptions, write_term};
+use grimoire_engine::syntax::{Syntax, WriteOptions, write_term};
 use grimoire_engine::term::{Atom, Cell, Functor, Terms, View, atoms};
 use grimoire_magic::TypedLists;
 
 use super::Statement;
+use crate::prolog::typed_syntax;
 
 /// A relation that can stand in a description.
 #[derive(Clone, Copy)]
@@ -60,7 +61,8 @@ pub(crate) fn no_lists() -> Diagnostic {
 
 /// A term for a message.
 pub(super) fn shown(terms: &impl Terms, term: Cell) -> String {
-    let options = WriteOptions { max_depth: 6, ..WriteOptions::quoted(Operators::standard()) };
+    let operators = typed_syntax(&Syntax::default()).operators;
+    let options = WriteOptions { max_depth: 6, ..WriteOptions::listing(&operators) };
     if terms.head(term).is_variable() {
         "a variable".into()
     } else {
@@ -68,11 +70,21 @@ pub(super) fn shown(terms: &impl Terms, term: Cell) -> String {
     }
 }
 
+/// `names` is a statement's list of `Name = Variable`.
+pub(super) fn in_users_names(error: Diagnostic, terms: &impl Terms, names: Cell) -> Diagnostic {
+    error.naming_variables(|address| {
+        let pairs = terms.list_prefix(names).0.into_iter();
+        let mut pairs = pairs.filter_map(|pair| terms.split(pair, atoms::EQUALS));
+        let [name, _] = pairs.find(|&[_, it]| terms.resolve(it) == Cell::pointer(address))?;
+        Some(terms.atom_of(name)?.name())
+    })
+}
+
 pub(super) fn expected(what: &str, terms: &impl Terms, found: Cell) -> Diagnostic {
     Diagnostic::error(format!("expected {what}, found {}", shown(terms, found)))
 }
 
-fn expected_name(what: &str, terms: &impl Terms, found: Cell) -> Diagnostic {
+pub(super) fn expected_name(what: &str, terms: &impl Terms, found: Cell) -> Diagnostic {
     let error = expected(what, terms, found);
     if terms.head(found).is_variable() {
         error.with_help("a name that starts with a capital is a variable; write it in lower case")

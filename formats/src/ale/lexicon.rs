@@ -47,8 +47,11 @@ pub(super) struct LexicalRule {
 impl LexicalRule {
     pub fn read(heap: &Heap, rule: Cell) -> Result<LexicalRule, Diagnostic> {
         let split = |term, name| heap.split::<2>(term, Atom::new(name));
-        let [rule, morphs] = split(rule, "morphs")
-            .ok_or_else(|| Diagnostic::error("a lexical rule needs `morphs`"))?;
+        let [rule, morphs] = split(rule, "morphs").ok_or_else(|| {
+            let help =
+                "`morphs X becomes X` keeps the spelling, and `morphs X becomes (X, s)` adds to it";
+            Diagnostic::error("a lexical rule needs `morphs`").with_help(help)
+        })?;
         let [mapping, goal] = split(rule, "if").unwrap_or([rule, Cell::atom(atoms::TRUE)]);
         let [input, output] =
             split(mapping, "**>").ok_or_else(|| expected("`Input **> Output`", heap, mapping))?;
@@ -119,9 +122,15 @@ impl Compiler<'_> {
             Some(typed) if !text.contains(":-") => {
                 let quoted = quote_atom(typed.trim_matches('"'));
                 let error = Diagnostic::error(format!("expected a word, found `{typed}`"));
-                error.with_help(format!(
-                    "a word is an atom, in single quotes if need be: `{quoted}`"
-                ))
+                if typed.starts_with('[') {
+                    error.with_help("an entry has one word; join several with a rule")
+                } else if typed.ends_with(')') {
+                    error.with_help("the arrow of a Prolog grammar rule has two dashes: `-->`")
+                } else {
+                    error.with_help(format!(
+                        "a word is an atom, in single quotes if need be: `{quoted}`"
+                    ))
+                }
             }
             _ => expected("a word", self.heap, found),
         }

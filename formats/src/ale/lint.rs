@@ -5,13 +5,12 @@ use std::sync::Arc;
 use grimoire_engine::Set;
 use grimoire_engine::program::{Clause, Program, goals_of};
 use grimoire_engine::source::Diagnostic;
-use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
-use grimoire_magic::chart::{PhraseGrammar, Rule};
+use grimoire_engine::term::{Atom, Frozen, Functor, Heap, Terms, atoms};
 use grimoire_stdlib::typed::WHEN;
 
 use super::mistakes::{atomic_type_in_lower_case, in_line_order};
 use super::undefined::at_each_use;
-use super::{Compiler, Kind, Statement, clash};
+use super::{Compiler, Kind, Statement, clash, idle, nonterminals};
 use crate::Grammar;
 
 pub(crate) fn lint(loaded: &Grammar) -> Vec<Diagnostic> {
@@ -19,10 +18,15 @@ pub(crate) fn lint(loaded: &Grammar) -> Vec<Diagnostic> {
     let mut heap = Heap::new(Arc::clone(&program.signature));
     let mut warnings = undefined_calls(program, &[]);
     warnings.extend(faulty_macros(loaded, &mut heap));
-    if let Some(phrases) =
-        loaded.compiled.phrases.as_ref().filter(|_| loaded.statements(Kind::Rule).next().is_some())
+    warnings.extend(idle::find(loaded, &mut heap));
+    if !loaded.declared.is_typed
+        && loaded.compiled.parse_goal.is_some()
+        && !loaded.compiled.reads_characters
     {
-        warnings.extend(idle_rules(phrases, &mut heap));
+        let predicates = program.predicates().map(|(_, predicate)| predicate);
+        let clauses = predicates.flat_map(|it| it.clauses.iter().map(|clause| (it.module, clause)));
+        let called = clauses.flat_map(|(module, clause)| calls(program, module, clause));
+        warnings.extend(nonterminals::idle_rules(program, &called.map(|(_, it)| it).collect()));
     }
     for (name, span) in loaded.singletons.iter() {
         // Loading has warned of these.
@@ -31,7 +35,7 @@ pub(crate) fn lint(loaded: &Grammar) -> Vec<Diagnostic> {
         {
             continue;
         }
-        let help = if span.text().contains(&format!("a_ {name}")) {
+        let help = if is_as_word(span.text(), name.name()) {
             format!("quote a word that starts with a capital, `'{name}'`, or write `_{name}`")
         } else {
             format!("write `_{name}` if that is meant")
@@ -41,6 +45,12 @@ pub(crate) fn lint(loaded: &Grammar) -> Vec<Diagnostic> {
     }
     in_line_order(&mut warnings);
     warnings
+}
+
+/// Whether a variable stands where a word would.
+fn is_as_word(clause: &str, name: &str) -> bool {
+    let is_terminal = clause.contains("-->") && clause.contains(&format!("[{name}]"));
+    is_terminal || clause.contains(&format!("a_ {name}"))
 }
 
 /// What a clause calls, as far as its text shows.
@@ -93,7 +103,10 @@ pub(super) fn undefined_calls(program: &Program, statements: &[Statement]) -> Ve
             for (module, functor) in calls(program, predicate.module, clause) {
                 if !is_defined((module, functor)) && !may_be_asserted(program, functor) {
                     let place = span.narrowed_to(functor.name().name());
-                    faults.push(undefined(program, module, functor).at(&place));
+                    let fault = nonterminals::undefined(program, (module, functor), clause);
+                    faults.push(
+                        fault.unwrap_or_else(|| undefined(program, module, functor)).at(&place),
+                    );
                 }
             }
             warnings.extend(at_each_use(faults, span));
@@ -130,43 +143,4 @@ fn faulty_macros(loaded: &Grammar, heap: &mut Heap) -> Vec<Diagnostic> {
         }
     };
     loaded.statements(Kind::Macro).filter_map(check).collect()
-}
-
-/// Rules with a daughter that matches no entry and no mother of a rule that can apply.
-fn idle_rules(phrases: &PhraseGrammar, heap: &mut Heap) -> Vec<Diagnostic> {
-    let words: Vec<_> = phrases.lexicon.words().into_iter().map(String::from).collect();
-    let entries = phrases.lexicon.look_up(&words, heap).entries;
-    let mut categories: Vec<(&Frozen, bool)> =
-        entries.iter().map(|entry| (&*entry.structure, entry.has_goals)).collect();
-    let mut idle: Vec<_> = phrases.rules.iter().collect();
-    while let Some(at) =
-        idle.iter().position(|rule| unmatched(&rule.shape, &categories, heap).is_none())
-    {
-        categories.push((&idle.remove(at).shape, true));
-    }
-    let warn = |rule: &&Rule| {
-        let daughter = unmatched(&rule.shape, &categories, heap)?;
-        let message = format!(
-            "the rule `{}` can never apply: nothing can be its daughter {daughter}",
-            rule.name
-        );
-        Some(Diagnostic { span: rule.span.clone(), ..Diagnostic::warning(message) })
-    };
-    idle.iter().filter_map(warn).collect()
-}
-
-/// The first daughter, from 1, that no category matches. A category may be the first of a tuple.
-fn unmatched(shape: &Frozen, categories: &[(&Frozen, bool)], heap: &mut Heap) -> Option<usize> {
-    let mut matches = |daughter, &(category, in_tuple): &(&Frozen, bool)| {
-        let (mark, rule, whole): (_, Cell, Cell) =
-            (heap.mark(), heap.thaw(shape), heap.thaw(category));
-        let unifies = heap.unify(
-            heap.argument(rule, daughter),
-            if in_tuple { heap.argument(whole, 0) } else { whole },
-        );
-        heap.release(mark);
-        unifies
-    };
-    (1..shape.head(Frozen::ROOT).width())
-        .find(|&daughter| !categories.iter().rev().any(|it| matches(daughter, it)))
 }

@@ -11,7 +11,7 @@ use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 use super::{Kind, Statement, apply};
 
 /// A fact by one of these names does nothing, unless the program calls it.
-const DECLARATIONS: [(&str, usize); 13] = [
+const DECLARATIONS: [(&str, usize); 19] = [
     ("parse_type", 1),
     ("parse_root", 1),
     ("parse_goal", 2),
@@ -25,6 +25,12 @@ const DECLARATIONS: [(&str, usize); 13] = [
     ("lex_rule_depth", 1),
     ("compile_gram", 1),
     ("tree_extensions", 0),
+    ("strategy", 1),
+    ("disable", 1),
+    ("key_daughter", 2),
+    ("quick_check", 1),
+    ("quick_check_paths", 1),
+    ("restriction_depth", 1),
 ];
 
 pub(super) fn find(
@@ -41,8 +47,30 @@ pub(super) fn find(
         let help = format!("write the type in lower case, `{meant}`, or `_{name}` for a variable");
         Some(Diagnostic::warning(message).at(&span.narrowed_to(name.name())).with_help(help))
     }));
+    warnings.extend(singletons.iter().filter_map(|(name, span)| unspelled(*name, span)));
     in_line_order(&mut warnings);
     warnings
+}
+
+/// A variable that occurs only in the new spelling of a lexical rule.
+fn unspelled(name: Atom, rule: &Span) -> Option<Diagnostic> {
+    let (_, after) = rule.text().split_once("morphs")?.1.rsplit_once("becomes")?;
+    let spelling = rule.source.span_of(after.split("when").next()?).narrowed_to(name.name());
+    let message = format!("`{name}` stands for no letters, since it is not before `becomes`");
+    (spelling.text() == name.name()).then(|| Diagnostic::warning(message).at(&spelling))
+}
+
+/// In plain Prolog a fact may have any name, so only those that are unmistakable are warned of.
+pub(crate) fn bare_declarations(program: &Program) -> Vec<Diagnostic> {
+    let is_unmistakable = |warning: &Diagnostic| {
+        let text = warning.span.as_ref().map_or("", Span::text);
+        let has_indicator = text.starts_with("table") && text.contains('/');
+        has_indicator
+            || ["parse_root", "parse_goal", "delay_deterministic"]
+                .iter()
+                .any(|it| text.starts_with(it))
+    };
+    stray_clauses(program).into_iter().filter(is_unmistakable).collect()
 }
 
 /// Sorts by file and place.
@@ -90,12 +118,23 @@ fn misreading(program: &Program, functor: Functor, clause: &Clause) -> Option<Di
     } else if is_fact && DECLARATIONS.contains(&functor.parts()) {
         let message = format!("this `{}` is a fact, and declares nothing", functor.name());
         Some(Diagnostic::warning(message).with_help("a declaration starts with `:-`"))
+    } else if let Some(keyword) = keyword_of_nameless(functor) {
+        let message = "this rule has no name, so it is only a Prolog fact";
+        Some(Diagnostic::warning(message).with_help(format!("start it with `NAME {keyword}`")))
     } else if has_description_after_short_arrow(program, clause) {
         let warning =
             Diagnostic::warning("this is a grammar rule of Prolog's, and no lexical entry");
         Some(warning.with_help("the arrow of an entry has three dashes: `--->`"))
     } else {
         None
+    }
+}
+
+fn keyword_of_nameless(functor: Functor) -> Option<&'static str> {
+    match functor.parts() {
+        ("===>", 2) => Some("rule"),
+        ("**>" | "morphs", 2) => Some("lex_rule"),
+        _ => None,
     }
 }
 

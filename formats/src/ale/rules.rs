@@ -100,7 +100,11 @@ impl Compiler<'_> {
             }
             _ => {
                 let marks = "`cat>`, `cats>`, `goal>`, `sem_head>` or `sem_goal>`";
-                return Err(expected(marks, self.heap, item));
+                let help = "each daughter follows `cat>` and each goal `goal>`; a description \
+                            with commas needs brackets, as in `cat> (a, b)`";
+                let first =
+                    self.heap.split(item, atoms::COLON).map_or(item, |[feature, _]| feature);
+                return Err(self.place(expected(marks, self.heap, item).with_help(help), first));
             }
         };
         items.mark(self.heap, mark, node, start);

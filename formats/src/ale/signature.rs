@@ -7,7 +7,7 @@ use grimoire_engine::signature::{BuildOptions, Signature, SignatureBuilder};
 use grimoire_engine::source::{Diagnostic, Files, Span, nearest};
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 
-use super::language::{expected, name_of};
+use super::language::{expected, expected_name, name_of};
 use super::{Statement, signature_file};
 
 /// A feature whose values are `a_` terms of some form.
@@ -67,10 +67,12 @@ impl Declarations {
 
     /// Takes a `sub`, `intro` or `ext` statement.
     pub fn add(&mut self, heap: &mut Heap, term: Cell, span: &Span) -> Result<(), Diagnostic> {
-        let name =
-            |heap: &Heap, term| name_of(heap, term).ok_or_else(|| expected("a name", heap, term));
-        let list =
-            |heap: &Heap, term| heap.list_of(term).ok_or_else(|| expected("a list", heap, term));
+        let name = |heap: &Heap, term| {
+            name_of(heap, term).ok_or_else(|| expected_name("a name", heap, term))
+        };
+        let list = |heap: &Heap, term| {
+            heap.list_of(term).ok_or_else(|| expected("a list in square brackets", heap, term))
+        };
         if let Some([types]) = heap.split(term, Atom::new("ext")) {
             for of in list(heap, types)? {
                 self.builder.set_extensional(name(heap, of)?, Some(span));

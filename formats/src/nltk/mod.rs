@@ -9,6 +9,7 @@ mod builder;
 mod categories;
 mod evaluate;
 mod label;
+mod lint;
 mod logic;
 mod notation;
 mod probabilities;

@@ -9,7 +9,7 @@ use grimoire_magic::Root;
 
 use super::builder::Builder;
 use super::categories::{self, Categories};
-use super::{label, probabilities, read};
+use super::{label, lint, probabilities, read};
 use crate::{Notation, Style};
 
 pub(super) struct NltkNotation {
@@ -58,6 +58,11 @@ impl Notation for NltkNotation {
 
     fn root(&self, text: &str) -> Option<Result<Root, Diagnostic>> {
         Some(self.start_category(text))
+    }
+
+    fn check(&self) -> Vec<Diagnostic> {
+        let file = read::file(&self.source, self.categories.dialect);
+        file.map_or(Vec::new(), |file| lint::lint(&self.source, &file))
     }
 
     /// The productions are the lines of their file.

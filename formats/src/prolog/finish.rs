@@ -93,6 +93,7 @@ impl Assembler<'_> {
         let is_parse_goal = |kept: &&Kept| declared::<2>(kept, "parse_goal").is_some();
         let parse_goal = declarations.iter().rfind(is_parse_goal);
         if !self.is_typed {
+            self.report.extend(ale::bare_declarations(self.solver.machine.program()));
             self.declare_all(declarations, loaded);
             let goal = match parse_goal {
                 Some(kept) => self.prolog_parse_goal(kept).map(Some),

@@ -3,10 +3,8 @@
 //! ACE allows the first. Unification needs one most general type for each feature, so such types get a
 //! new supertype that has it. Nothing else lies below that, so no two of the grammar's types unify anew.
 
-use std::collections::VecDeque;
-
 use grimoire_engine::signature::{Feature, Signature};
-use grimoire_engine::source::{Diagnostic, Span};
+use grimoire_engine::source::{Diagnostic, Span, is_slip};
 use grimoire_engine::term::Atom;
 use grimoire_engine::{Map, Set};
 
@@ -111,22 +109,4 @@ impl Mentions {
         };
         signature.features().filter_map(warning).collect()
     }
-}
-
-/// Whether two names differ by one letter, or by two that are swapped. Other differences, as that
-/// between `ARG2` and `ARG3`, are usually meant.
-fn is_slip(one: &str, other: &str) -> bool {
-    let [mut one, mut other] = [one, other].map(|name| name.chars().collect::<VecDeque<_>>());
-    let is_long = one.len().max(other.len()) > 2;
-    while !one.is_empty() && one.front() == other.front() {
-        one.pop_front();
-        other.pop_front();
-    }
-    while !one.is_empty() && one.back() == other.back() {
-        one.pop_back();
-        other.pop_back();
-    }
-    let is_swap = one.len() == 2 && one.iter().rev().eq(&other);
-    let is_one_letter = one.len() <= 1 && other.len() <= 1;
-    is_long && (is_swap || is_one_letter) && one.iter().chain(&other).all(|it| it.is_alphabetic())
 }

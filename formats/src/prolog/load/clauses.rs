@@ -92,10 +92,15 @@ impl NewClause {
         if machine.program().is_protected(functor) {
             let message = format!("`{functor}` is built in, so this clause is left out");
             let warning = Diagnostic::warning(message);
-            if matches!(functor.parts(), ("," | ">", 2)) {
-                return Err(warning.with_help("should the full stop before it be a comma?"));
-            }
-            return Err(warning);
+            let help = match functor.parts() {
+                ("," | ">", 2) => "should the full stop before it be a comma?",
+                ("->", 2) => "the arrow of a grammar rule is `-->`, and that of an entry `--->`",
+                ("dynamic" | "discontiguous" | "op" | "use_module" | "ensure_loaded", _) => {
+                    "a directive starts with `:-`"
+                }
+                _ => return Err(warning),
+            };
+            return Err(warning.with_help(help));
         }
         if matches!(functor.parts(), ("file_search_path", 2) | ("library_directory", 1)) {
             machine.declare_dynamic(module, functor);
