@@ -104,6 +104,15 @@ fn so_does_one_that_a_daughters_delayed_goal_gives_when_it_wakes_higher_up() {
 }
 
 #[test]
+fn so_does_one_that_an_entrys_delayed_goal_gives() {
+    let grammar = "ada ---> cat:n. naps ---> (cat:vp, case:like(nom)). fun like(+, -).
+        like(X, X) if true. :- delay(like(_, case)).
+        phrase rule (cat:np, case:C) ===> cat> (cat:n, case:C).
+        r rule cat:s ===> cat> (cat:np, case:C), cat> (cat:vp, case:(C, nom)).";
+    assert_cases(&[grammar], &AGREED);
+}
+
+#[test]
 fn readings_that_differ_only_in_a_daughter_show_that() {
     let rule = "r rule cat:s ===> cat> (cat:np, case:(nom ; acc)), cat> cat:vp.";
     assert_cases(&[RULES, rule], &["#acc #acc ada nom naps", "#nom #nom ada nom naps"]);

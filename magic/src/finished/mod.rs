@@ -18,7 +18,6 @@ use grimoire_engine::term::{Cell, Frozen, Heap, Terms, atoms};
 pub(crate) use replay::{Procedure, occurrence};
 
 use crate::kernel::Sign;
-use crate::tabling::split_goals;
 use crate::{Reading, Root, Solver, Tree};
 
 /// The number of a step in a derivation.
@@ -27,7 +26,7 @@ pub struct StepId(usize);
 
 #[derive(Clone, Debug)]
 struct Step {
-    /// `'$tuple'(Mother, Daughters...)`. Each is a sign, or `Sign :- DelayedGoals`.
+    /// `'$tuple'(Mother, Daughters...)`. Each is a sign, or a pair of a sign and its delayed goals.
     term: Frozen,
     daughters: Vec<StepId>,
     /// If the mother is a literal, the argument that a tree shows.
@@ -81,12 +80,7 @@ impl Steps {
         reading: &Reading,
         top: (StepId, Frozen),
     ) {
-        let heap = &mut solver.machine.heap;
-        let (mark, pair) = (heap.mark(), heap.thaw(&reading.result));
-        let result = heap.compound(atoms::NECK, &heap.arguments(pair));
-        let result = heap.freeze(result);
-        heap.release(mark);
-        self.add_replayed(solver, (Procedure::Root(root), 0), &result, vec![top]);
+        self.add_replayed(solver, (Procedure::Root(root), 0), &reading.result, vec![top]);
     }
 
     /// Says that a step's mother is a literal, of which a tree shows one argument.
@@ -100,9 +94,9 @@ impl Steps {
         for step in &self.all {
             let term = heap.thaw(&step.term);
             for (place, &StepId(daughter)) in (1..).zip(&step.daughters) {
-                unify_signs(heap, sign_at(heap, term, place), mothers[daughter]);
+                unify_signs(heap, split_sign(heap, heap.argument(term, place)), mothers[daughter]);
             }
-            let mut mother = sign_at(heap, term, 0);
+            let mut mother = split_sign(heap, heap.argument(term, 0));
             if !step.daughters.is_empty() {
                 mother.term = without(heap, mother.term, &self.deleted_daughters);
             }
@@ -114,9 +108,10 @@ impl Steps {
     }
 }
 
-fn sign_at(heap: &Heap, tuple: Cell, place: usize) -> Sign {
-    let (term, goals) = split_goals(heap, heap.argument(tuple, place));
-    Sign { term, goals }
+/// A lexical entry and a result are stored as `'$tuple'(Sign, Goals)`, and other edges as `Sign :- Goals`.
+fn split_sign(heap: &Heap, stored: Cell) -> Sign {
+    let pair = heap.split(stored, atoms::NECK).or_else(|| heap.split(stored, atoms::TUPLE));
+    pair.map_or(Sign::plain(stored), |[term, goals]| Sign { term, goals })
 }
 
 /// A step whose signs share nothing.
@@ -182,7 +177,7 @@ impl FinishedReading {
     pub fn signs(&self, heap: &mut Heap) -> FinishedSigns {
         let shown = self.steps.join(heap);
         let result = heap.thaw(&self.reading.result);
-        let result = Sign { term: heap.argument(result, 0), goals: heap.argument(result, 1) };
+        let result = split_sign(heap, result);
         if let Some(&top) = shown.last() {
             unify_signs(heap, result, top);
         }

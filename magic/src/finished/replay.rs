@@ -8,11 +8,11 @@ use grimoire_engine::program::PredicateId;
 use grimoire_engine::term::{Cell, Copying, Frozen, Heap, Terms, atoms};
 use grimoire_engine::with_stack;
 
+use super::split_sign;
 use crate::chart::{ALLOWANCE, Body, Rule};
 use crate::forest::{Forest, Proofs};
 use crate::kernel::Sign;
 use crate::table::EdgeId;
-use crate::tabling::split_goals;
 use crate::{Root, Solver};
 
 /// What makes a mother of daughters.
@@ -66,7 +66,7 @@ pub(super) fn replay(
         let barrier = solver.machine.fresh_barrier();
         let heap = &mut solver.machine.heap;
         let stored = heap.thaw(mother);
-        let (term, goals) = split_goals(heap, stored);
+        let Sign { term, goals } = split_sign(heap, stored);
         let mut replay = Replay {
             wanted: (variant_key(heap, term), goal_keys(heap, term, &heap.list_prefix(goals).0)),
             mother: if is_mother_given { term } else { heap.variable() },
@@ -127,7 +127,7 @@ impl Replay {
         }
         let mut lists = vec![goals];
         for (term, (daughter, is_taken)) in matched.into_iter().zip(&mut self.daughters) {
-            let (sign, goals) = split_goals(heap, *daughter);
+            let Sign { term: sign, goals } = split_sign(heap, *daughter);
             if !heap.unify(term, sign) {
                 return false;
             }
@@ -186,7 +186,7 @@ impl Replay {
         for place in left.into_iter().take(most) {
             let machine = &mut solver.machine;
             let barrier = machine.barrier();
-            let (sign, goals) = split_goals(&machine.heap, self.daughters[place].0);
+            let Sign { term: sign, goals } = split_sign(&machine.heap, self.daughters[place].0);
             let mut outcome = Ok(false);
             if machine.heap.unify(wanted, sign) {
                 machine.barrier_for_woken();
