@@ -88,11 +88,12 @@ fn a_runaway_is_blamed_on_the_recursion_and_not_on_its_helper() {
 }
 
 #[test]
-fn an_endless_generator_is_blamed_only_while_it_is_being_retried() {
-    let program =
-        "nat(z).\nnat(s(N)) :- nat(N).\nwalk(z).\nwalk(s(N)) :- walk(N).\nloop :- loop.\n";
+fn a_recursion_without_frames_is_blamed_unless_it_only_waits() {
+    let program = "nat(z).\nnat(s(N)) :- nat(N).\nwalk(z).\nwalk(s(N)) :- walk(N).\nloop :- loop.\n\
+        grow(N) :- walk(N), grow(s(N)).\neach([_|T]) :- loop, each(T).\n";
     let cases = [
         ("nat(N), walk(N), fail", "g.pl:2:1", "`nat/1` keeps"),
+        ("each([a])", "g.pl:5:1", "`loop/0` keeps"),
         ("numlist(1, 5000, L), nat(_), loop, write(L)", "g.pl:5:1", "`loop/0` keeps"),
     ];
     for (goal, place, advice) in cases {
@@ -143,6 +144,14 @@ fn a_misspelt_feature_at_the_top_of_a_tdl_type_is_warned_of() {
     let ran = run("g.tdl", types, &["check"], "");
     ran.reports("g.tdl:4:26: `noun` introduces the feature `HAED`").reports("did you mean `HEAD`?");
     assert_eq!(ran.errors.matches("introduces the feature").count(), 1);
+}
+
+#[test]
+fn an_edge_can_be_tried_as_the_input_of_a_lexical_rule() {
+    let grammar = "ada ---> cat:np. naps ---> cat:vp. r rule cat:s ===> cat> cat:np, cat> cat:vp.
+        past lex_rule cat:vp **> cat:vp morphs (X, s) becomes (X, ped).";
+    let ran = run("g.pl", &[SIGNS, grammar].concat(), &[], ":parse ada\n:unify e1 past.1\n");
+    assert!(ran.out.contains("cat: vp in past.1, np in e1"), "{ran:?}");
 }
 
 /// Adds each line to a sound grammar, and expects `check` to say something of it.

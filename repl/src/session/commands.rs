@@ -109,6 +109,9 @@ fn help(_: &mut Session, _: &str) -> Result<()> {
         row(&format!(":{name} {argument}"), help)?;
     }
     print_line(format_args!("ALE's commands: {}.", ale::names().collect::<Vec<_>>().join(", ")))?;
+    print_line(
+        "Example: `:load grammars/english.pl`, `:parse kim sleeps`, `:tree`, `:show r1.2`.",
+    )?;
     print_line("Tab completes names. Ctrl-C stops a query.")
 }
 

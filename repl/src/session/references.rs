@@ -5,7 +5,8 @@
 
 use grimoire_api::readings;
 use grimoire_engine::source::Diagnostic;
-use grimoire_engine::term::{Frozen, Terms};
+use grimoire_engine::term::{Frozen, Terms, atoms};
+use grimoire_formats::ale::{Kind, lexical_rule_shape};
 use grimoire_magic::chart::Body;
 use grimoire_magic::{FinishedReading, Parser, part};
 
@@ -122,13 +123,32 @@ pub fn operands(session: &mut Session, name: &str) -> Result<Vec<Operand>> {
     Ok(vec![Operand { whole, part: None, has_goals }])
 }
 
+/// The ALE lexical rules of a name, each with its output as the mother and its input as the daughter.
+fn lexical_rule_shapes(session: &Session, name: &str) -> Vec<Frozen> {
+    let (loaded, mut heap) = (&session.loaded, scratch_heap(session));
+    let rules = loaded.grammar.statements(Kind::LexicalRule);
+    let named = rules.filter(|rule| rule.name().is_some_and(|own| own.name() == name));
+    let shape = |rule| {
+        let pair = heap.thaw(&lexical_rule_shape(loaded.program(), rule)?);
+        let shape = heap.compound(atoms::TUPLE, &[1, 0].map(|place| heap.argument(pair, place)));
+        Some(heap.freeze(shape))
+    };
+    named.filter_map(shape).collect()
+}
+
 fn parts_of_rules(session: &Session, name: &str, number: usize) -> Result<Vec<Operand>> {
-    let rules = rules_named(&session.loaded, name)?.into_iter();
-    let operands = rules.filter(|rule| number <= rule.daughters()).map(|rule| Operand {
-        whole: Frozen::clone(&rule.shape),
-        part: Some(number),
-        has_goals: rule.body != Body::Shape || rule.with_goals.is_some(),
-    });
+    let lexical = lexical_rule_shapes(session, name);
+    if !lexical.is_empty() && number <= 1 {
+        let operand = |whole| Operand { whole, part: Some(number), has_goals: true };
+        return Ok(lexical.into_iter().map(operand).collect());
+    }
+    let rules = if lexical.is_empty() { rules_named(&session.loaded, name)? } else { Vec::new() };
+    let operands =
+        rules.into_iter().filter(|rule| number <= rule.daughters()).map(|rule| Operand {
+            whole: Frozen::clone(&rule.shape),
+            part: Some(number),
+            has_goals: rule.body != Body::Shape || rule.with_goals.is_some(),
+        });
     let operands: Vec<_> = operands.collect();
     if operands.is_empty() {
         return Err(Failure::new(format!("the rule `{name}` has no daughter {number}")));
