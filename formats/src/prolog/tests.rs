@@ -195,7 +195,7 @@ fn declarations_can_be_made_listed_and_withdrawn() {
     assert!(loaded.withdraw("block double(-, ?)").is_err());
     assert_eq!(
         loaded.declare("table duble/2").unwrap_err().help.unwrap(),
-        "did you mean `double`?"
+        "did you mean `double/2`?"
     );
 }
 
