@@ -2,6 +2,8 @@
 
 mod call_patterns;
 mod full;
+mod growing;
+mod restraints;
 mod semi_naive;
 
 use grimoire::{Grammar, Strategy};

@@ -33,7 +33,7 @@ pub struct Table {
 const SMALLEST_INDEX: usize = 256;
 
 #[inline]
-fn hash(group: u32, block: &[Cell]) -> u32 {
+pub(crate) fn hash(group: u32, block: &[Cell]) -> u32 {
     // Four lanes, since one multiplication would wait for the last.
     let mix = |state: u64, pair: &[Cell]| {
         let word = pair.iter().fold(0, |word, cell| word << 32 | u64::from(cell.bits()));
@@ -76,30 +76,7 @@ impl Table {
     /// The entry of a group that is a variant of this block, and whether it has just been added.
     #[inline]
     pub fn intern(&mut self, group: u32, block: &[Cell]) -> (EdgeId, bool) {
-        self.intern_prepared(group, block, hash(group, block))
-    }
-
-    /// The hash of a block. Its place in the index starts to load meanwhile.
-    #[inline]
-    pub(crate) fn prepare(&self, group: u32, block: &[Cell]) -> u32 {
         let half = hash(group, block);
-        #[cfg(target_arch = "x86_64")]
-        if let Some(place) = self.variants.get(self.home(half)) {
-            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-            // SAFETY: every x86-64 processor has the instruction, and it reads nothing that the
-            // program can see. Batched so, the closure benchmark takes a fifth less time.
-            unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(place).cast()) };
-        }
-        half
-    }
-
-    #[inline]
-    pub(crate) fn intern_prepared(
-        &mut self,
-        group: u32,
-        block: &[Cell],
-        half: u32,
-    ) -> (EdgeId, bool) {
         if self.indexed * 2 >= self.variants.len() {
             self.grow();
         }

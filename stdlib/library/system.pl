@@ -29,6 +29,12 @@ current_prolog_flag(Flag, Value) :-
 '$default_flag'(character_escapes, true).
 '$default_flag'(encoding, utf8).
 '$default_flag'(argv, []).
+'$default_flag'(Action, error) :- '$restraint_flags'(_, Action).
+
+% The flag for a bound on all tables, and that for what happens when it is passed.
+'$restraint_flags'(max_table_subgoal_size, max_table_subgoal_size_action).
+'$restraint_flags'(max_table_answer_size, max_table_answer_size_action).
+'$restraint_flags'(max_answers_for_subgoal, max_answers_for_subgoal_action).
 
 set_prolog_flag(Flag, Value) :-
     must_be(atom, Flag),
@@ -43,6 +49,8 @@ set_prolog_flag(Flag, Value) :-
 '$set_flag'(Flag, Value) :- '$fixed_flag'(Flag, Fixed), Value \== Fixed, !,
     format(string(Message), 'the flag `~w` stays `~w`', [Flag, Fixed]),
     '$ignored'(Message).
+'$set_flag'(Flag, Value) :- '$restraint_flags'(Bound, Action), ( Flag == Bound ; Flag == Action ), !,
+    '$set_restraint_flag'(Bound, Action, Flag, Value).
 '$set_flag'(unknown, Value) :- !,
     memberchk(Value-Fails, [error-false, trace-false, fail-true, warning-true]),
     '$set_unknown_fails'(Fails),
@@ -91,6 +99,10 @@ statistics :- '$report_time'(0, 0).
 
 % The collector runs by itself, and there are no prompts, style checks or debugger to switch off.
 garbage_collect.
+garbage_collect_atoms.
+compile_predicates(_).
+garbage_collect_clauses.
+trim_stacks.
 style_check(_).
 no_style_check(_).
 notrace.

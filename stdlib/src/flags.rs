@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use grimoire_engine::machine::Raise;
 use grimoire_engine::machine::{Machine, Outcome};
-use grimoire_engine::program::{OccursCheck, PredicateId};
+use grimoire_engine::program::{OccursCheck, PredicateId, Restrained, Restraint};
 use grimoire_engine::syntax::{Dialect, DoubleQuotes, Fixity, TERM_PRIORITY};
 use grimoire_engine::term::{Cell, Terms, atoms};
 
@@ -18,6 +18,7 @@ pub const BUILTINS: Table = &[
     ("$set_unknown_fails", 1, |m, a| {
         m.boolean(a[0]).map(|fails| m.set_unknown_fails(fails)).map(|()| true)
     }),
+    ("$set_restraint", 3, set_restraint),
     ("$syntax_flags", 3, syntax_flags),
 ];
 
@@ -66,6 +67,17 @@ pub fn set_occurs_check(m: &mut Machine, _: PredicateId, a: &[Cell]) -> Outcome 
     if check != m.program().occurs_check() {
         m.program_mut().set_occurs_check(check);
     }
+    Ok(true)
+}
+
+/// `'$set_restraint'(Flag, Bound, Generalises)`. A bound that is not a number lifts the restraint.
+fn set_restraint(m: &mut Machine, a: &[Cell]) -> Outcome {
+    let (flag, generalises) = (m.atom(a[0])?.name(), m.boolean(a[2])?);
+    let Some(what) = Restrained::ALL.into_iter().find(|what| what.flag() == flag) else {
+        return Ok(false);
+    };
+    let bound = m.heap.integer_of(a[1]).and_then(|bound| bound.try_into().ok());
+    m.database.restraints.set(what, bound.map(|bound| Restraint { bound, generalises }));
     Ok(true)
 }
 

@@ -22,6 +22,9 @@ pub const BUILTINS: Table = &[
     ("getenv", 2, |m, a| {
         std::env::var(&*any_text(m, a[0])?).map_or(Ok(false), |value| m.unify_atom(a[1], &value))
     }),
+    ("$seed_random", 1, |m, a| {
+        m.integer(a[0]).map(|seed| m.seed_random(seed as u64)).map(|()| true)
+    }),
     ("$choice_depth", 1, |m, a| m.unify_count(a[0], m.choice_depth())),
     ("$cut_barrier", 1, |m, a| {
         let level = m.cut_barrier();

@@ -1,11 +1,8 @@
 //! Instructions that pass arguments and keep registers across a call.
 
-use super::Goal;
-use super::emit::Emitter;
-use crate::Map;
-use crate::program::quick::{QuickCall, QuickResume};
+use super::emit::{Emitter, Variable};
 use crate::program::{Builtin, Op, PredicateId};
-use crate::term::{Cell, Terms};
+use crate::term::{Address, Cell, Terms};
 
 pub(super) fn counted(list: &[Cell]) -> Vec<Cell> {
     std::iter::once(Cell::index(list.len())).chain(list.iter().copied()).collect()
@@ -25,25 +22,23 @@ impl Emitter<'_> {
     }
 
     /// Lets woken goals run before the current goal, which would otherwise not see their effects.
-    pub fn wake(&mut self, keep_level: bool, commits: bool) {
+    pub fn wake(&mut self, keep_level: bool) {
         if std::mem::take(&mut self.bound) {
             let saved = counted(&self.needed_from(self.position));
             let operands = self.operands(&saved);
-            self.op(Op::Wake { operands, keep_level, commits });
-            self.op(Op::Resume { operands, keep_level, quick: QuickResume::NONE });
+            self.op(Op::Wake { operands, keep_level });
+            self.op(Op::Resume { operands, keep_level });
             self.opened.clear();
         }
     }
 
     pub fn execute(&mut self, predicate: PredicateId, arguments: &[Cell]) {
         let sources: Vec<_> = arguments.iter().map(|&argument| self.operand(argument)).collect();
-        let moves = self.moves(&sources);
-        let operands = self.operands(&counted(&moves));
-        let quick = self.quick_call(&[], &moves);
-        self.op(Op::Execute { predicate, operands, quick });
+        let operands = self.operands(&counted(&sources));
+        self.op(Op::Execute { predicate, operands });
     }
 
-    pub fn call(&mut self, predicate: PredicateId, arguments: &[Cell], next: Option<&Goal>) {
+    pub fn call(&mut self, predicate: PredicateId, arguments: &[Cell]) {
         // Compounds go first, since a variable costs nothing if one of them creates it.
         let built = |&argument: &Cell| {
             self.block.head(argument).is_functor().then(|| self.operand(argument))
@@ -53,7 +48,7 @@ impl Emitter<'_> {
             built.or_else(|| (!self.is_made_in_frame(argument)).then(|| self.operand(argument)))
         };
         let known: Vec<_> = arguments.iter().zip(built).map(known).collect();
-        let (mut saved, mut fresh) = (self.needed_from(self.position + 1), Vec::new());
+        let (saved, mut fresh) = (self.needed_from(self.position + 1), Vec::new());
         let mut slot_of = |argument| {
             let variable = self.block.resolve(argument).address();
             let position = fresh.iter().position(|&it| it == variable).unwrap_or_else(|| {
@@ -66,57 +61,36 @@ impl Emitter<'_> {
         let sources: Vec<_> =
             sources.map(|(&it, known)| known.unwrap_or_else(|| slot_of(it))).collect();
         let frame = [saved.clone(), vec![Cell::VARIABLE; fresh.len()]].concat();
-        let moves = self.moves(&sources);
-        let operands = self.operands(&[counted(&frame), counted(&moves)].concat());
-        let quick = self.quick_call(&frame, &moves);
-        self.op(Op::Call { predicate, operands, quick });
-        for variable in fresh {
-            let register = self.new_register();
-            self.assign(variable, register);
-            saved.push(Cell::pointer(register as usize));
-        }
-        if let Some(Goal::Call(_, arguments)) = next {
-            self.aim(&mut saved, arguments);
-        }
-        let operands = self.operands(&counted(&saved));
-        self.op(Op::Resume { operands, keep_level: false, quick: QuickResume::new(&saved) });
-        self.opened.clear();
-        self.bound = false;
+        let operands = self.operands(&[counted(&frame), counted(&sources)].concat());
+        self.op(Op::Call { predicate, operands });
+        self.resume(&saved, &fresh);
     }
 
-    fn quick_call(&mut self, saved: &[Cell], moves: &[Cell]) -> u32 {
-        let Some(call) = QuickCall::new(saved, moves, self.registers) else { return u32::MAX };
-        self.program.code.quick_calls.push(call);
-        self.program.code.quick_calls.len() as u32 - 1
+    /// After a call any register is free, so the slots of the frame come back into the first ones.
+    fn resume(&mut self, saved: &[Cell], fresh: &[Address]) {
+        for address in &self.live {
+            let Some(Variable { register: Some(register), .. }) = self.variables.get_mut(address)
+            else {
+                continue;
+            };
+            let slot = saved.binary_search(&Cell::pointer(*register as usize));
+            *register = slot.expect("a live variable has been saved") as u32;
+        }
+        self.registers = saved.len() as u32;
+        for &variable in fresh {
+            let register = self.new_register();
+            self.assign(variable, register);
+        }
+        let loaded: Vec<_> = (0..self.registers as usize).map(Cell::pointer).collect();
+        let operands = self.operands(&counted(&loaded));
+        self.op(Op::Resume { operands, keep_level: false });
+        self.opened.clear();
+        self.bound = false;
     }
 
     /// Only a new variable that is needed afterwards is, since the frame keeps its value alive.
     fn is_made_in_frame(&self, argument: Cell) -> bool {
         self.unset(argument).is_some_and(|it| self.variables[&it].last_use > self.position)
-    }
-
-    /// After a call any register is free, so values come back into those where the next call wants them.
-    fn aim(&mut self, saved: &mut [Cell], arguments: &[Cell]) {
-        let mut targets = Map::<u32, u32>::default();
-        for (position, &argument) in (0..).zip(arguments) {
-            let (variable, head) = self.block.follow(argument);
-            if head.is_variable()
-                && let Some(register) = self.variables[&variable.address()].register
-            {
-                targets.entry(register).or_insert(position);
-            }
-        }
-        for register in saved {
-            let old = register.address() as u32;
-            let elsewhere =
-                || if (old as usize) < arguments.len() { self.new_register() } else { old };
-            *register = Cell::pointer(*targets.entry(old).or_insert_with(elsewhere) as usize);
-        }
-        for address in &self.live {
-            self.variables
-                .entry(*address)
-                .and_modify(|it| it.register = it.register.map(|old| targets[&old]));
-        }
     }
 
     /// The registers of the variables that the goal at `position`, or a later one, uses.
@@ -128,30 +102,5 @@ impl Emitter<'_> {
         registers.sort_unstable();
         registers.dedup();
         registers
-    }
-
-    /// Pairs of a register and its new operand, ordered so that no register is overwritten while a
-    /// later pair still needs it.
-    fn moves(&self, sources: &[Cell]) -> Vec<Cell> {
-        let pairs =
-            sources.iter().enumerate().map(|(index, &source)| (Cell::pointer(index), source));
-        let mut pending: Vec<_> = pairs.filter(|(target, source)| target != source).collect();
-        let mut moves = Vec::new();
-        while let Some(&(blocked, _)) = pending.last() {
-            let is_free =
-                |&(target, _): &(Cell, Cell)| pending.iter().all(|&(_, source)| source != target);
-            if let Some(free) = pending.iter().rposition(is_free) {
-                let (target, source) = pending.remove(free);
-                moves.extend([target, source]);
-            } else {
-                let spare = Cell::pointer(self.registers as usize);
-                moves.extend([spare, blocked]);
-                pending
-                    .iter_mut()
-                    .filter(|(_, source)| *source == blocked)
-                    .for_each(|pair| pair.1 = spare);
-            }
-        }
-        moves
     }
 }

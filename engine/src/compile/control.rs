@@ -8,7 +8,7 @@ use super::{Goal, Line, each_variable};
 use crate::machine::{Machine, Special};
 use crate::program::{
     Clause, Comparison, Definition, OccursCheck, Predicate, PredicateId, Program, Test, disjuncts,
-    goals_of,
+    goals_of, is_body,
 };
 use crate::term::{Address, Atom, Cell, Frozen, Functor, Terms, atoms};
 use crate::{Map, with_stack};
@@ -152,6 +152,9 @@ impl Straightener<'_> {
             (name, []) if name.name() == "$" && self.is_library(context.module, functor) => {
                 Some(Goal::Cut(context.level))
             }
+            (name, &[inner]) if name.name() == "$" && self.is_library(context.module, functor) => {
+                self.deterministic(inner, context)
+            }
             (atoms::WAKE_POINT, []) => Some(Goal::WakePoint),
             (atoms::EQUALS, &[left, right]) if self.checks_occurs(context.module) => {
                 return goals.extend([Goal::Unify(left, right), occurs_check(left)]);
@@ -274,6 +277,37 @@ impl Straightener<'_> {
             });
         }
         Goal::Call(predicate, head)
+    }
+
+    /// Makes a predicate that calls a goal which must succeed and leave no choice, and returns the
+    /// call to it.
+    fn deterministic(&mut self, goal: Cell, context: Context) -> Option<Goal> {
+        if context.depth == DEEPEST_CHOICE || !is_body(self.terms, goal) {
+            return None;
+        }
+        let check = |level| {
+            let id = Special::Deterministic.id();
+            Goal::Builtin(Machine::check_deterministic, id, vec![level, goal])
+        };
+        // The errors show the goal, so all its variables are passed.
+        let mut head = Vec::new();
+        each_variable(&self.block, goal, |variable| head.push(Cell::pointer(variable)));
+        head.sort_unstable();
+        head.dedup();
+        let predicate = self.new_predicate(head.len());
+        let (level, mut goals) = (self.new_variable(), Vec::new());
+        self.condition(goal, Context { depth: context.depth + 1, ..context }, &mut goals);
+        goals.extend([check(level), Goal::Cut(level)]);
+        for goals in [goals, vec![check(Cell::atom(atoms::FAIL))]] {
+            self.lines.push(Line {
+                predicate,
+                head: head.clone(),
+                level,
+                has_condition: true,
+                goals,
+            });
+        }
+        Some(Goal::Call(predicate, head))
     }
 
     /// A cut in a condition is local to it.

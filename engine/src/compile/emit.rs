@@ -1,7 +1,7 @@
 //! Instructions for one straight line of goals.
 //!
 //! A variable takes the register in which its value first turns up, and keeps it until the next
-//! call. Registers above the arguments are never reused.
+//! call. No register is reused between two calls.
 
 use super::{Goal, Line, each_variable};
 use crate::Map;
@@ -23,7 +23,9 @@ pub(super) struct Emitter<'a> {
     pub variables: Map<Address, Variable>,
     /// The variables that have a register and may still be needed.
     pub live: Vec<Address>,
+    /// How many registers are taken, and the most that have been.
     pub registers: u32,
+    most_registers: u32,
     /// The goal being compiled, from 1.
     pub position: usize,
     /// For a register, the one that points straight at its filled node, and a type that it has.
@@ -37,7 +39,7 @@ pub(super) struct Emitter<'a> {
 pub(super) fn emit(program: &mut Program, block: &[Cell], line: &Line) -> u32 {
     let address = program.code.ops.len() as u32;
     let arity = |goal: &Goal| if let Goal::Call(_, arguments) = goal { arguments.len() } else { 0 };
-    let registers = line.goals.iter().map(arity).fold(line.head.len(), usize::max) as u32;
+    let most_arguments = line.goals.iter().map(arity).fold(line.head.len(), usize::max);
     let first_call = line
         .goals
         .iter()
@@ -68,7 +70,8 @@ pub(super) fn emit(program: &mut Program, block: &[Cell], line: &Line) -> u32 {
         block,
         variables,
         live: Vec::new(),
-        registers,
+        registers: line.head.len() as u32,
+        most_registers: most_arguments as u32,
         position: 0,
         opened: Map::default(),
         bound: false,
@@ -85,7 +88,7 @@ pub(super) fn emit(program: &mut Program, block: &[Cell], line: &Line) -> u32 {
         emitter.position = index + 1;
         let keep_level = last_neck_cut.is_some_and(|cut| index <= cut);
         if is_neck_cut((index, goal)) {
-            emitter.wake(keep_level, true);
+            emitter.wake(keep_level);
             emitter.op(Op::NeckCut);
         } else {
             emitter.goal(goal, line.goals.get(index + 1), keep_level);
@@ -94,9 +97,9 @@ pub(super) fn emit(program: &mut Program, block: &[Cell], line: &Line) -> u32 {
     if !matches!(line.goals.last(), Some(Goal::Call(..))) {
         emitter.op(Op::Proceed);
     }
-    // One more register breaks cycles among the arguments of a call.
-    let registers = emitter.registers as usize + 1;
-    program.code.registers = program.code.registers.max(registers);
+    let spare = emitter.most_registers;
+    program.code.registers = program.code.registers.max(spare as usize + 1);
+    program.code.quicken(spare);
     address
 }
 
@@ -113,6 +116,7 @@ impl Emitter<'_> {
 
     pub fn new_register(&mut self) -> u32 {
         self.registers += 1;
+        self.most_registers = self.most_registers.max(self.registers);
         self.registers - 1
     }
 
@@ -156,7 +160,7 @@ impl Emitter<'_> {
                 | Goal::Builtin(..)
                 | Goal::Cut(_)
         ) {
-            self.wake(keep_level, false);
+            self.wake(keep_level);
         }
         match *goal {
             Goal::Unify(left, right) => self.unify(left, right),
@@ -180,7 +184,7 @@ impl Emitter<'_> {
             Goal::Call(predicate, ref arguments) if next.is_none() => {
                 self.execute(predicate, arguments)
             }
-            Goal::Call(predicate, ref arguments) => self.call(predicate, arguments, next),
+            Goal::Call(predicate, ref arguments) => self.call(predicate, arguments),
             Goal::Cut(level) => {
                 let register = self.in_register(level);
                 self.op(Op::Cut { register });

@@ -3,14 +3,17 @@
 use super::calls::counted;
 use super::emit::Emitter;
 use crate::Set;
-use crate::program::Op;
-use crate::term::{Cell, Terms, atoms};
+use crate::program::{Op, Operator};
+use crate::term::{Cell, Terms};
 
 /// Deeper parts of an expression are built as terms and left to the general evaluator.
 const DEEPEST_EXPRESSION: usize = 8;
 
 /// It takes this many compounds in a term for its layout to be worth a number.
 const LEAST_COMPOUNDS_IN_LAYOUT: usize = 4;
+
+/// A compound with more arguments than this has no quick form.
+const WIDEST_FLAT: usize = 3;
 
 /// A compound term laid out for copying to the heap.
 struct Laid {
@@ -41,13 +44,13 @@ impl Emitter<'_> {
     pub fn match_term(&mut self, register: u32, term: Cell) {
         let laid = self.block.head(term).is_functor().then(|| self.lay_out(term));
         let Some(laid) = laid.filter(|laid| laid.cells[0].is_mark()) else {
-            return self.match_by_parts(register, term);
+            return self.match_by_parts(register, term, false);
         };
         let variables = laid.variables.iter();
         let mut unset: Set<_> = variables.filter_map(|&(_, it)| self.unset(it)).collect();
         let address = self.program.code.ops.len();
         self.op(Op::Fail);
-        self.match_by_parts(register, term);
+        self.match_by_parts(register, term, true);
         // Either way leaves each variable in the same register.
         let mut operands = laid.operands(|variable| match self.simple_operand(variable) {
             own if own.is_pointer() && unset.remove(&self.block.resolve(variable).address()) => {
@@ -62,7 +65,8 @@ impl Emitter<'_> {
             Op::MatchWhole { register, operands, skip: (ops.len() - address - 1) as u32 };
     }
 
-    fn match_by_parts(&mut self, register: u32, term: Cell) {
+    /// A small term takes an instruction for each compound, since those have quick forms.
+    fn match_by_parts(&mut self, register: u32, term: Cell, is_large: bool) {
         let mut pending = vec![(register, term)];
         while let Some((register, term)) = pending.pop() {
             let head = self.block.head(term);
@@ -74,20 +78,17 @@ impl Emitter<'_> {
                 Op::MatchConstant { register, constant: head }
             } else if head.is_variable() {
                 Op::Unify { left: register, right: self.in_register(term) }
-            } else if head.width() == 2
-                && !self.block.head(self.block.argument(term, 1)).is_functor()
-            {
-                Op::MatchPair { register, operands: self.pattern(term, &mut pending) }
             } else {
-                Op::Match { register, operands: self.pattern(term, &mut pending) }
+                Op::Match { register, operands: self.pattern(term, &mut pending, is_large) }
             };
             self.op(op);
             self.bound = true;
         }
     }
 
-    /// The operands that match a compound. Inner compounds that are not last are left to `pending`.
-    fn pattern(&mut self, term: Cell, pending: &mut Vec<(u32, Cell)>) -> u32 {
+    /// The operands that match a compound. Inner compounds are left to `pending`, but for the last
+    /// argument if the pattern `nests`.
+    fn pattern(&mut self, term: Cell, pending: &mut Vec<(u32, Cell)>, nests: bool) -> u32 {
         let (mut operands, mut next) = (Vec::new(), Some(term));
         while let Some(compound) = next.take() {
             let head = self.block.head(compound);
@@ -96,7 +97,7 @@ impl Emitter<'_> {
                 let argument = self.block.argument(compound, index);
                 if !self.block.head(argument).is_functor() {
                     operands.push(self.simple_operand(argument));
-                } else if index + 1 == head.width() {
+                } else if nests && index + 1 == head.width() {
                     next = Some(argument);
                 } else {
                     let register = self.new_register();
@@ -152,15 +153,33 @@ impl Emitter<'_> {
     }
 
     fn build(&mut self, term: Cell) -> u32 {
-        let is_flat = |&argument: &Cell| !self.block.head(argument).is_functor();
-        if self.block.head(term).width() == 2 && self.block.arguments(term).iter().all(is_flat) {
-            let (operands, register) = (self.pattern(term, &mut Vec::new()), self.new_register());
-            self.op(Op::BuildPair { register, operands });
-            return register;
+        let laid = self.lay_out(term);
+        let is_narrow = |cell: &Cell| !cell.is_functor() || cell.width() <= WIDEST_FLAT;
+        if !laid.cells[0].is_mark() && laid.cells.iter().all(is_narrow) {
+            return self.build_by_parts(term);
         }
-        let operands = self.lay_out(term).operands(|variable| self.simple_operand(variable));
+        let operands = laid.operands(|variable| self.simple_operand(variable));
         let (register, operands) = (self.new_register(), self.operands(&operands));
         self.op(Op::Build { register, operands });
+        register
+    }
+
+    /// Builds a small term from the inside out.
+    fn build_by_parts(&mut self, term: Cell) -> u32 {
+        let arguments = self.block.arguments(term);
+        let inner = |&argument: &Cell| {
+            self.block.head(argument).is_functor().then(|| self.build_by_parts(argument))
+        };
+        let inner: Vec<_> = arguments.iter().map(inner).collect();
+        let mut operands = vec![self.block.head(term)];
+        for (argument, register) in arguments.into_iter().zip(inner) {
+            operands.push(match register {
+                Some(register) => Cell::pointer(register as usize),
+                None => self.simple_operand(argument),
+            });
+        }
+        let (register, operands) = (self.new_register(), self.operands(&operands));
+        self.op(Op::BuildFlat { register, operands });
         register
     }
 
@@ -208,14 +227,13 @@ impl Emitter<'_> {
     }
 
     fn expression(&mut self, term: Cell, depth: usize, operands: &mut Vec<Cell>) {
-        let quick = [atoms::PLUS, atoms::MINUS, atoms::TIMES, atoms::QUOTIENT, atoms::MOD];
-        match quick.into_iter().find_map(|name| Terms::split(self.block, term, name)) {
-            Some([left, right]) if depth < DEEPEST_EXPRESSION => {
-                operands.push(self.block.head(term));
-                self.expression(left, depth + 1, operands);
-                self.expression(right, depth + 1, operands);
-            }
-            _ => operands.push(self.operand(term)),
+        let head = self.block.head(term);
+        if depth == DEEPEST_EXPRESSION || Operator::of(head).is_none() {
+            return operands.push(self.operand(term));
+        }
+        operands.push(head);
+        for argument in self.block.arguments(term) {
+            self.expression(argument, depth + 1, operands);
         }
     }
 }

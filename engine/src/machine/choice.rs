@@ -1,20 +1,17 @@
-//! Choice points.
-//!
-//! Trying a clause makes no choice point until the clause calls or succeeds: a head that fails, or
-//! that reaches a cut, only undoes the trail (shallow backtracking, Carlsson 1989).
+//! Choice points. [`super::attempts`] has those among clauses.
+
+use std::num::NonZeroU32;
 
 use super::dynamic::Calls;
+use super::index::Way;
 use super::{Machine, Special, Stop};
 use crate::program::{Code, DynamicId};
 use crate::term::{Cell, Mark};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Alternative {
-    /// The candidates, in the index's list, that are still to be tried.
-    Clauses {
-        next: u32,
-        end: u32,
-    },
+    /// The first of the candidates, in the index's list, that are still to be tried.
+    Clauses(NonZeroU32),
     /// Go on with the continuation, as a negation does whose goal has failed.
     Proceed,
     /// Saves the next number, the last number and the variable that takes them in turn.
@@ -22,6 +19,8 @@ pub(super) enum Alternative {
     /// Call the one saved goal.
     Goal,
     Dynamic(Special, DynamicId),
+    /// Saves a goal and its next row.
+    Rows,
     /// Saves the catcher and the cleanup of `setup_call_catcher_cleanup/4`.
     Cleanup,
     /// Saves the catcher, the recovery goal, and a variable that is bound while control is outside.
@@ -51,8 +50,8 @@ pub(super) struct Choices {
     pub cleanups_below: usize,
     /// The cleanups of the choices that a cut has just removed.
     pub due: Vec<Cell>,
-    /// The candidates after the clause being tried, while no choice point holds them.
-    pub untried: (u32, u32),
+    /// The candidate after the clause being tried, while no choice point holds it.
+    pub untried: Option<NonZeroU32>,
     pub attempt: Mark,
     pub arity: usize,
     /// The height of the stack when the current predicate was called.
@@ -116,6 +115,11 @@ impl Machine {
             .is_none_or(|choice| matches!(choice.alternative, Alternative::Barrier))
     }
 
+    /// Whether a choice that [`Machine::push_retry`] left is still there.
+    pub fn has_retry(&self) -> bool {
+        self.choices.stack.iter().any(|choice| matches!(choice.alternative, Alternative::Retry(_)))
+    }
+
     /// Whether backtracking would go straight to this barrier.
     pub fn is_exhausted(&self, barrier: Barrier) -> bool {
         self.choices.stack[barrier.level + 1..]
@@ -135,118 +139,57 @@ impl Machine {
         self.choices.saved.extend_from_slice(arguments);
     }
 
-    /// Starts on a range of the index's candidates, and returns the address of the first.
-    #[inline(always)]
-    pub(super) fn try_clauses(&mut self, start: u32, end: u32, arity: usize) -> u32 {
-        if start == end {
-            return Code::FAIL;
+    /// Starts on the clauses that a way leads to, and returns the address of the first.
+    #[inline]
+    pub(super) fn try_clauses(&mut self, way: Way, arity: u32) -> u32 {
+        self.choices.level = self.choices.stack.len();
+        match self.candidates(way) {
+            Way::Only(address) => address,
+            Way::Several(first) => {
+                self.choices.try_several(&mut self.heap, &self.indexes, first, arity)
+            }
+            Way::Switch(_) | Way::Unknown => unreachable!("a call has passed all switches"),
         }
-        if start + 1 < end {
-            self.choices.untried = (start + 1, end);
-            self.choices.attempt = self.heap.mark();
-            self.choices.arity = arity;
-        }
-        self.indexes.address(start)
     }
 
-    /// Makes a choice point of the untried clauses, before the argument registers change.
-    #[inline(always)]
     pub(super) fn neck(&mut self) {
-        let choices = &mut self.choices;
-        let (next, end) = choices.untried;
-        if next != end {
-            choices.untried = (0, 0);
-            let (saved, alternative) =
-                (choices.saved.len() as u32, Alternative::Clauses { next, end });
-            choices.stack.push(Choice {
-                mark: choices.attempt,
-                continuation: self.continuation,
-                saved,
-                alternative,
-            });
-            // Most predicates have few arguments, and a copy of fixed length needs no call.
-            match self.registers.first_chunk::<8>() {
-                Some(first) if choices.arity <= first.len() => {
-                    choices.saved.extend_from_slice(first);
-                    choices.saved.truncate(saved as usize + choices.arity);
-                }
-                _ => choices.saved.extend_from_slice(&self.registers[..choices.arity]),
-            }
-        }
+        self.choices.neck(&self.registers, self.continuation);
     }
 
     /// Undoes the latest attempt and returns where to go on.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn backtrack(&mut self) -> u32 {
-        let (next, end) = self.choices.untried;
-        if next == end {
-            return self.pop_choice();
-        }
-        self.heap.undo(self.choices.attempt);
-        self.retry_clause(next, end)
+        let Machine { choices, heap, registers, indexes, continuation, .. } = self;
+        let next = choices.next_clause(heap, registers, indexes, continuation);
+        next.unwrap_or_else(|| self.pop_choice())
     }
 
-    #[inline(always)]
-    fn retry_clause(&mut self, next: u32, end: u32) -> u32 {
-        self.choices.untried = (next + 1, end);
-        if next + 1 == end {
-            self.heap.keep(self.choices.attempt);
-        }
-        self.indexes.address(next)
-    }
-
-    fn pop_choice(&mut self) -> u32 {
-        let level = self.choices.stack.len() - 1;
-        let choice = self.choices.stack[level];
+    /// Returns to the latest choice, which is not one among clauses.
+    #[inline(never)]
+    pub(super) fn pop_choice(&mut self) -> u32 {
+        let choice = self.choices.stack[self.choices.stack.len() - 1];
         self.heap.undo(choice.mark);
         self.continuation = choice.continuation;
         if matches!(choice.alternative, Alternative::Barrier) {
             return self.stop(Stop::Exhausted);
         }
-        let saved = &self.choices.saved[choice.saved as usize..];
-        self.registers[..saved.len()].copy_from_slice(saved);
-        (self.choices.arity, self.choices.level) = (saved.len(), level);
-        self.choices.saved.truncate(choice.saved as usize);
-        self.choices.stack.truncate(level);
-        if let Alternative::Clauses { next, end } = choice.alternative {
-            self.choices.attempt = choice.mark;
-            return self.retry_clause(next, end);
-        }
+        self.choices.pop(choice.saved, &mut self.registers);
         self.heap.keep(choice.mark);
         match choice.alternative {
             Alternative::Proceed => Code::PROCEED,
             Alternative::Count => self.count([0, 1, 2].map(|index| self.registers[index])),
             Alternative::Goal => self.dispatch(Special::Call.id()),
             Alternative::Dynamic(action, id) => self.retry_dynamic(action, id),
+            Alternative::Rows => self.try_rows(self.registers[0], self.registers[1]),
             Alternative::Cleanup => self.fail_guarded(),
             Alternative::Retry(token) => self.stop(Stop::Retry(token)),
             _ => Code::FAIL,
         }
     }
 
-    /// Backtracks, if that leads straight to a choice left by [`Machine::push_retry`].
-    #[inline]
-    pub(super) fn pop_retry(&mut self) -> Option<u32> {
-        let Alternative::Retry(token) = self.choices.stack.last()?.alternative else { return None };
-        (self.choices.untried.0 == self.choices.untried.1).then(|| {
-            self.pop_choice();
-            self.stopped = None;
-            token
-        })
-    }
-
     /// Removes the choices from `level` up.
     #[inline(always)]
     pub(super) fn cut_to(&mut self, level: usize) {
-        let choices = &mut self.choices;
-        if choices.untried.0 != choices.untried.1 {
-            choices.untried = (0, 0);
-            self.heap.keep(choices.attempt);
-        }
-        if let Some(lowest) = choices.stack.get(level) {
-            self.heap.keep(lowest.mark);
-            choices.saved.truncate(lowest.saved as usize);
-            choices.stack.truncate(level);
-        }
+        self.choices.cut_to(&mut self.heap, level);
     }
 }

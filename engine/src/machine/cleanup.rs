@@ -48,11 +48,11 @@ impl Machine {
     /// A cut in a program. Returns where to go on, which is `next` unless cleanups are due.
     #[inline(always)]
     pub(super) fn cut(&mut self, level: usize, next: u32) -> u32 {
-        if level < self.choices.cleanups_below {
-            return self.cut_past_cleanups(level, next);
+        if self.choices.cut_plainly(&mut self.heap, level) {
+            next
+        } else {
+            self.cut_past_cleanups(level, next)
         }
-        self.cut_to(level);
-        next
     }
 
     #[cold]

@@ -7,6 +7,7 @@
 //! Invariants: the guess is always at the leftmost postponed goal, and the goals it gives rise to
 //! take its place. So solutions come in Prolog's order, and a cut further up sees no difference.
 
+use super::index::Way;
 use super::link::{Link, Target};
 use super::{Event, Machine, Outcome, POSTPONED, Raise, Special};
 use crate::program::Code;
@@ -35,15 +36,21 @@ impl Machine {
 
     /// Where the call in the argument registers goes on, if at most one clause matches it.
     pub(super) fn only_match(&mut self, link: Link) -> Option<u32> {
-        let (start, end) = match link.target {
-            Target::Clause(address) => return Some(address),
-            Target::Indexed(root) => self.candidates(root),
-            _ => return None,
+        let Target::Clauses(root) = link.target else { return None };
+        let way = self.way_into(root);
+        let first = match self.candidates(way) {
+            Way::Several(first) => first,
+            Way::Only(address) => return Some(address),
+            Way::Switch(_) | Way::Unknown => return None,
         };
         let mut found = Code::FAIL;
-        for candidate in start..end {
+        for candidate in first.. {
             let address = self.indexes.address(candidate);
-            let is_last_hope = found == Code::FAIL && candidate + 1 == end;
+            if address == Code::FAIL {
+                break;
+            }
+            let is_last = self.indexes.address(candidate + 1) == Code::FAIL;
+            let is_last_hope = found == Code::FAIL && is_last;
             if (is_last_hope || self.head_matches(address))
                 && std::mem::replace(&mut found, address) != Code::FAIL
             {

@@ -13,7 +13,7 @@ use crate::Set;
 use crate::term::{Address, Cell};
 
 /// Less new data than this is not worth a collection.
-const SMALLEST_COLLECTION: usize = 1 << 20;
+const SMALLEST_COLLECTION: usize = 1 << 19;
 /// Nor are new atoms of fewer bytes. Debug builds collect them early, so that tests see it done.
 const SMALLEST_ATOM_COLLECTION: usize = if cfg!(debug_assertions) { 1 << 10 } else { 1 << 20 };
 

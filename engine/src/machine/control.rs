@@ -124,8 +124,11 @@ impl Machine {
         level: usize,
     ) -> Result<u32, Raise> {
         // A continuation holds the level only if it needs it, for tabling is cheaper without.
-        let level =
-            if self.body_prunes(body)? { self.cut_level_term(level, true) } else { Cell::NIL };
+        let level = if self.body_prunes(body)? {
+            super::level::term(&mut self.heap, level, true)
+        } else {
+            Cell::NIL
+        };
         Ok(self.dispatch_special(Special::Control, &[body, Cell::atom(module), level]))
     }
 

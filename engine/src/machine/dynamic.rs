@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::choice::{Alternative, Choice};
 use super::run::proceed_if;
-use super::{Machine, Special};
+use super::{Machine, Special, rows};
 use crate::program::{ClauseList, Code, DynamicClause, DynamicId, Selection};
 use crate::term::{Cell, Frozen, Heap, Terms, atoms};
 
@@ -52,6 +52,7 @@ impl Calls {
     }
 }
 
+#[inline]
 fn calls_of(all: &mut Vec<Calls>, id: DynamicId) -> &mut Calls {
     if all.len() <= id.0 as usize {
         all.resize_with(id.0 as usize + 1, Calls::default);
@@ -120,7 +121,8 @@ impl Machine {
         false
     }
 
-    fn cursor(&mut self, id: DynamicId, goal: Cell) -> Cursor {
+    #[inline]
+    fn index_if_due(&mut self, id: DynamicId, goal: Cell) {
         let (calls, size) =
             (calls_of(&mut self.choices.cursors, id), self.database.clause_count(id));
         if size > MOST_UNINDEXED && calls.misses >> calls.refusals > size {
@@ -129,6 +131,10 @@ impl Machine {
                 calls.refusals = (calls.refusals + 1).min(10);
             }
         }
+    }
+
+    fn cursor(&mut self, id: DynamicId, goal: Cell) -> Cursor {
+        self.index_if_due(id, goal);
         Cursor {
             selection: self.database.select(id, &self.heap, goal),
             numbers: self.database.present_numbers(),
@@ -164,6 +170,14 @@ impl Machine {
             self.database.observe(id);
         }
         let goal = self.registers[1];
+        self.index_if_due(id, goal);
+        if action == Special::Call
+            && let Some(facts) = self.database.rows(id, &self.heap, goal)
+        {
+            let (rows, misses) = rows::copy(&mut self.heap, facts, goal);
+            calls_of(&mut self.choices.cursors, id).misses += misses;
+            return self.try_rows(goal, rows);
+        }
         let mut cursor = self.cursor(id, goal);
         match self.advance(id, &mut cursor, goal) {
             Some(clause) => self.try_dynamic(action, id, clause, cursor),

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use super::index::Way;
 use super::link::{Link, Tabled, Target};
 use super::run::proceed_if;
+use super::shortcut::Shortcut;
 use super::{Machine, Raise, Special, Stop};
-use crate::program::{Code, PredicateId};
+use crate::program::{Code, Predicate, PredicateId};
 use crate::term::{Cell, Terms, atoms};
 
 impl Stop {
@@ -15,22 +17,27 @@ impl Stop {
 }
 
 impl Machine {
-    /// Calls a predicate on the argument registers. Returns the address to go on at.
-    #[inline(always)]
-    pub(super) fn enter(&mut self, predicate: PredicateId) -> u32 {
-        let link = &self.links.links[predicate.index()];
+    #[inline]
+    pub(super) fn count_and_enter(&mut self, predicate: PredicateId) -> u32 {
         self.budget.fuel -= 1;
+        self.enter(predicate)
+    }
+
+    /// Calls a predicate on the argument registers. Returns the address to go on at.
+    #[inline(never)]
+    pub(super) fn enter(&mut self, predicate: PredicateId) -> u32 {
+        let link = self.links.links[predicate.index()];
         if link.checked || self.budget.fuel <= 0 || !self.heap.woken.is_empty() {
             let outcome = self.enter_checked(predicate);
             return self.or_raise(outcome);
         }
-        // Spelled out, so that the usual calls do not copy the link.
-        match link.target {
-            Target::Clause(address) => self.enter_clause(address),
-            Target::Indexed(root) => self.enter_index(root, link.arity),
-            Target::Library => self.enter_library(link.id),
-            _ => self.enter_target(*link),
-        }
+        let way = match link.target {
+            Target::Clauses(root) => self.way_into(root),
+            Target::Special(Special::Arg) => Way::Only(Code::ARG),
+            _ => return self.enter_target(link),
+        };
+        self.links.shortcuts[predicate.index()] = Shortcut::new(way, link.arity, &self.indexes);
+        self.try_clauses(way, link.arity)
     }
 
     #[inline(never)]
@@ -38,19 +45,6 @@ impl Machine {
         self.callee = id;
         self.links.library_call = Some((id, self.continuation));
         self.enter_target(self.links.links[id.index()])
-    }
-
-    #[inline(always)]
-    fn enter_clause(&mut self, address: u32) -> u32 {
-        self.choices.level = self.choices.stack.len();
-        address
-    }
-
-    #[inline(always)]
-    fn enter_index(&mut self, root: u32, arity: u32) -> u32 {
-        self.choices.level = self.choices.stack.len();
-        let (start, end) = self.candidates(root);
-        self.try_clauses(start, end, arity as usize)
     }
 
     pub(super) fn enter_unchecked(&mut self, predicate: PredicateId) -> u32 {
@@ -61,8 +55,11 @@ impl Machine {
     #[inline]
     pub(super) fn enter_target(&mut self, link: Link) -> u32 {
         match link.target {
-            Target::Clause(address) => self.enter_clause(address),
-            Target::Indexed(root) => self.enter_index(root, link.arity),
+            Target::Clauses(root) => {
+                let way = self.way_into(root);
+                self.try_clauses(way, link.arity)
+            }
+            Target::Library => self.enter_library(link.id),
             _ => {
                 self.choices.level = self.choices.stack.len();
                 let outcome = self.enter_other(link);
@@ -71,15 +68,14 @@ impl Machine {
         }
     }
 
-    #[inline(never)]
+    #[inline]
     fn enter_other(&mut self, link: Link) -> Result<u32, Raise> {
         let arity = link.arity as usize;
         self.callee = link.id;
         match link.target {
             Target::Builtin(builtin) => {
-                self.call_builtin_on_arguments(builtin, link.id, arity).map(proceed_if)
+                self.call_builtin_on_arguments(builtin, arity).map(proceed_if)
             }
-            Target::Library => Ok(self.enter_library(link.id)),
             Target::Special(special) => self.run_special(special, arity),
             Target::Dynamic(id) => {
                 let goal =
@@ -92,9 +88,8 @@ impl Machine {
 
     #[inline(never)]
     fn enter_checked(&mut self, predicate: PredicateId) -> Result<u32, Raise> {
-        let program = Arc::clone(&self.program);
-        let called = program.predicate(predicate);
-        let (arity, chosen) = (called.functor.arity(), std::mem::take(&mut self.links.chosen));
+        let Predicate { module: caller, functor, .. } = *self.program.predicate(predicate);
+        let (arity, chosen) = (functor.arity(), std::mem::take(&mut self.links.chosen));
         if !self.heap.woken.is_empty() && self.links.controls.is_none_or(|it| it.hold != predicate)
         {
             let goal = self.current_goal(predicate, arity);
@@ -111,15 +106,17 @@ impl Machine {
             }
         }
         let link = self.link(predicate)?;
-        let defined = program.predicate(link.id);
-        if defined.takes_module(called.module) {
-            self.qualify(called.module, defined.goal_arguments, arity);
+        let defined = self.program.predicate(link.id);
+        let is_typed = defined.module == atoms::TYPED;
+        let may_wait = !defined.control.delays.is_empty() || defined.control.delay_deterministic;
+        if defined.takes_module(caller) {
+            self.qualify(caller, defined.goal_arguments, arity);
         }
         if !chosen {
-            if self.delay(link, &defined.control) {
+            if may_wait && self.delay(link, &Arc::clone(&self.program).predicate(link.id).control) {
                 return Ok(Code::PROCEED);
             }
-            if defined.module == atoms::TYPED && self.in_closure() {
+            if is_typed && self.in_closure() {
                 return Ok(self.enter_if_deterministic(link));
             }
         }

@@ -7,31 +7,38 @@
 //!
 //! Invariant: a bucket holds every clause that can match a call that reaches it.
 
+mod cases;
+mod paths;
+
 use super::Machine;
-use super::shortcut::Root;
 use crate::Map;
-use crate::program::{Compiled, PathId, Predicate, PredicateId, Program, Step};
+use crate::program::{Code, Compiled, PathId, Place, Predicate, PredicateId, Step};
 use crate::signature::Signature;
 use crate::term::{Cell, Heap, Terms};
+use cases::Cases;
 
-/// How many paths below one argument are worth trying, in a small and in a large bucket.
-const PATHS_PER_ARGUMENT: [usize; 2] = [3, 16];
-const SMALL_BUCKET: u32 = 16;
-const UNBUILT: u32 = u32::MAX;
-/// Trying this many clauses that commit at once is quicker than choosing among them.
-const FEW_CLAUSES: u32 = 4;
-pub(super) const RECENT_BITS: u32 = 4;
+/// Where a call finds its candidates.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Way {
+    /// The address of the only one, or of failure.
+    Only(u32),
+    /// The place of the first of several. See [`Indexes::address`].
+    Several(u32),
+    Switch(u32),
+    /// No call has come this way yet.
+    Unknown,
+}
 
 #[derive(Default)]
 pub(super) struct Indexes {
-    /// The code address of each candidate. A bucket is a range of these.
+    /// The code address of each candidate. Those of a bucket are followed by [`Code::FAIL`].
     addresses: Vec<u32>,
     /// The clause number of each candidate.
     numbers: Vec<u32>,
     buckets: Vec<Bucket>,
-    /// The root of each predicate, with the last clause and the declared indexes it was made for.
-    made: Map<PredicateId, (u32, Option<u32>, Vec<crate::program::Place>)>,
-    pub roots: Vec<Root>,
+    switches: Vec<Switch>,
+    /// The first bucket of each predicate, with the last clause and the declared indexes it was made for.
+    roots: Map<PredicateId, (u32, Option<u32>, Vec<Place>)>,
 }
 
 struct Bucket {
@@ -40,23 +47,31 @@ struct Bucket {
     predicate: PredicateId,
     /// The paths that were switched on to get here.
     used: Vec<PathId>,
-    switches: Option<Vec<Switch>>,
+    way: Way,
 }
 
 struct Switch {
-    path: PathId,
     argument: usize,
     steps: Box<[Step]>,
-    /// Heads that calls have shown lately, with their buckets, each at the place that it hashes to.
-    recent: [(Cell, u32); 1 << RECENT_BITS],
-    /// For each key that only itself can match, and each type that a call has shown: the bucket,
-    /// and the clauses that have that very key.
-    cases: Map<Cell, (u32, Vec<u32>)>,
-    /// The clauses with no key here, or with a type that has subtypes.
+    /// The argument again, if there are no steps and its number is small.
+    whole_argument: Option<u8>,
+    /// The way for each key that only itself can match, and for each node that a call has shown.
+    cases: Cases,
+    /// The way for any other constant or functor.
+    otherwise: Way,
+    /// The way for a call that this switch rules out no clause for.
+    next: Way,
+    bucket: u32,
+    path: PathId,
+    members: Option<Box<Members>>,
+}
+
+/// The clauses of a switch's bucket, by what they have at its path.
+#[derive(Default)]
+struct Members {
+    exact: Map<Cell, Vec<u32>>,
+    /// Those with no key there, or with a type that has subtypes.
     open: Vec<u32>,
-    /// The bucket for a constant or a functor that no clause names.
-    otherwise: u32,
-    is_filled: bool,
 }
 
 fn key_at(clause: &Compiled, path: PathId) -> Option<Cell> {
@@ -70,25 +85,82 @@ fn is_exact(signature: &Signature, key: Cell) -> bool {
             && !signature.traits(key.to_type()).admits_atoms
 }
 
+/// What a term has at the end of a path, or a variable if it has nothing there.
+#[inline(always)]
+fn head_at(heap: &Heap, term: Cell, steps: &[Step]) -> Cell {
+    let (mut pointer, mut head) = heap.follow(term);
+    for &step in steps {
+        let inner = match step {
+            Step::Inside(functor, index) if head == Cell::functor(functor) => {
+                Some(pointer.moved(1 + index as usize))
+            }
+            Step::Feature(feature) => heap.signature().peek(heap, pointer, feature),
+            _ => None,
+        };
+        let Some(inner) = inner else { return Cell::VARIABLE };
+        (pointer, head) = heap.follow(inner);
+    }
+    head
+}
+
+impl Switch {
+    #[inline(always)]
+    fn way_for(&self, head: Cell) -> Way {
+        match self.cases.get(head) {
+            Some(way) => way,
+            None if head.is_node() => Way::Unknown,
+            None => self.otherwise,
+        }
+    }
+}
+
 impl Indexes {
+    /// The address of a candidate, or [`Code::FAIL`] after the last of its bucket.
     #[inline(always)]
     pub fn address(&self, candidate: u32) -> u32 {
         self.addresses[candidate as usize]
     }
 
+    /// Where a way leads for a call. It ends at a switch only if no such call has passed that yet.
+    #[inline(never)]
+    pub fn follow(&self, mut way: Way, heap: &Heap, arguments: &[Cell]) -> Way {
+        while let Way::Switch(number) = way {
+            let switch = &self.switches[number as usize];
+            match switch.way_for(head_at(heap, arguments[switch.argument], &switch.steps)) {
+                Way::Unknown => break,
+                next => way = next,
+            }
+        }
+        way
+    }
+
+    /// The argument that a way starts by switching on, if it looks no further into it.
+    pub fn whole_argument(&self, way: Way) -> Option<u8> {
+        let Way::Switch(number) = way else { return None };
+        self.switches[number as usize].whole_argument
+    }
+
+    /// The way after such a switch, if it is known for this head.
+    #[inline(always)]
+    pub fn way_by_argument(&self, number: u32, head: Cell) -> Option<Way> {
+        let switch = &self.switches[number as usize];
+        switch.whole_argument?;
+        let way = switch.way_for(head);
+        (way != Way::Unknown).then_some(way)
+    }
+
+    /// The bucket of all clauses of a predicate.
     pub fn root(&mut self, id: PredicateId, predicate: &Predicate) -> u32 {
-        let (last, declared) =
-            (predicate.compiled.last().map(|clause| clause.address), &predicate.control.indexes);
+        let last = predicate.compiled.last().map(|clause| clause.address);
+        let declared = &predicate.control.indexes;
         if let Some((root, ..)) =
-            self.made.get(&id).filter(|made| made.1 == last && made.2 == *declared)
+            self.roots.get(&id).filter(|root| root.1 == last && root.2 == *declared)
         {
             return *root;
         }
         let all: Vec<_> = (0..predicate.compiled.len() as u32).collect();
-        let bucket = self.add_bucket(id, predicate, &all, Vec::new());
-        let root = self.roots.len() as u32;
-        self.roots.push(Root::new(bucket));
-        self.made.insert(id, (root, last, declared.clone()));
+        let root = self.add_bucket(id, predicate, &all, Vec::new());
+        self.roots.insert(id, (root, last, declared.clone()));
         root
     }
 
@@ -100,232 +172,145 @@ impl Indexes {
         used: Vec<PathId>,
     ) -> u32 {
         let start = self.numbers.len() as u32;
+        let end = start + clauses.len() as u32;
+        let addresses = clauses.iter().map(|&number| predicate.compiled[number as usize].address);
+        self.addresses.extend(addresses.chain([Code::FAIL]));
         self.numbers.extend(clauses);
-        self.addresses
-            .extend(clauses.iter().map(|&number| predicate.compiled[number as usize].address));
-        let switches = (clauses.len() < 2).then(Vec::new);
-        self.buckets.push(Bucket {
-            start,
-            end: self.numbers.len() as u32,
-            predicate: id,
-            used,
-            switches,
-        });
+        self.numbers.push(u32::MAX);
+        let way = if clauses.len() < 2 { Way::Only(self.address(start)) } else { Way::Unknown };
+        self.buckets.push(Bucket { start, end, predicate: id, used, way });
         self.buckets.len() as u32 - 1
     }
 
-    /// The useful switches of a bucket: the declared ones, then the most selective.
-    #[cold]
-    fn choose_switches(&mut self, program: &Program, bucket: u32) {
-        let Bucket { start, end, predicate, ref used, .. } = self.buckets[bucket as usize];
-        let (predicate, size) = (program.predicate(predicate), u64::from(end - start));
-        let clauses = self.numbers[start as usize..end as usize].iter();
-        let clauses = clauses.map(|&number| &predicate.compiled[number as usize]);
-        // A root has yet to tell functors apart, which pays, whereas a counter takes too many values.
-        let is_counter = |&(_, key): &(PathId, Cell)| key.is_integer();
-        if end - start <= FEW_CLAUSES
-            && clauses.clone().rev().skip(1).all(|clause| clause.commits)
-            && (!used.is_empty() || clauses.take(1).any(|first| first.keys.iter().any(is_counter)))
-        {
-            self.buckets[bucket as usize].switches = Some(Vec::new());
-            return;
-        }
-        let mut counts = Map::<(PathId, Cell), u64>::default();
-        for &number in &self.numbers[start as usize..end as usize] {
-            predicate.compiled[number as usize]
-                .keys
-                .iter()
-                .for_each(|&key| *counts.entry(key).or_default() += 1);
-        }
-        // For each path, how many clauses have a key, and how many pairs of them have the same.
-        let mut paths = Map::<PathId, (u64, u64)>::default();
-        for ((path, _), count) in counts {
-            let (keyed, pairs) = paths.entry(path).or_default();
-            (*keyed, *pairs) = (*keyed + count, *pairs + count * count);
-        }
-        let declared: Vec<_> = (predicate.control.indexes.iter())
-            .filter_map(|place| {
-                program.paths.find(
-                    [Step::Argument(place.argument as u32)]
-                        .into_iter()
-                        .chain(place.path.iter().map(|&f| Step::Feature(f))),
-                )
-            })
-            .collect();
-        let mut ranked: Vec<_> = (paths.into_iter())
-            .filter(|&(path, (_, pairs))| pairs < size * size && !used.contains(&path))
-            .map(|(path, (keyed, pairs))| {
-                let steps = program.paths.steps(path);
-                let is_declared =
-                    declared.iter().any(|&place| steps.starts_with(&program.paths.steps(place)));
-                (!is_declared, pairs + (size - keyed) * size, steps.len(), path, steps)
-            })
-            .collect();
-        ranked.sort_by_key(|&(undeclared, cost, depth, path, _)| (undeclared, cost, depth, path));
-        let most = PATHS_PER_ARGUMENT[usize::from(end - start > SMALL_BUCKET)];
-        let mut switches: Vec<Switch> = Vec::new();
-        for (undeclared, _, depth, path, steps) in ranked {
-            let Step::Argument(argument) = steps[0] else { continue };
-            let argument = argument as usize;
-            if !undeclared
-                || depth == 1
-                || switches.iter().filter(|other| other.argument == argument).count() < most
-            {
-                let (steps, cases) = (steps[1..].into(), Map::default());
-                switches.push(Switch {
-                    path,
-                    argument,
-                    steps,
-                    recent: [(Cell::VARIABLE, UNBUILT); 1 << RECENT_BITS],
-                    cases,
-                    open: Vec::new(),
-                    otherwise: UNBUILT,
-                    is_filled: false,
-                });
-            }
-        }
-        self.buckets[bucket as usize].switches = Some(switches);
+    fn clauses(&self, bucket: u32) -> &[u32] {
+        let Bucket { start, end, .. } = self.buckets[bucket as usize];
+        &self.numbers[start as usize..end as usize]
     }
-
-    fn switch_mut(&mut self, bucket: u32, path: PathId) -> &mut Switch {
-        let mut switches = self.buckets[bucket as usize].switches.iter_mut().flatten();
-        switches.find(|switch| switch.path == path).expect("the path is one of the bucket's")
-    }
-
-    /// The bucket of the clauses that agree with a key, made now.
-    #[cold]
-    fn branch(
-        &mut self,
-        program: &Program,
-        heap: &mut Heap,
-        bucket: u32,
-        path: PathId,
-        key: Cell,
-    ) -> u32 {
-        let Bucket { start, end, predicate: id, .. } = self.buckets[bucket as usize];
-        let (predicate, signature) = (program.predicate(id), &*program.signature);
-        let key_of = |number: u32, path| key_at(&predicate.compiled[number as usize], path);
-        let needs_all = !self.switch_mut(bucket, path).is_filled || !is_exact(signature, key);
-        let all = if needs_all {
-            self.numbers[start as usize..end as usize].to_vec()
-        } else {
-            Vec::new()
-        };
-        let switch = self.switch_mut(bucket, path);
-        if !std::mem::replace(&mut switch.is_filled, true) {
-            for &number in &all {
-                match key_of(number, path).filter(|&key| is_exact(signature, key)) {
-                    Some(key) => {
-                        switch.cases.entry(key).or_insert((UNBUILT, Vec::new())).1.push(number)
-                    }
-                    None => switch.open.push(number),
-                }
-            }
-        }
-        let is_named = key.is_node() || switch.cases.contains_key(&key);
-        let mut clauses = match switch.cases.get_mut(&key) {
-            _ if !is_exact(signature, key) => all,
-            Some((_, own)) => [&std::mem::take(own), &switch.open[..]].concat(),
-            None => switch.open.clone(),
-        };
-
-        clauses.retain(|&number| {
-            !is_named || key_of(number, path).is_none_or(|own| heap.compatible(own, key))
-        });
-        clauses.sort_unstable();
-        let child = if clauses.len() == (end - start) as usize {
-            bucket
-        } else {
-            let used = [&self.buckets[bucket as usize].used[..], &[path]].concat();
-            self.add_bucket(id, predicate, &clauses, used)
-        };
-        let switch = self.switch_mut(bucket, path);
-        if is_named {
-            switch.cases.insert(key, (child, Vec::new()));
-        } else {
-            switch.otherwise = child;
-        }
-        child
-    }
-}
-
-impl Switch {
-    /// What the call has at this switch's path, if it has anything.
-    #[inline(always)]
-    fn head(&self, heap: &Heap, arguments: &[Cell]) -> Option<Cell> {
-        let (mut pointer, mut head) = heap.follow(arguments[self.argument]);
-        for &step in &self.steps {
-            let inner = match step {
-                Step::Inside(functor, index) if head == Cell::functor(functor) => {
-                    Cell::pointer(pointer.address() + 1 + index as usize)
-                }
-                Step::Feature(feature) => heap.signature().peek(heap, pointer, feature)?,
-                _ => return None,
-            };
-            (pointer, head) = heap.follow(inner);
-        }
-        (!head.is_variable()).then_some(head)
-    }
-}
-
-#[inline(always)]
-pub(super) fn recent_place(head: Cell) -> usize {
-    (head.bits().wrapping_mul(0x9e37_79b9) >> (u32::BITS - RECENT_BITS)) as usize
 }
 
 impl Machine {
-    /// The range of a bucket's clauses, if it has no switch.
-    pub(super) fn final_range(&mut self, bucket: u32) -> Option<(u32, u32)> {
-        if self.indexes.buckets[bucket as usize].switches.is_none() {
-            self.indexes.choose_switches(&self.program, bucket);
-        }
-        let Bucket { start, end, switches, .. } = &self.indexes.buckets[bucket as usize];
-        switches.as_ref().is_some_and(Vec::is_empty).then_some((*start, *end))
-    }
-
-    /// The first switch that the call in the argument registers takes, if that is on an argument itself.
-    pub(super) fn argument_switch(&self, bucket: u32) -> Option<(usize, PathId)> {
-        let mut switches = self.indexes.buckets[bucket as usize].switches.iter().flatten();
-        let first = switches.find(|switch| switch.head(&self.heap, &self.registers).is_some())?;
-        first.steps.is_empty().then_some((first.argument, first.path))
-    }
-
-    /// The range of a bucket's candidates for the call in the argument registers.
-    #[inline(never)]
-    pub(super) fn narrow(&mut self, mut current: u32) -> (u32, u32) {
-        'narrow: loop {
-            let bucket = &self.indexes.buckets[current as usize];
-            let Some(switches) = &bucket.switches else {
-                self.indexes.choose_switches(&self.program, current);
-                continue;
-            };
-            for switch in switches {
-                let Some(head) = switch.head(&self.heap, &self.registers) else { continue };
-                let (seen, child) = switch.recent[recent_place(head)];
-                if seen != head {
-                    current = self.switch_on(current, switch.path, head);
-                    continue 'narrow;
-                }
-                if child != current {
-                    current = child;
-                    continue 'narrow;
-                }
-            }
-            return (bucket.start, bucket.end);
+    /// The candidates for the call in the argument registers: [`Way::Only`] or [`Way::Several`].
+    #[inline]
+    pub(super) fn candidates(&mut self, mut way: Way) -> Way {
+        loop {
+            way = self.indexes.follow(way, &self.heap, &self.registers);
+            let Way::Switch(number) = way else { return way };
+            let switch = &self.indexes.switches[number as usize];
+            let head = head_at(&self.heap, self.registers[switch.argument], &switch.steps);
+            way = self.add_case(number as usize, head);
         }
     }
 
-    /// The bucket that a head leads to, which is then noted as recent.
-    #[inline(never)]
-    pub(super) fn switch_on(&mut self, bucket: u32, path: PathId, head: Cell) -> u32 {
+    /// Where the call in the argument registers goes on in a bucket.
+    #[inline]
+    pub(super) fn way_into(&mut self, bucket: u32) -> Way {
+        if self.indexes.buckets[bucket as usize].way == Way::Unknown {
+            self.add_switches(bucket);
+        }
+        self.indexes.buckets[bucket as usize].way
+    }
+
+    #[cold]
+    fn add_switches(&mut self, bucket: u32) {
+        let Bucket { start, predicate, ref used, .. } = self.indexes.buckets[bucket as usize];
+        let mut paths = paths::useful(&self.program, predicate, self.indexes.clauses(bucket), used);
+        // Later calls mostly bind what the first one binds, so they need not look at the rest first.
+        let is_bound = |path: &paths::Path| {
+            !head_at(&self.heap, self.registers[path.argument], &path.steps).is_variable()
+        };
+        if let Some(first) = paths.iter().position(is_bound)
+            && paths[first].steps.is_empty()
+        {
+            paths[..=first].rotate_right(1);
+        }
+        let mut way = Way::Several(start);
+        for paths::Path { id, argument, steps } in paths.into_iter().rev() {
+            let mut cases = Cases::default();
+            cases.insert(Cell::VARIABLE, way);
+            self.indexes.switches.push(Switch {
+                argument,
+                whole_argument: if steps.is_empty() { argument.try_into().ok() } else { None },
+                steps,
+                cases,
+                otherwise: Way::Unknown,
+                next: way,
+                bucket,
+                path: id,
+                members: None,
+            });
+            way = Way::Switch(self.indexes.switches.len() as u32 - 1);
+        }
+        self.indexes.buckets[bucket as usize].way = way;
+    }
+
+    /// Finds and notes the way from a switch for a call that has this head there.
+    #[cold]
+    fn add_case(&mut self, number: usize, head: Cell) -> Way {
+        self.sort_members(number);
         let key = if head.is_node() { Cell::unfilled(head.to_type()) } else { head };
-        let switch = self.indexes.switch_mut(bucket, path);
-        let unseen = if key.is_node() { UNBUILT } else { switch.otherwise };
-        let mut child = switch.cases.get(&key).map_or(unseen, |&(child, _)| child);
-        if child == UNBUILT {
-            child = self.indexes.branch(&self.program, &mut self.heap, bucket, path, key);
+        let known = self.indexes.switches[number].cases.get(key);
+        let way = match known {
+            Some(Way::Unknown) | None => self.branch(number, key),
+            Some(way) => way,
+        };
+        let switch = &mut self.indexes.switches[number];
+        if known.is_some() || head.is_node() {
+            switch.cases.insert(key, way);
+            switch.cases.insert(head, way);
+        } else {
+            switch.otherwise = way;
         }
-        self.indexes.switch_mut(bucket, path).recent[recent_place(head)] = (head, child);
-        child
+        way
+    }
+
+    /// Sorts a switch's clauses by their keys, if that has not been done.
+    fn sort_members(&mut self, number: usize) {
+        let Switch { bucket, path, members: None, .. } = self.indexes.switches[number] else {
+            return;
+        };
+        let predicate = self.program.predicate(self.indexes.buckets[bucket as usize].predicate);
+        let mut members = Members::default();
+        for &clause in self.indexes.clauses(bucket) {
+            match key_at(&predicate.compiled[clause as usize], path) {
+                Some(key) if is_exact(&self.program.signature, key) => {
+                    members.exact.entry(key).or_default().push(clause);
+                }
+                _ => members.open.push(clause),
+            }
+        }
+        let switch = &mut self.indexes.switches[number];
+        for &key in members.exact.keys().filter(|key| !key.is_variable()) {
+            switch.cases.insert(key, Way::Unknown);
+        }
+        switch.members = Some(Box::new(members));
+    }
+
+    /// The way into a new bucket, of the clauses of a switch that agree with a key.
+    fn branch(&mut self, number: usize, key: Cell) -> Way {
+        let Switch { bucket, path, next, ref mut members, .. } = self.indexes.switches[number];
+        let members = members.as_mut().expect("they have been sorted");
+        let own = members.exact.remove(&key);
+        // The bucket for `otherwise` serves every key that no clause names, so it rules out no type.
+        let is_named = key.is_node() || own.is_some();
+        let mut clauses = if is_exact(&self.program.signature, key) {
+            [&own.unwrap_or_default(), &members.open[..]].concat()
+        } else {
+            self.indexes.clauses(bucket).to_vec()
+        };
+        let id = self.indexes.buckets[bucket as usize].predicate;
+        let predicate = self.program.predicate(id);
+        if is_named {
+            clauses.retain(|&clause| {
+                let own = key_at(&predicate.compiled[clause as usize], path);
+                own.is_none_or(|own| self.heap.compatible(own, key))
+            });
+        }
+        if clauses.len() == self.indexes.clauses(bucket).len() {
+            return next;
+        }
+        clauses.sort_unstable();
+        let used = [&self.indexes.buckets[bucket as usize].used[..], &[path]].concat();
+        let child = self.indexes.add_bucket(id, predicate, &clauses, used);
+        self.way_into(child)
     }
 }

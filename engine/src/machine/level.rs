@@ -4,7 +4,7 @@
 use super::choice::Alternative;
 use super::{FRAME_RETURN, FRAME_SLOTS, Machine, Special};
 use crate::program::{Code, Op};
-use crate::term::{Address, Cell, Functor, Terms, atoms};
+use crate::term::{Address, Cell, Functor, Heap, Terms, atoms};
 
 /// Its argument is twice the number of choices, plus one for a plain cut.
 const LEVEL: Functor = Functor::known(atoms::LEVEL, 1);
@@ -23,23 +23,29 @@ pub enum Pruning {
     Condition,
 }
 
+#[inline(always)]
+pub(super) fn term(heap: &mut Heap, level: usize, is_plain: bool) -> Cell {
+    let term = Cell::pointer(heap.top());
+    let cells = [Cell::functor(LEVEL), Cell::index(2 * level + usize::from(is_plain))];
+    heap.cells.extend_from_slice(&cells);
+    term
+}
+
+/// The level in a level term. Any other term cuts nothing.
+#[inline(always)]
+pub(super) fn of(heap: &Heap, term: Cell) -> usize {
+    heap.split(term, atoms::LEVEL).map_or(usize::MAX, |[level]| heap.head(level).to_index() / 2)
+}
+
 impl Machine {
     #[inline]
     pub(super) fn level_term(&mut self, level: usize) -> Cell {
-        self.cut_level_term(level, false)
+        term(&mut self.heap, level, false)
     }
 
-    #[inline]
-    pub(super) fn cut_level_term(&mut self, level: usize, is_plain: bool) -> Cell {
-        self.heap.compound(atoms::LEVEL, &[Cell::index(2 * level + usize::from(is_plain))])
-    }
-
-    /// The level in a level term. Any other term cuts nothing.
     #[inline]
     pub(super) fn level_of(&self, term: Cell) -> usize {
-        self.heap
-            .split(term, atoms::LEVEL)
-            .map_or(usize::MAX, |[level]| self.heap.head(level).to_index() / 2)
+        of(&self.heap, term)
     }
 
     /// The goal that a frame holds, if it holds one.
@@ -75,31 +81,32 @@ impl Machine {
         false
     }
 
-    /// Each frame of the continuation that holds a level term, and where that term's argument lies.
-    fn held_levels(&self) -> impl Iterator<Item = (Address, Address)> {
-        self.frames().flat_map(move |frame| {
-            let (holder, head) =
-                self.heap.follow(self.saved_goal(frame).unwrap_or(Cell::pointer(frame)));
-            let width = if head.is_functor() { head.width() } else { 0 };
-            (1..=width).filter_map(move |offset| {
-                let (term, head) = self.heap.follow(Cell::pointer(holder.address() + offset));
-                (head == Cell::functor(LEVEL)).then(|| (frame, term.address() + 1))
-            })
+    /// Where the arguments of the level terms lie that a frame holds.
+    #[inline]
+    fn levels_in(&self, frame: Address) -> impl Iterator<Item = Address> {
+        let (holder, head) =
+            self.heap.follow(self.saved_goal(frame).unwrap_or(Cell::pointer(frame)));
+        let width = if head.is_functor() { head.width() } else { 0 };
+        (1..width + 1).filter_map(move |offset| {
+            let (term, head) = self.heap.follow(holder.moved(offset));
+            (head == Cell::functor(LEVEL)).then(|| term.address() + 1)
         })
     }
 
     pub fn pruning(&self) -> Pruning {
         let mut pruning = Pruning::None;
-        for (frame, address) in self.held_levels() {
-            if !self.heap.head(Cell::pointer(address)).to_index().is_multiple_of(2) {
-                pruning = Pruning::Cut;
-            } else if self.calls_special(frame, Special::ExitCatch) {
-                pruning = pruning.max(Pruning::Catch);
-            } else {
-                let takes_all =
-                    self.calls_special(frame, Special::AddToBag) || self.has_soft_cut(frame);
-                let is_collected = takes_all && pruning < Pruning::Cut;
-                return if is_collected { Pruning::Collect } else { Pruning::Condition };
+        for frame in self.frames() {
+            for address in self.levels_in(frame) {
+                if !self.heap.head(Cell::pointer(address)).to_index().is_multiple_of(2) {
+                    pruning = Pruning::Cut;
+                } else if self.calls_special(frame, Special::ExitCatch) {
+                    pruning = pruning.max(Pruning::Catch);
+                } else {
+                    let takes_all =
+                        self.calls_special(frame, Special::AddToBag) || self.has_soft_cut(frame);
+                    let is_collected = takes_all && pruning < Pruning::Cut;
+                    return if is_collected { Pruning::Collect } else { Pruning::Condition };
+                }
             }
         }
         pruning
@@ -134,7 +141,8 @@ impl Machine {
             self.push_choice(Alternative::Catch, &parts[2..]);
         }
         self.continuation = continuation;
-        for (_, address) in self.held_levels().collect::<Vec<_>>() {
+        let held: Vec<_> = self.frames().flat_map(|frame| self.levels_in(frame)).collect();
+        for address in held {
             let level = match reopened.iter().find(|&&(own, _)| own == address) {
                 Some(&(_, level)) => 2 * level,
                 None => 2 * self.choices.stack.len() + 1,

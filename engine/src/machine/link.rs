@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use super::shortcut::Shortcut;
 use super::suspend::Controls;
 use super::{Machine, Raise, Special};
 use crate::Map;
@@ -23,8 +24,8 @@ pub enum Tabled {
 #[derive(Clone, Copy)]
 pub(super) enum Target {
     Unlinked,
-    Clause(u32),
-    Indexed(u32),
+    /// The bucket of all its clauses.
+    Clauses(u32),
     /// The way from a program into a predicate that the library defines by clauses.
     Library,
     Dynamic(DynamicId),
@@ -56,6 +57,8 @@ pub(super) enum Callee {
 #[derive(Default)]
 pub(super) struct Links {
     pub links: Vec<Link>,
+    /// One for each link.
+    pub shortcuts: Vec<Shortcut>,
     /// What goals built at run time were found to call.
     named: Map<(Atom, Functor), PredicateId>,
     pub tabled: Map<PredicateId, Tabled>,
@@ -82,9 +85,16 @@ impl Links {
         self.links.is_empty()
     }
 
+    fn unlink(&mut self) {
+        self.links.fill(UNLINKED);
+        self.shortcuts.fill(Shortcut::NONE);
+    }
+
     pub fn reset(&mut self, predicates: usize) {
         self.links.clear();
         self.links.resize(predicates, UNLINKED);
+        self.shortcuts.clear();
+        self.shortcuts.resize(predicates, Shortcut::NONE);
         self.named.clear();
         self.constraints.clear();
     }
@@ -94,6 +104,10 @@ impl Machine {
     /// Whether every call of a predicate is tabled.
     pub(super) fn tables(&self, predicate: PredicateId) -> bool {
         self.links.tabled.get(&predicate) == Some(&Tabled::Always)
+    }
+
+    pub fn tabled(&self) -> &Map<PredicateId, Tabled> {
+        &self.links.tabled
     }
 
     /// Says which predicates are tabled.
@@ -132,11 +146,17 @@ impl Machine {
         callee
     }
 
+    #[inline]
     pub(super) fn link(&mut self, predicate: PredicateId) -> Result<Link, Raise> {
         let known = self.links.links[predicate.index()];
         if !matches!(known.target, Target::Unlinked) {
             return Ok(known);
         }
+        self.new_link(predicate)
+    }
+
+    #[cold]
+    fn new_link(&mut self, predicate: PredicateId) -> Result<Link, Raise> {
         let program = Arc::clone(&self.program);
         let called = program.predicate(predicate);
         let callee = if called.is_defined() {
@@ -154,24 +174,24 @@ impl Machine {
             Some(Callee::Dynamic(id)) => {
                 let checked =
                     !called.control.delays.is_empty() || self.links.tabled.contains_key(&predicate);
-                Link { target: Target::Dynamic(id), id: predicate, arity, checked, branches: true }
+                let target = Target::Dynamic(id);
+                Link { target, id: predicate, arity, checked, branches: true }
             }
             Some(Callee::Static(id)) if id != predicate => {
                 let link = self.link(id)?;
                 let qualifies = program.predicate(id).takes_module(called.module);
                 let enters_library = program.predicate(id).module == atoms::LIBRARY
                     && called.module != atoms::TYPED
-                    && matches!(link.target, Target::Clause(_) | Target::Indexed(_));
+                    && matches!(link.target, Target::Clauses(_));
                 let target = if enters_library { Target::Library } else { link.target };
                 Link { target, checked: link.checked || qualifies, ..link }
             }
             Some(Callee::Static(id)) => {
-                let target = match (called.definition, &called.compiled[..]) {
-                    (Definition::Builtin(builtin), _) => Target::Builtin(builtin),
-                    (Definition::Special(special), _) => Target::Special(special),
-                    (Definition::Host, _) => Target::Host,
-                    (_, [only]) => Target::Clause(only.address),
-                    _ => Target::Indexed(self.indexes.root(id, called)),
+                let target = match called.definition {
+                    Definition::Builtin(builtin) => Target::Builtin(builtin),
+                    Definition::Special(special) => Target::Special(special),
+                    Definition::Host => Target::Host,
+                    _ => Target::Clauses(self.indexes.root(id, called)),
                 };
                 let control = &called.control;
                 let typed = called.module == atoms::TYPED && called.part_of.is_none();
@@ -202,7 +222,7 @@ impl Machine {
 
     /// Whether a call to an unknown predicate fails, as under the flag `unknown = fail`.
     pub fn set_unknown_fails(&mut self, fails: bool) {
-        self.links.links.fill(UNLINKED);
+        self.links.unlink();
         self.database.unknown_fails = fails;
     }
 
@@ -210,7 +230,7 @@ impl Machine {
     pub fn declare_dynamic(&mut self, module: Atom, functor: Functor) -> DynamicId {
         self.database.find(module, functor).unwrap_or_else(|| {
             // The new predicate may hide one that calls have been linked to.
-            self.links.links.fill(UNLINKED);
+            self.links.unlink();
             self.links.named.clear();
             self.database.declare(module, functor)
         })

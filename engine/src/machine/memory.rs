@@ -45,7 +45,14 @@ impl Machine {
     }
 
     /// An error unless there is room for this many more cells.
+    #[inline]
     pub fn reserve(&mut self, cells: usize) -> Result<(), Raise> {
+        /// As many cells as any clause may take unasked. The next poll sees them.
+        const FEW_CELLS: usize = 32;
+        if cells <= FEW_CELLS { Ok(()) } else { self.reserve_many(cells) }
+    }
+
+    fn reserve_many(&mut self, cells: usize) -> Result<(), Raise> {
         self.spend(cells);
         let needed = cells.saturating_mul(size_of::<Cell>());
         if needed > self.free_bytes() {

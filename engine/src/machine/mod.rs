@@ -12,8 +12,10 @@
 
 mod alarm;
 mod assign;
+mod attempts;
 mod attributes;
 mod cancel;
+mod cells;
 mod choice;
 mod cleanup;
 mod closure;
@@ -23,6 +25,7 @@ mod dynamic;
 mod enter;
 mod evaluate;
 mod exception;
+mod flat;
 mod frames;
 mod index;
 mod level;
@@ -33,10 +36,13 @@ mod message;
 mod observe;
 mod occurs;
 mod operands;
+mod quick;
+mod rows;
 mod run;
 mod runaway;
 mod shortcut;
 mod special;
+mod step;
 mod suspend;
 
 use std::any::{Any, TypeId};
@@ -82,6 +88,11 @@ const FRAME_RETURN: usize = 1;
 const FRAME_PARENT: usize = 2;
 const FRAME_SLOTS: usize = 3;
 
+/// Marks a path as rare, so that the compiler keeps the inner loop's values in registers at its expense.
+#[cold]
+#[inline(always)]
+fn rarely() {}
+
 pub struct Machine {
     pub heap: Heap,
     pub syntax: Arc<Syntax>,
@@ -94,6 +105,8 @@ pub struct Machine {
     #[allow(clippy::redundant_allocation)]
     program: Arc<Arc<Program>>,
     registers: Vec<Cell>,
+    /// The arguments of a call, on their way into the registers.
+    passed: Vec<Cell>,
     continuation: Cell,
     /// Where the next run starts.
     next: u32,
@@ -132,6 +145,7 @@ impl Machine {
             cancel: Cancel::default(),
             calls: 0,
             registers: vec![Cell::NIL; program.code.registers],
+            passed: Vec::new(),
             program: Arc::new(program),
             continuation,
             next: Code::FAIL,
@@ -269,6 +283,7 @@ impl Machine {
         self.next = self.program.predicate(predicate).compiled[number].address;
     }
 
+    #[inline]
     fn set_arguments(&mut self, arguments: &[Cell]) {
         self.reserve_registers(arguments.len());
         self.registers[..arguments.len()].copy_from_slice(arguments);

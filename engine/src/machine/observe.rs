@@ -1,7 +1,7 @@
 //! Showing a run to a debugger, by the ports of Byrd (1980) and a few more for coroutining.
 //!
-//! With an observer, every call is linked to the checked entry and the instruction loop is a second
-//! copy. Without one, neither holds a test for it.
+//! With an observer, every call is linked to the checked entry and instructions run in their
+//! general form. So the inner loop holds no test for it.
 
 use super::choice::Alternative;
 use super::link::Link;

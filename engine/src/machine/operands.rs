@@ -1,11 +1,59 @@
-//! The instructions that work on terms: matching, building and built-in calls.
+//! The instructions that work on terms alone: matching and building.
 
-use super::{Machine, Outcome};
-use crate::program::{Builtin, PredicateId, take_counted};
+use super::rarely;
+use crate::program::{Code, Op, Test, take_counted};
 use crate::signature::Type;
-use crate::term::{Cell, Terms};
+use crate::term::{Cell, Heap, Terms};
 
-const MOST_BUILTIN_ARGUMENTS: usize = 8;
+pub(super) struct Matcher<'a> {
+    pub heap: &'a mut Heap,
+    pub registers: &'a mut [Cell],
+}
+
+/// Runs the general form of an instruction, and returns the address to go on at, which may be
+/// [`Code::FAIL`]. It does nothing if the heap and the registers are not enough.
+#[inline(never)]
+pub(super) fn term_step(
+    heap: &mut Heap,
+    registers: &mut [Cell],
+    code: &Code,
+    address: u32,
+) -> Option<u32> {
+    let mut terms = Matcher { heap, registers };
+    let from = |start: u32| &code.operands[start as usize..];
+    let mut next = address + 1;
+    let succeeded = match code.ops[address as usize] {
+        Op::Match { register, operands } => terms.match_compound(register, from(operands)),
+        Op::MatchWhole { register, operands, skip } => {
+            let matches = terms.match_whole(register, from(operands));
+            next += matches.map_or(0, |_| skip);
+            matches != Some(false)
+        }
+        Op::MatchConstant { register, constant } => {
+            terms.unify_constant(terms.register(register), constant)
+        }
+        Op::Unify { left, right } => terms.unify(terms.register(left), terms.register(right)),
+        Op::Constrain { register, to } => terms.heap.constrain(terms.register(register), to),
+        Op::Open { register, node, at_least } => terms.open(register, node, at_least),
+        Op::Slot { node, slot, register } => terms.load_slot(node, slot, register),
+        Op::Set { register, value } => terms.set(register, value),
+        Op::Build { register, operands } => terms.build(register, from(operands)),
+        Op::BuildFlat { register, operands } => {
+            terms.registers[register as usize] = terms.built_pattern(from(operands));
+            true
+        }
+        Op::Test { register, test } => test.passes(terms.heap.head(terms.register(register))),
+        Op::Evaluate { register, operands } => terms.evaluate(register, from(operands))?,
+        Op::Compare { comparison, operands } => terms.compare(comparison, from(operands))?,
+        _ => return None,
+    };
+    Some(if succeeded { next } else { Code::FAIL })
+}
+
+#[inline(never)]
+fn unify_in_full(heap: &mut Heap, left: Cell, right: Cell) -> bool {
+    heap.unify(left, right)
+}
 
 /// The term that a register stands for. Any other operand stands for itself.
 #[inline(always)]
@@ -23,62 +71,98 @@ fn written(operand: Cell, address: usize, registers: &mut [Cell]) -> Cell {
     Cell::VARIABLE
 }
 
-impl Machine {
+impl Matcher<'_> {
     #[inline(always)]
-    pub(super) fn register(&self, number: u32) -> Cell {
-        self.registers[number as usize]
+    pub fn register(&self, number: impl Into<u32>) -> Cell {
+        self.registers[number.into() as usize]
     }
 
     #[inline(always)]
-    pub(super) fn operand(&self, operand: Cell) -> Cell {
-        value_of(operand, &self.registers)
-    }
-
-    #[inline(always)]
-    pub(super) fn set_register(&mut self, register: u32, value: Cell) -> bool {
+    pub fn set(&mut self, register: u32, value: Cell) -> bool {
         self.registers[register as usize] =
             if value.is_constant() { value } else { self.heap.push(value) };
         true
     }
 
     #[inline(always)]
-    pub(super) fn open(&mut self, register: u32, node: u32, at_least: Type) -> bool {
+    pub fn open(&mut self, register: u32, node: u32, at_least: Type) -> bool {
         let opened = self.heap.open(self.register(register), at_least);
         opened.inspect(|&opened| self.registers[node as usize] = opened).is_some()
     }
 
     #[inline(always)]
-    pub(super) fn load_slot(&mut self, node: u32, slot: u32, register: u32) -> bool {
+    pub fn load_slot(&mut self, node: u32, slot: u32, register: u32) -> bool {
         self.registers[register as usize] =
             self.heap.term_at(self.register(node).address() + 1 + slot as usize);
         true
     }
 
-    /// [`crate::term::Heap::unify`], with the cases of plain Prolog in line.
+    /// `arg/3` on the argument registers, if they hold a number and a compound.
     #[inline(always)]
-    pub(super) fn unify(&mut self, left: Cell, right: Cell) -> bool {
-        let ((left, left_head), (right, right_head)) =
-            (self.heap.follow(left), self.heap.follow(right));
-        let value = |term: Cell, head: Cell| if head.is_constant() { head } else { term };
-        if left_head == Cell::VARIABLE && (right_head != Cell::VARIABLE || left > right) {
-            self.heap.set(left.address(), value(right, right_head));
-        } else if right_head == Cell::VARIABLE && left != right {
-            self.heap.set(right.address(), value(left, left_head));
-        } else if left_head.is_constant() && right_head.is_constant() {
-            return left_head == right_head;
-        } else if left != right {
-            return self.heap.unify(left, right);
+    pub fn arg(&mut self) -> Option<bool> {
+        let place = self.head(self.registers[0]);
+        let (pointer, head) = self.follow(self.registers[1]);
+        if !place.is_integer() || !Test::Compound.passes(head) {
+            return None;
         }
+        let is_inside = (1..=head.width() as i32).contains(&place.to_integer());
+        Some(is_inside && self.unify(pointer.moved(place.to_index()), self.registers[2]))
+    }
+
+    /// [`Heap::unify`], with the cases of plain Prolog in line.
+    #[inline(always)]
+    pub fn unify(&mut self, left: Cell, right: Cell) -> bool {
+        let (left, left_head) = self.follow(left);
+        if left_head.is_constant() {
+            return self.unify_constant(right, left_head);
+        }
+        let (right, right_head) = self.follow(right);
+        if left == right {
+            return true;
+        }
+        let (variable, value) = if left_head == Cell::VARIABLE && right_head.is_constant() {
+            (left, right_head)
+        } else if left_head == Cell::VARIABLE && (right_head != Cell::VARIABLE || left > right) {
+            (left, right)
+        } else if right_head == Cell::VARIABLE {
+            (right, left)
+        } else if left_head != right_head && left_head.is_functor() && !right_head.is_node() {
+            return false;
+        } else {
+            rarely();
+            return unify_in_full(self.heap, left, right);
+        };
+        self.bind(variable, value);
         true
     }
 
     #[inline(always)]
-    pub(super) fn match_compound(&mut self, register: u32, mut pattern: &[Cell]) -> bool {
+    pub fn unify_constant(&mut self, term: Cell, constant: Cell) -> bool {
+        let (pointer, head) = self.follow(term);
+        if head == constant {
+            true
+        } else if head == Cell::VARIABLE {
+            self.bind(pointer, constant);
+            true
+        } else if head.is_node() {
+            rarely();
+            unify_in_full(self.heap, pointer, constant)
+        } else {
+            false
+        }
+    }
+
+    #[inline(always)]
+    fn match_compound(&mut self, register: u32, mut pattern: &[Cell]) -> bool {
         let mut term = self.register(register);
         'compound: loop {
-            let (functor, (pointer, head)) = (pattern[0], self.heap.follow(term));
-            if head != functor {
-                return head.is_variable() && self.bind_to_pattern(pointer, head, pattern);
+            let (functor, (pointer, head)) = (pattern[0], self.follow(term));
+            if head.is_variable() {
+                let term = self.built_pattern(pattern);
+                self.heap.overwrite(pointer.address(), head, term);
+                return true;
+            } else if head != functor {
+                return false;
             }
             let start = pointer.address();
             let arity = functor.to_functor().arity();
@@ -95,65 +179,36 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn match_pair(&mut self, register: u32, operands: &[Cell]) -> bool {
-        let &[functor, first, second] = operands.first_chunk().expect("a pair has three operands");
-        let (pointer, head) = self.heap.follow(self.register(register));
-        if head == functor {
-            return self.match_argument(first, pointer.address() + 1)
-                && self.match_argument(second, pointer.address() + 2);
-        } else if !head.is_variable() {
-            return false;
-        }
-        let pair = self.pair(functor, first, second);
-        self.heap.overwrite(pointer.address(), head, pair);
-        true
-    }
-
-    #[inline(always)]
     fn match_argument(&mut self, operand: Cell, address: usize) -> bool {
         if operand.is_mark() {
             self.registers[operand.to_index()] = self.heap.term_at(address);
             true
         } else if operand.is_pointer() {
-            self.unify(self.registers[operand.address()], Cell::pointer(address))
+            self.unify(self.registers[operand.address()], self.heap.term_at(address))
         } else {
-            !operand.is_constant() || self.heap.unify_constant(Cell::pointer(address), operand)
+            !operand.is_constant() || self.unify_constant(Cell::pointer(address), operand)
         }
     }
 
-    #[inline(always)]
-    pub(super) fn build_pair(&mut self, register: u32, operands: &[Cell]) -> bool {
-        let &[functor, first, second] = operands.first_chunk().expect("a pair has three operands");
-        self.registers[register as usize] = self.pair(functor, first, second);
-        true
-    }
-
-    #[inline(always)]
-    fn pair(&mut self, functor: Cell, first: Cell, second: Cell) -> Cell {
-        let (start, registers) = (self.heap.top(), &mut self.registers[..]);
-        let first = written(first, start + 1, registers);
-        let second = written(second, start + 2, registers);
-        self.heap.cells.extend_from_slice(&[functor, first, second]);
-        Cell::pointer(start)
-    }
-
-    #[inline(always)]
-    fn bind_to_pattern(&mut self, variable: Cell, head: Cell, mut pattern: &[Cell]) -> bool {
-        self.heap.overwrite(variable.address(), head, Cell::pointer(self.heap.top()));
-        let (registers, cells) = (&mut self.registers[..], &mut self.heap.cells);
+    /// A new term that is made from the operands of a `Match`.
+    #[inline]
+    fn built_pattern(&mut self, mut pattern: &[Cell]) -> Cell {
+        let term = Cell::pointer(self.heap.top());
+        let (registers, cells) = (&mut *self.registers, &mut self.heap.cells);
         loop {
             let (start, arity) = (cells.len(), pattern[0].to_functor().arity());
             let operands = pattern[..arity + 1].iter().enumerate();
             cells.extend(operands.map(|(offset, &it)| written(it, start + offset, registers)));
             if arity == 0 || !pattern[arity].is_functor() {
-                return true;
+                return term;
             }
-            (cells[start + arity], pattern) = (Cell::pointer(start + arity + 1), &pattern[arity..]);
+            cells[start + arity] = Cell::pointer(start + arity + 1);
+            pattern = &pattern[arity..];
         }
     }
 
     #[inline(always)]
-    pub(super) fn build(&mut self, register: u32, operands: &[Cell]) -> bool {
+    fn build(&mut self, register: u32, operands: &[Cell]) -> bool {
         self.registers[register as usize] = self.built(operands);
         true
     }
@@ -162,7 +217,7 @@ impl Machine {
     fn built(&mut self, mut operands: &[Cell]) -> Cell {
         let (block, base) = (take_counted(&mut operands), self.heap.top());
         self.heap.cells.extend(block.iter().map(|cell| cell.moved(base)));
-        let (registers, cells) = (&mut self.registers[..], &mut self.heap.cells[base..]);
+        let (registers, cells) = (&mut *self.registers, &mut self.heap.cells[base..]);
         for [place, register] in take_counted(&mut operands).as_chunks().0 {
             registers[register.address()] = Cell::pointer(base + place.to_index());
         }
@@ -174,8 +229,8 @@ impl Machine {
 
     /// Whether a register matches a term, if that can be told without walking through it.
     #[inline(always)]
-    pub(super) fn match_whole(&mut self, register: u32, mut operands: &[Cell]) -> Option<bool> {
-        let (pointer, head) = self.heap.follow(self.register(register));
+    fn match_whole(&mut self, register: u32, mut operands: &[Cell]) -> Option<bool> {
+        let (pointer, head) = self.follow(self.register(register));
         if head.is_variable() {
             let term = self.built(operands);
             self.heap.overwrite(pointer.address(), head, term);
@@ -191,11 +246,11 @@ impl Machine {
         }
         let (set, read) = (take_counted(&mut operands), take_counted(&mut operands));
         for place in take_counted(&mut operands).iter().map(|place| place.to_index()) {
-            if !self.heap.unify_constant(Cell::pointer(base + place), block[place]) {
+            if !self.unify_constant(Cell::pointer(base + place), block[place]) {
                 return Some(false);
             }
         }
-        let (registers, cells) = (&mut self.registers[..], &self.heap.cells[..]);
+        let (registers, cells) = (&mut *self.registers, &self.heap.cells[..]);
         for [place, register] in set.as_chunks().0 {
             registers[register.address()] = cells.term_at(base + place.to_index());
         }
@@ -206,30 +261,5 @@ impl Machine {
             }
         }
         Some(true)
-    }
-
-    #[inline]
-    pub(super) fn call_builtin(
-        &mut self,
-        builtin: Builtin,
-        id: PredicateId,
-        operands: &[Cell],
-    ) -> Outcome {
-        let mut arguments = [Cell::NIL; MOST_BUILTIN_ARGUMENTS];
-        for (argument, &operand) in arguments.iter_mut().zip(operands) {
-            *argument = self.operand(operand);
-        }
-        self.callee = id;
-        builtin(self, &arguments[..operands.len()])
-    }
-
-    pub(super) fn call_builtin_on_arguments(
-        &mut self,
-        builtin: Builtin,
-        id: PredicateId,
-        arity: usize,
-    ) -> Outcome {
-        let operands: [Cell; MOST_BUILTIN_ARGUMENTS] = std::array::from_fn(Cell::pointer);
-        self.call_builtin(builtin, id, &operands[..arity])
     }
 }

@@ -97,10 +97,10 @@ impl Machine {
     /// stands on all that it has built, which then counts as its frames.
     fn generators(&self) -> impl Iterator<Item = Recursion> {
         self.choices.stack.windows(2).filter_map(|pair| {
-            let Alternative::Clauses { next, .. } = pair[1].alternative else { return None };
+            let Alternative::Clauses(next) = pair[1].alternative else { return None };
             let oldest = pair[0].mark.top as usize;
             let frames = (pair[1].mark.top as usize).saturating_sub(oldest);
-            let call = self.indexes.address(next);
+            let call = self.indexes.address(next.get());
             (frames >= LEAST_CELLS && self.calls_itself(call)).then_some(Recursion {
                 call,
                 frames,

@@ -1,8 +1,9 @@
 //! The predicates that steer the machine itself.
 
 use super::choice::Alternative;
+use super::operands::Matcher;
 use super::run::proceed_if;
-use super::{Exception, Machine, POSTPONED, Port, Raise, Stop};
+use super::{Exception, Machine, Outcome, POSTPONED, Port, Raise, Stop};
 use crate::program::{Builtin, Code, Definition, PredicateId, Program, Test};
 use crate::term::{Cell, Frozen, Functor, Terms, atoms};
 
@@ -38,6 +39,8 @@ specials! {
     ExitPort "$exit_port" 3 0
     FailPort "$fail_port" 3 0
     OccursCheck "$occurs_check" 1 0
+    /// `'$deterministic'(Level, Goal)` is an error if the goal has left a choice, or if `Level` is `fail`.
+    Deterministic "$deterministic" 2 0
     /// Ends a negation whose goal has succeeded.
     CutAndFail "$cut_and_fail" 1 0
     /// `'$count'(Low, High, Number)` enumerates the integers of a range that is not empty.
@@ -119,6 +122,7 @@ impl Machine {
             }
             Special::Cut => self.cut(self.level_of(first), Code::PROCEED),
             Special::OccursCheck => proceed_if(self.check_occurs(&[first])?),
+            Special::Deterministic => proceed_if(self.check_deterministic(&[first, second])?),
             Special::CutAndFail => self.cut(self.level_of(first), Code::FAIL),
             Special::Count if !Test::Variable.passes(self.heap.head(third)) => Code::FAIL,
             Special::Count => match [first, second].map(|bound| self.heap.head(bound)) {
@@ -127,7 +131,7 @@ impl Machine {
                 }
                 _ => self.call_library("$count_far", &[first, second, third])?,
             },
-            Special::Arg => self.arg(first, second, third)?,
+            Special::Arg => self.arg()?,
             Special::Guard => self.call_guarded(first, second, third),
             Special::ExitGuard => self.exit_guarded(first, second, third),
             Special::Outside => self.stop(Stop::Host(self.callee)),
@@ -212,6 +216,17 @@ impl Machine {
         Ok(())
     }
 
+    /// See [`Special::Deterministic`]. The choice at the level is the one for the goal's failure.
+    pub(crate) fn check_deterministic(&mut self, arguments: &[Cell]) -> Outcome {
+        let found = match self.level_of(arguments[0]).checked_add(1) {
+            None => "fail",
+            Some(height) if self.choices.stack.len() > height => "nondet",
+            Some(_) => return Ok(true),
+        };
+        let [wanted, found, place] = ["det", found, "guard_in_caller"].map(Cell::named);
+        Err(self.error("determinism_error", &[arguments[1], wanted, found, place]))
+    }
+
     pub(super) fn count(&mut self, [low, high, number]: [Cell; 3]) -> u32 {
         if low.to_integer() < high.to_integer() {
             self.push_choice(
@@ -222,14 +237,14 @@ impl Machine {
         proceed_if(self.heap.unify_constant(number, low))
     }
 
-    fn arg(&mut self, number: Cell, term: Cell, argument: Cell) -> Result<u32, Raise> {
-        let (place, (pointer, head)) = (self.heap.head(number), self.heap.follow(term));
-        if !place.is_integer() || !Test::Compound.passes(head) {
-            self.links.library_call = Some((Special::Arg.id(), self.continuation));
-            return self.call_library("$any_arg", &[number, term, argument]);
+    pub(super) fn arg(&mut self) -> Result<u32, Raise> {
+        if let Some(holds) =
+            (Matcher { heap: &mut self.heap, registers: &mut self.registers }).arg()
+        {
+            return Ok(proceed_if(holds));
         }
-        let is_inside = (1..=head.width() as i32).contains(&place.to_integer());
-        Ok(proceed_if(is_inside && self.unify(pointer.moved(place.to_index()), argument)))
+        self.links.library_call = Some((Special::Arg.id(), self.continuation));
+        self.call_library("$any_arg", &[0, 1, 2].map(|index| self.registers[index]))
     }
 
     /// Leaves the rarer cases of a special predicate to the library.

@@ -9,8 +9,10 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::RangeInclusive;
+use std::sync::OnceLock;
 
 use super::DynamicClause;
+use super::database::constants_of;
 use crate::Map;
 use crate::term::{Cell, Frozen, Terms};
 
@@ -36,6 +38,7 @@ impl Default for ClauseList {
 }
 
 impl ClauseList {
+    #[inline]
     pub fn len(&self) -> usize {
         match self {
             ClauseList::Few(clauses) => clauses.len(),
@@ -80,7 +83,9 @@ impl ClauseList {
             ClauseList::Few(clauses) => clauses
                 .iter()
                 .map(|(number, clause)| (*number, clause))
-                .find(|(number, clause)| numbers.contains(number) && test(clause)),
+                .skip_while(|(number, _)| number < numbers.start())
+                .take_while(|(number, _)| number <= numbers.end())
+                .find(|(_, clause)| test(clause)),
             ClauseList::Many(_) if numbers.is_empty() => None,
             ClauseList::Many(clauses) => clauses
                 .range(numbers)
@@ -97,13 +102,42 @@ impl ClauseList {
     }
 }
 
+/// The clauses of a predicate, or those that one key of an index leads to.
+#[derive(Clone, Default)]
+pub(super) struct Candidates {
+    pub list: ClauseList,
+    /// If a call has asked for them since the last change: the arguments of all, side by side.
+    /// Reading those misses the cache once, where reading the clauses misses it twice for each.
+    constants: OnceLock<Box<[Cell]>>,
+}
+
+impl Candidates {
+    pub fn insert(&mut self, number: i64, clause: DynamicClause) {
+        self.constants.take();
+        self.list.insert(number, clause);
+    }
+
+    pub fn remove(&mut self, number: i64) -> Option<DynamicClause> {
+        self.constants.take();
+        self.list.remove(number)
+    }
+
+    /// All must be facts whose arguments are constants.
+    #[inline]
+    pub fn constants(&self) -> &[Cell] {
+        self.constants.get_or_init(|| {
+            self.list.iter().flat_map(|(_, fact)| constants_of(fact)).copied().collect()
+        })
+    }
+}
+
 /// The numbers of the arguments that lead from a head to one of its subterms.
 type Position = Vec<usize>;
 
 #[derive(Clone)]
 pub(super) struct ClauseIndex {
     positions: Vec<Position>,
-    keyed: Map<u64, ClauseList>,
+    keyed: Map<u64, Candidates>,
     pub open: ClauseList,
 }
 
@@ -170,16 +204,15 @@ impl ClauseIndex {
     }
 
     #[inline]
-    pub fn filed_under(&self, key: u64) -> Option<&ClauseList> {
+    pub fn filed_under(&self, key: u64) -> Option<&Candidates> {
         self.keyed.get(&key)
     }
 
     pub fn insert(&mut self, number: i64, clause: &DynamicClause) {
-        let list = match self.key_of(&**clause, head_of(clause)) {
-            Some(key) => self.keyed.entry(key).or_default(),
-            None => &mut self.open,
-        };
-        list.insert(number, clause.clone());
+        match self.key_of(&**clause, head_of(clause)) {
+            Some(key) => self.keyed.entry(key).or_default().insert(number, clause.clone()),
+            None => self.open.insert(number, clause.clone()),
+        }
     }
 
     pub fn remove(&mut self, number: i64, clause: &Frozen) {
@@ -187,9 +220,9 @@ impl ClauseIndex {
             self.open.remove(number);
             return;
         };
-        if let Some(list) = self.keyed.get_mut(&key) {
-            list.remove(number);
-            if list.len() == 0 {
+        if let Some(candidates) = self.keyed.get_mut(&key) {
+            candidates.remove(number);
+            if candidates.list.len() == 0 {
                 self.keyed.remove(&key);
             }
         }

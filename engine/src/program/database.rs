@@ -9,15 +9,18 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::clause_index::{ClauseIndex, ClauseList};
+use super::Restraints;
+use super::clause_index::{Candidates, ClauseIndex};
 use crate::Map;
 use crate::term::{Atom, Cell, Frozen, Functor, Terms, atoms};
 
 /// Each index slows every change, so a predicate gets no more than this.
 const MOST_INDEXES: usize = 16;
+/// A call that wants only its first answer copies the others in vain, so there must not be many.
+const MOST_ROWS: usize = 16;
 /// What the entries for a clause take, and its entry in one index, in cells.
 const CLAUSE_OVERHEAD: usize = 32;
-const INDEX_OVERHEAD: usize = 40;
+const INDEX_OVERHEAD: usize = 52;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct DynamicId(pub u32);
@@ -27,8 +30,10 @@ pub type DynamicClause = Arc<Frozen>;
 
 #[derive(Clone, Default)]
 struct Store {
-    clauses: ClauseList,
+    clauses: Candidates,
     indexes: Vec<ClauseIndex>,
+    /// How many of the clauses are facts whose arguments are all constants.
+    flat_facts: usize,
 }
 
 #[derive(Clone)]
@@ -50,6 +55,8 @@ pub struct Database {
     has_rules: bool,
     /// A call to an unknown predicate fails, where it would be an error.
     pub(crate) unknown_fails: bool,
+    /// What the flags set for the tables of all predicates.
+    pub restraints: Restraints,
 }
 
 /// Where the candidates for a call are.
@@ -57,6 +64,42 @@ pub struct Database {
 pub(crate) enum Selection {
     All,
     Keyed { index: usize, key: u64 },
+}
+
+/// Where the arguments of a fact start: after the root, `:-`, its two sides and the head's functor.
+const FIRST_ARGUMENT: usize = 5;
+
+/// The arguments of a fact that has only constants.
+#[inline]
+pub(super) fn constants_of(fact: &Frozen) -> &[Cell] {
+    &fact.cells()[FIRST_ARGUMENT..]
+}
+
+fn is_flat_fact(clause: &Frozen) -> bool {
+    let head = clause.argument(Frozen::ROOT, 0);
+    head == Cell::pointer(FIRST_ARGUMENT - 1)
+        && clause.argument(Frozen::ROOT, 1) == Cell::atom(atoms::TRUE)
+        && clause.head(head).is_functor()
+        && constants_of(clause).iter().all(|cell| cell.is_constant())
+}
+
+impl Store {
+    /// The selection for a call, and its candidates but for those that an index leaves open.
+    #[inline]
+    fn select(&self, terms: &impl Terms, goal: Cell) -> (Selection, Option<&Candidates>) {
+        let (mut best, mut fewest) =
+            ((Selection::All, Some(&self.clauses)), self.clauses.list.len());
+        for (number, index) in self.indexes.iter().enumerate() {
+            let Some(key) = index.key_of(terms, goal) else { continue };
+            let keyed = index.filed_under(key);
+            let count = keyed.map_or(0, |keyed| keyed.list.len()) + index.open.len();
+            if count < fewest {
+                best = (Selection::Keyed { index: number, key }, keyed);
+                fewest = count;
+            }
+        }
+        best
+    }
 }
 
 impl Database {
@@ -128,6 +171,7 @@ impl Database {
         for index in &mut store.indexes {
             index.insert(number, &clause);
         }
+        store.flat_facts += usize::from(is_flat_fact(&clause));
         store.clauses.insert(number, clause);
         self.index_entries += self.store(id).indexes.len();
         number
@@ -137,6 +181,7 @@ impl Database {
     pub(crate) fn remove(&mut self, id: DynamicId, number: i64) -> Option<DynamicClause> {
         let store = self.change(id);
         let clause = store.clauses.remove(number)?;
+        store.flat_facts -= usize::from(is_flat_fact(&clause));
         for index in &mut store.indexes {
             index.remove(number, &clause);
         }
@@ -157,18 +202,18 @@ impl Database {
     }
 
     pub fn clause_count(&self, id: DynamicId) -> usize {
-        self.store(id).clauses.len()
+        self.store(id).clauses.list.len()
     }
 
     /// All clauses of a predicate as they are now, with their numbers.
     pub fn clauses(&self, id: DynamicId) -> std::vec::IntoIter<(i64, DynamicClause)> {
-        let clauses = self.store(id).clauses.iter();
+        let clauses = self.store(id).clauses.list.iter();
         Vec::from_iter(clauses.map(|(number, clause)| (number, Arc::clone(clause)))).into_iter()
     }
 
     /// The clause with this number, if it is still there.
     pub fn clause(&self, id: DynamicId, number: i64) -> Option<&DynamicClause> {
-        self.store(id).clauses.find(number..=number, &mut |_| true).map(|(_, clause)| clause)
+        self.store(id).clauses.list.find(number..=number, &mut |_| true).map(|(_, clause)| clause)
     }
 
     /// The numbers that the clauses of this moment lie between.
@@ -180,17 +225,20 @@ impl Database {
     /// The index that leaves a call the fewest candidates.
     #[inline]
     pub(crate) fn select(&self, id: DynamicId, terms: &impl Terms, goal: Cell) -> Selection {
+        self.store(id).select(terms, goal).0
+    }
+
+    /// The arguments of a call's candidates, side by side, if those are few and the predicate has
+    /// only facts whose arguments are constants.
+    #[inline]
+    pub(crate) fn rows(&self, id: DynamicId, terms: &impl Terms, goal: Cell) -> Option<&[Cell]> {
         let store = self.store(id);
-        let (mut best, mut fewest) = (Selection::All, store.clauses.len());
-        for (number, index) in store.indexes.iter().enumerate() {
-            let Some(key) = index.key_of(terms, goal) else { continue };
-            let candidates = index.filed_under(key).map_or(0, ClauseList::len) + index.open.len();
-            if candidates < fewest {
-                best = Selection::Keyed { index: number, key };
-                fewest = candidates;
-            }
+        if store.flat_facts != store.clauses.list.len() {
+            return None;
         }
-        best
+        // Such facts leave no position open.
+        let Some(candidates) = store.select(terms, goal).1 else { return Some(&[]) };
+        (candidates.list.len() <= MOST_ROWS).then(|| candidates.constants())
     }
 
     /// The first selected clause in a range of numbers that passes a test.
@@ -204,10 +252,10 @@ impl Database {
     ) -> Option<(i64, &DynamicClause)> {
         let store = self.store(id);
         let Selection::Keyed { index, key } = selection else {
-            return store.clauses.find(numbers, test);
+            return store.clauses.list.find(numbers, test);
         };
         let index = &store.indexes[index];
-        let keyed = index.filed_under(key).and_then(|list| list.find(numbers.clone(), test));
+        let keyed = index.filed_under(key).and_then(|keyed| keyed.list.find(numbers.clone(), test));
         let last = keyed.map_or(*numbers.end(), |(number, _)| number);
         index.open.find(*numbers.start()..=last, test).or(keyed)
     }
@@ -218,13 +266,13 @@ impl Database {
         if store.indexes.len() == MOST_INDEXES {
             return false;
         }
-        let Some(mut index) = ClauseIndex::for_call(&store.clauses, terms, goal) else {
+        let Some(mut index) = ClauseIndex::for_call(&store.clauses.list, terms, goal) else {
             return false;
         };
         if store.indexes.iter().any(|other| other.has_positions_of(&index)) {
             return false;
         }
-        for (number, clause) in store.clauses.iter() {
+        for (number, clause) in store.clauses.list.iter() {
             index.insert(number, clause);
         }
         self.index_entries += self.clause_count(id);

@@ -42,20 +42,8 @@ impl Program {
         let code = &self.code;
         let from = |start: u32| &code.operands[start as usize..];
         let one = |register: u32| Cell::pointer(register as usize);
-        let sources = |mut lists: &[Cell]| -> Vec<Cell> {
-            let pairs = take_counted(&mut lists);
-            let is_moved_to = |before: usize, source| {
-                pairs[..before].iter().step_by(2).any(|&target| target == source)
-            };
-            (1..pairs.len())
-                .step_by(2)
-                .filter(|&at| !is_moved_to(at, pairs[at]))
-                .map(|at| pairs[at])
-                .collect()
-        };
         let mut operands: Vec<_> = match code.ops[address as usize] {
             Op::Match { register, .. }
-            | Op::MatchPair { register, .. }
             | Op::MatchWhole { register, .. }
             | Op::MatchConstant { register, .. }
             | Op::Constrain { register, .. }
@@ -66,12 +54,13 @@ impl Program {
             Op::Evaluate { operands, .. } => prefix(from(operands), 1).to_vec(),
             Op::Compare { operands, .. } => prefix(from(operands), 2).to_vec(),
             Op::Builtin { operands, count, .. } => from(operands)[..count as usize].to_vec(),
-            Op::Wake { operands, .. } => take_counted(&mut from(operands)).to_vec(),
-            Op::Execute { operands, .. } => sources(from(operands)),
+            Op::Wake { operands, .. } | Op::Execute { operands, .. } => {
+                take_counted(&mut from(operands)).to_vec()
+            }
             Op::Call { operands, .. } => {
                 let mut lists = from(operands);
                 let saved = take_counted(&mut lists);
-                [&sources(lists), saved].concat()
+                [take_counted(&mut lists), saved].concat()
             }
             _ => Vec::new(),
         };
@@ -86,10 +75,10 @@ impl Program {
         let counted = |start: u32| take_counted(&mut from(start));
         let type_name = |of| self.signature.info(of).name;
         match code.ops[address as usize] {
-            Op::BuildPair { register, operands } => {
+            Op::BuildFlat { register, operands } => {
                 format!("build x{register}, {}", list(prefix(from(operands), 1)))
             }
-            Op::Match { register, operands } | Op::MatchPair { register, operands } => {
+            Op::Match { register, operands } => {
                 format!("match x{register}, {}", list(prefix(from(operands), 1)))
             }
             Op::MatchWhole { register, operands, skip } => {
@@ -142,6 +131,7 @@ impl Program {
             Op::Fail => "fail".into(),
             Op::CallSaved => "call_saved".into(),
             Op::Dispatch => "dispatch".into(),
+            Op::Arg => "arg".into(),
             Op::Solved => "solved".into(),
             Op::Stop => "stop".into(),
         }
@@ -178,11 +168,12 @@ fn list(operands: &[Cell]) -> String {
     format!("[{}]", operands.iter().map(|&cell| operand(cell)).collect::<Vec<_>>().join(" "))
 }
 
-fn moves(pairs: &[Cell]) -> String {
+/// The arguments of a call that are not in their registers already.
+fn moves(arguments: &[Cell]) -> String {
     let source =
         |cell: Cell| if cell.is_mark() { format!("y{}", cell.to_index()) } else { operand(cell) };
-    let written: Vec<_> =
-        pairs.chunks(2).map(|pair| format!("{}={}", operand(pair[0]), source(pair[1]))).collect();
+    let moved = arguments.iter().enumerate().filter(|&(place, &it)| it != Cell::pointer(place));
+    let written: Vec<_> = moved.map(|(place, &it)| format!("x{place}={}", source(it))).collect();
     format!("[{}]", written.join(" "))
 }
 

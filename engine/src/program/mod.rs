@@ -15,10 +15,13 @@ mod database;
 mod disassemble;
 mod modules;
 mod op;
+mod operator;
 mod path;
 mod predicate;
 mod purity;
 pub(crate) mod quick;
+mod quicken;
+mod restraints;
 
 use std::any::Any;
 use std::sync::Arc;
@@ -29,12 +32,15 @@ pub(crate) use database::Selection;
 pub use database::{Database, DynamicClause, DynamicId};
 pub use modules::{Exports, LoadedFile, Modules};
 pub(crate) use op::take_counted;
-pub use op::{Code, Comparison, Op, Test};
+pub use op::{Code, Op, Test};
+pub use operator::Comparison;
+pub(crate) use operator::Operator;
 pub use path::{PathId, Paths, Step};
 pub use predicate::{
     Builtin, Clause, Compiled, Control, Definition, Origin, OutsideBuiltin, Place, Predicate,
     PredicateId,
 };
+pub use restraints::{Restrained, Restraint, Restraints};
 
 use crate::machine::Special;
 use crate::signature::{Signature, Type};

@@ -8,21 +8,11 @@
 //! a mark for a register that is set here, [`Cell::VARIABLE`] for a variable that occurs only once,
 //! and a constant for itself. Lists of operands lie in [`Code::operands`].
 
-use super::quick::{QUICK_REGISTERS, QuickCall, QuickResume};
-use super::{Builtin, PredicateId};
+use super::quick::{QUICK_REGISTERS, Quick, QuickCall};
+use super::{Builtin, Comparison, PredicateId};
 use crate::Map;
 use crate::signature::Type;
 use crate::term::{Cell, atoms};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Comparison {
-    Less,
-    AtMost,
-    Equal,
-    Unequal,
-    AtLeast,
-    Greater,
-}
 
 /// The type tests that guard clauses most often.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,13 +64,8 @@ pub enum Op {
         register: u32,
         operands: u32,
     },
-    /// A `Match` of two arguments, neither of them nested.
-    MatchPair {
-        register: u32,
-        operands: u32,
-    },
-    /// Sets a register to a new compound. It takes the operands of a `MatchPair`.
-    BuildPair {
+    /// Sets a register to a new compound. It takes the operands of a `Match`, none of them nested.
+    BuildFlat {
         register: u32,
         operands: u32,
     },
@@ -164,28 +149,22 @@ pub enum Op {
     Wake {
         operands: u32,
         keep_level: bool,
-        /// A `NeckCut` comes next, and is done at once if nothing has woken.
-        commits: bool,
     },
-    /// Takes two counted lists: the operands to save in a frame, and pairs of an argument register
-    /// and its operand. New variables are made in the frame, and here a mark stands for its slot.
+    /// Takes two counted lists: the operands to save in a frame, and those of the arguments. New
+    /// variables are made in the frame, and among the arguments a mark stands for its slot.
     Call {
         predicate: PredicateId,
         operands: u32,
-        /// The place of its quick form, if it has one, and else a number beyond all places.
-        quick: u32,
     },
-    /// A last call. It takes only the counted list of pairs.
+    /// A last call. It takes only the counted list of arguments.
     Execute {
         predicate: PredicateId,
         operands: u32,
-        quick: u32,
     },
     /// Loads a counted list of registers from the first slots of the frame, and goes on with the frame's parent.
     Resume {
         operands: u32,
         keep_level: bool,
-        quick: QuickResume,
     },
     Proceed,
     Fail,
@@ -193,6 +172,8 @@ pub enum Op {
     CallSaved,
     /// Calls the predicate that a control construct chose, with the arguments it set.
     Dispatch,
+    /// The whole of `arg/3`, which walks over terms too often to leave the inner loop for it.
+    Arg,
     /// The end of a query.
     Solved,
     /// Leaves the machine for a reason that has been noted.
@@ -203,6 +184,7 @@ pub enum Op {
 pub struct Code {
     pub ops: Vec<Op>,
     pub operands: Vec<Cell>,
+    pub(crate) quick: Vec<Quick>,
     pub(crate) quick_calls: Vec<QuickCall>,
     pub builtins: Vec<(Builtin, PredicateId)>,
     /// The number of each layout, by a block with variables for leaves.
@@ -215,16 +197,20 @@ pub struct Code {
 
 impl Default for Code {
     fn default() -> Code {
-        let ops = vec![Op::Solved, Op::CallSaved, Op::Proceed, Op::Fail, Op::Dispatch, Op::Stop];
-        Code {
+        let ops =
+            vec![Op::Solved, Op::CallSaved, Op::Proceed, Op::Fail, Op::Dispatch, Op::Stop, Op::Arg];
+        let mut code = Code {
             ops,
+            quick: Vec::new(),
             operands: Vec::new(),
             quick_calls: Vec::new(),
             builtins: Vec::new(),
             layouts: Map::default(),
             registers: QUICK_REGISTERS,
             owners: Vec::new(),
-        }
+        };
+        code.quicken(0);
+        code
     }
 }
 
@@ -235,6 +221,7 @@ impl Code {
     pub(crate) const FAIL: u32 = 3;
     pub(crate) const DISPATCH: u32 = 4;
     pub(crate) const STOP: u32 = 5;
+    pub(crate) const ARG: u32 = 6;
 
     pub(super) fn owner(&self, address: u32) -> Option<(PredicateId, usize)> {
         let after = self.owners.partition_point(|&(start, ..)| start <= address);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::PathId;
+use super::{PathId, Restraints};
 use crate::machine::{Machine, Outcome, Special};
 use crate::signature::{Feature, Type};
 use crate::source::Span;
@@ -62,6 +62,7 @@ pub struct Control {
     pub tabled: bool,
     /// The list of its arguments' modes, if its table joins answers.
     pub modes: Option<Frozen>,
+    pub restraints: Restraints,
     /// A goal waits while, for some pattern, nothing more than its type is known at every place.
     pub delays: Vec<Vec<(Place, Type)>>,
     pub delay_deterministic: bool,

@@ -36,6 +36,7 @@ known_atoms! {
     USER "user" LIBRARY "system" TYPED "$typed" BOT "bot" ATOMIC_TYPE "a_"
     HAS_TYPE "$type" HAS_FEATURE "$feature" WAKE_POINT "$wake_point" TUPLE "$tuple"
     SUSPENSION "$suspension" GOAL "$goal" GET_LEVEL "$get_level" CUT_TO "$cut"
+    MIN "min" MAX "max" BIT_AND "/\\" BIT_OR "\\/" SHIFT_LEFT "<<" SHIFT_RIGHT ">>"
 }
 
 impl Atom {

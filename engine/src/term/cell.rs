@@ -270,6 +270,7 @@ impl Cell {
         self.0
     }
 
+    #[inline]
     pub const fn from_bits(bits: u32) -> Cell {
         Cell(bits)
     }

@@ -28,10 +28,11 @@ pub trait Terms {
     #[inline]
     fn follow(&self, term: Cell) -> (Cell, Cell) {
         let (mut pointer, mut head) = (term, term);
-        while head.is_pointer() {
+        while let Some(&next) = self.cells().get(head.address_or_beyond()) {
             pointer = head;
-            head = self.cell(pointer.address());
+            head = next;
         }
+        debug_assert!(!head.is_pointer(), "a pointer leads beyond the cells");
         (pointer, head)
     }
 

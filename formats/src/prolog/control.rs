@@ -3,7 +3,9 @@
 
 use std::sync::Arc;
 
-use grimoire_engine::program::{Control, Place, Predicate, PredicateId, Program};
+use grimoire_engine::program::{
+    Control, Place, Predicate, PredicateId, Program, Restrained, Restraints,
+};
 use grimoire_engine::signature::{Feature, Signature, Type};
 use grimoire_engine::source::{Diagnostic, Source};
 use grimoire_engine::syntax::{ReadTerm, Reader, WriteOptions, quote_atom, write_term};
@@ -61,7 +63,7 @@ pub(super) fn indicators(
 /// One thing that a declaration says about one predicate.
 enum Setting {
     /// With the modes of its arguments, if it has any.
-    Tabled(Option<Frozen>),
+    Tabled(Option<Frozen>, Restraints),
     DelayDeterministic,
     Delay(Pattern),
     Index(Place),
@@ -100,7 +102,8 @@ pub(super) fn change(
         let id = declared_predicate(program, module, functor);
         let control = &mut program.predicate_mut(id).control;
         match setting {
-            Setting::Tabled(modes) => {
+            Setting::Tabled(modes, restraints) => {
+                control.restraints = if on { restraints } else { Restraints::default() };
                 control.tabled = on;
                 control.modes = if on { modes } else { None };
             }
@@ -148,7 +151,7 @@ fn settings(
     match (name, &terms.arguments(declaration)[..]) {
         ("table", &[list]) => {
             let subjects = table::subjects(terms, module, list)?.into_iter();
-            Ok(subjects.map(|(name, modes)| (name, Setting::Tabled(modes))).collect())
+            Ok(subjects.map(|it| (it.name, Setting::Tabled(it.modes, it.restraints))).collect())
         }
         ("delay_deterministic", &[list]) => each(list, || Setting::DelayDeterministic),
         ("delay" | "block", &[heads]) => {
@@ -319,7 +322,8 @@ fn quoted(name: Atom) -> String {
 }
 
 fn control_declarations(signature: &Signature, predicate: &Predicate) -> Vec<String> {
-    let Control { tabled, modes, delays, delay_deterministic, indexes } = &predicate.control;
+    let Control { tabled, modes, restraints, delays, delay_deterministic, indexes } =
+        &predicate.control;
     let indicator = format!("{}/{}", quoted(predicate.functor.name()), predicate.functor.arity());
     let mut all = Vec::new();
     if let Some(modes) = modes {
@@ -329,7 +333,13 @@ fn control_declarations(signature: &Signature, predicate: &Predicate) -> Vec<Str
         let modes = modes.collect::<Vec<_>>().join(", ");
         all.push(format!("table {}({modes})", quoted(predicate.functor.name())));
     } else if *tabled {
-        all.push(format!("table {indicator}"));
+        let option =
+            |what: Restrained| Some(format!("{}({})", what.option(), restraints.get(what)?.bound));
+        let options: Vec<_> = Restrained::ALL.into_iter().filter_map(option).collect();
+        all.push(match options.is_empty() {
+            true => format!("table {indicator}"),
+            false => format!("table {indicator} as ({})", options.join(", ")),
+        });
     }
     all.extend(delays.iter().map(|pattern| written_delay(signature, predicate, pattern)));
     all.extend(delay_deterministic.then(|| format!("delay_deterministic({indicator})")));

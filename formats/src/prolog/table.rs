@@ -1,39 +1,62 @@
 //! Reading what a `table` declaration names: `path/2`, `np//1`, or a goal with modes, such as
 //! `cost(_, _, min)`.
 
+use grimoire_engine::program::{Restrained, Restraint, Restraints};
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 
 use super::control::{expected, indicator, items};
 
-/// A predicate, and the list of its arguments' modes if any of them is more than an `index`.
-pub(super) type Subject = ((Atom, Functor), Option<Frozen>);
+/// How one predicate is tabled.
+pub(super) struct Subject {
+    pub name: (Atom, Functor),
+    /// The list of its arguments' modes, if any of them is more than an `index`.
+    pub modes: Option<Frozen>,
+    pub restraints: Restraints,
+}
 
-/// Options after `as` are passed over.
+/// Of the options after `as`, only restraints count here.
 pub(super) fn subjects(
     terms: &Frozen,
     module: Atom,
     list: Cell,
 ) -> Result<Vec<Subject>, Diagnostic> {
     let mut found = Vec::new();
-    let mut pending = vec![(module, list)];
-    while let Some((module, term)) = pending.pop() {
+    let mut pending = vec![(module, list, Restraints::default())];
+    while let Some((module, term, mut restraints)) = pending.pop() {
         let parts = items(terms, term);
         if let Some([name, inner]) = terms.split(term, atoms::COLON)
             && let Some(name) = terms.atom_of(name)
         {
-            pending.push((name, inner));
-        } else if let Some([bare, _]) = terms.split(term, Atom::new("as")) {
-            pending.push((module, bare));
+            pending.push((name, inner, restraints));
+        } else if let Some([bare, options]) = terms.split(term, Atom::new("as")) {
+            for option in items(terms, options) {
+                if let Some((what, bound)) = restraint_of(terms, option) {
+                    restraints.set(what, Some(Restraint { bound, generalises: true }));
+                }
+            }
+            pending.push((module, bare, restraints));
         } else if parts != [term] {
-            pending.extend(parts.into_iter().rev().map(|part| (module, part)));
+            pending.extend(parts.into_iter().rev().map(|part| (module, part, restraints)));
         } else if let Some(functor) = terms.functor_of(term).filter(|&it| is_goal(it)) {
-            found.push(((module, functor), modes(terms, term)?));
+            found.push(Subject { name: (module, functor), modes: modes(terms, term)?, restraints });
         } else {
-            found.push(((module, indicator(terms, term)?), None));
+            found.push(Subject {
+                name: (module, indicator(terms, term)?),
+                modes: None,
+                restraints,
+            });
         }
     }
     Ok(found)
+}
+
+/// What an option such as `max_answers(10)` bounds, and its bound.
+pub(super) fn restraint_of(terms: &impl Terms, option: Cell) -> Option<(Restrained, u32)> {
+    Restrained::ALL.into_iter().find_map(|what| {
+        let [bound] = terms.split(option, Atom::new(what.option()))?;
+        Some((what, terms.integer_of(bound)?.try_into().ok()?))
+    })
 }
 
 fn is_goal(functor: Functor) -> bool {

@@ -37,6 +37,7 @@ pub struct Plan {
     /// By the number of the predicate.
     treatments: Vec<Option<Treatment>>,
     has_modes: bool,
+    generalises_answers: bool,
 }
 
 impl Plan {
@@ -76,11 +77,18 @@ impl Plan {
             }));
         }
         let has_modes = treatments.iter().flatten().any(|treatment| !treatment.modes.is_empty());
-        Plan { treatments, has_modes }
+        let generalises_answers =
+            program.predicates().any(|(_, it)| it.control.restraints.generalise_answers());
+        Plan { treatments, has_modes, generalises_answers }
     }
 
     pub fn has_modes(&self) -> bool {
         self.has_modes
+    }
+
+    /// Whether some predicate declares a restraint that can make an answer undefined.
+    pub(crate) fn generalises_answers(&self) -> bool {
+        self.generalises_answers
     }
 
     pub(crate) fn remove(&mut self, relation: PredicateId) {

@@ -9,26 +9,37 @@ use super::calls::freeze_into;
 use super::evaluation::Task;
 use super::negation::Delay;
 use super::subgoals::{Status, SubgoalId};
+use super::variants::Key;
 use super::{Owner, PREMISES, Solver, input};
 use crate::table::EdgeId;
 
-/// With this many edges, the table's index no longer fits a cache.
+/// With this many edges, the indexes no longer fit a cache.
 const LARGE_TABLE: usize = 1 << 15;
+/// How many answers may wait for their places in the indexes to load.
+const MOST_HELD: usize = 16;
 /// How deep an answer is compared with a call before it is copied.
 const FILTER_DEPTH: usize = 4;
 
-/// An answer on its way into the table.
-struct HeldAnswer {
+/// An answer of one or two constants, on its way into the table.
+#[derive(Clone, Copy)]
+struct ShortAnswer {
     subgoal: SubgoalId,
-    hash: u32,
+    cells: [Cell; 4],
+    length: u8,
+}
+
+impl ShortAnswer {
+    #[inline]
+    fn block(&self) -> &[Cell] {
+        &self.cells[..self.length.into()]
+    }
 }
 
 #[derive(Default)]
 pub(super) struct Buffers {
     spare: Vec<Cell>,
-    held: Option<HeldAnswer>,
-    held_block: Vec<Cell>,
-    held_premises: Vec<EdgeId>,
+    held: Vec<ShortAnswer>,
+    premises: Vec<EdgeId>,
 }
 
 impl Buffers {
@@ -91,70 +102,114 @@ impl Solver {
         if self.subgoals[subgoal].is_moded {
             return self.add_moded_answer(owner);
         }
-        if self.conditions.is_used && !self.is_pure(relation) {
+        if self.subgoals[subgoal].is_restrained && self.restrain_answer(owner)? {
+            return Ok(());
+        }
+        if self.conditions.is_used && self.may_be_undefined(relation) {
             self.add_conditional_answer(owner);
             return Ok(());
         }
+        let is_typed = self.machine.program().predicate(relation).module == atoms::TYPED;
+        if !is_typed
+            && !self.demand.keeps_proofs
+            && let Some(answer) = self.short_answer(owner)
+        {
+            self.hold_answer(answer);
+        } else {
+            self.add_long_answer(owner, is_typed);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn short_answer(&self, owner: Owner) -> Option<ShortAnswer> {
+        let heap = &self.machine.heap;
+        let (tuple, head) = heap.follow(owner.template);
+        let width = head.width();
+        if !head.is_functor() || width > 2 || self.machine.may_have_delayed_goals() {
+            return None;
+        }
+        let (first, last) = (heap.head(tuple.moved(1)), heap.head(tuple.moved(width)));
+        let cells = [Cell::pointer(1), head, first, last];
+        let answer = ShortAnswer { subgoal: owner.subgoal, cells, length: 2 + width as u8 };
+        (first.is_constant() && last.is_constant()).then_some(answer)
+    }
+
+    /// In a large table, storing is put off until a few more answers are found or the task ends, so
+    /// that the wait for memory overlaps with useful work.
+    #[inline(always)]
+    fn hold_answer(&mut self, answer: ShortAnswer) {
+        let subgoal = &self.subgoals[answer.subgoal];
+        subgoal.variants.prefetch(Key::of(answer.block()));
+        self.stats.copies += 1;
+        self.relation_stats.of(subgoal.relation).derivations += 1;
+        self.machine.heap.lend(&answer.cells[2..]);
+        self.answers.held.push(answer);
+        if self.answers.held.len() == MOST_HELD
+            || self.edges.len() < LARGE_TABLE
+            || self.machine.is_observed()
+        {
+            self.store_held_answers();
+        }
+    }
+
+    #[inline]
+    pub(super) fn store_held_answers(&mut self) {
+        for place in 0..self.answers.held.len() {
+            let answer = self.answers.held[place];
+            self.store_answer(answer.subgoal, answer.block());
+        }
+        self.answers.held.clear();
+    }
+
+    #[inline(never)]
+    fn add_long_answer(&mut self, Owner { subgoal, template }: Owner, is_typed: bool) {
+        self.store_held_answers();
         let mut block = self.answers.take_block();
-        let is_flat = self.freeze_flat_answer(template, &mut block);
-        if is_flat {
+        if self.freeze_flat_answer(template, &mut block) {
             self.machine.heap.lend(&block);
         } else {
             self.subgoals[subgoal].has_only_constants = false;
             self.freeze_answer(template, &mut block);
         }
-        let drops_subsumed = !self.demand.keeps_proofs
-            && self.machine.program().predicate(relation).module == atoms::TYPED
-            && !block.iter().any(|cell| cell.is_mark());
+        let drops_subsumed =
+            is_typed && !self.demand.keeps_proofs && !block.iter().any(|cell| cell.is_mark());
         if drops_subsumed {
             block = self.machine.heap.unfill(&Frozen::new(block), false).cells().to_vec();
             if self.subsumption.subsumes(subgoal, &block, &self.edges, &mut self.machine.heap) {
                 self.stats.packed += 1;
-                return Ok(());
+                return;
             }
         }
         self.stats.copies += 1;
+        let relation = self.subgoals[subgoal].relation;
         self.relation_stats.of(relation).derivations += 1;
-        // A call without variables can have no other answer.
-        let is_last = !self.demand.keeps_proofs && block.len() == 1;
-        let hash = self.edges.prepare(subgoal.0, &block);
-        self.store_held_answer();
+        let (edge, is_new) = self.store_answer(subgoal, &block);
         if self.demand.keeps_proofs {
-            self.answers.held_premises.extend(premises(&self.machine));
-        }
-        self.answers.spare = std::mem::replace(&mut self.answers.held_block, block);
-        self.answers.held = Some(HeldAnswer { subgoal, hash });
-        let can_wait = is_flat && !drops_subsumed && !self.machine.is_observed();
-        if !can_wait || self.edges.len() < LARGE_TABLE {
-            let edge = self.store_held_answer();
-            if drops_subsumed && let Some(edge) = edge {
-                self.subsumption.add(subgoal, edge, &self.edges);
-            }
-        }
-        if is_last {
+            self.answers.premises.clear();
+            self.answers.premises.extend(premises(&self.machine));
+            self.forest.add(edge, relation.0, &self.answers.premises);
+        } else if block.len() == 1 {
+            // A call without variables can have no other answer.
             self.subgoals.complete(subgoal, true);
         }
-        Ok(())
+        if drops_subsumed && is_new {
+            self.subsumption.add(subgoal, edge, &self.edges);
+        }
+        self.answers.give_back(block);
     }
 
-    /// Stores the latest answer, and returns its edge if that is new. In a large table this is put off
-    /// until the next answer is found, or the task ends, so that the wait for memory overlaps with
-    /// useful work.
+    /// The edge of an answer, and whether it is new.
     #[inline]
-    pub(super) fn store_held_answer(&mut self) -> Option<EdgeId> {
-        let HeldAnswer { subgoal, hash } = self.answers.held.take()?;
-        let (edge, is_new) = self.edges.intern_prepared(subgoal.0, &self.answers.held_block, hash);
-        if self.demand.keeps_proofs {
-            self.forest.add(edge, self.subgoals[subgoal].relation.0, &self.answers.held_premises);
-            self.answers.held_premises.clear();
-        }
-        if !is_new {
+    fn store_answer(&mut self, subgoal: SubgoalId, block: &[Cell]) -> (EdgeId, bool) {
+        let (edge, is_new) = self.intern_answer(subgoal, block);
+        if is_new {
+            self.meter.count_cells(block.len());
+            self.publish(subgoal, edge);
+        } else {
             self.stats.packed += 1;
-            return None;
         }
-        self.meter.count_cells(self.answers.held_block.len());
-        self.publish(subgoal, edge);
-        Some(edge)
+        (edge, is_new)
     }
 
     /// Makes a new edge an answer of its subgoal, and schedules the consumers that wait for one.

@@ -93,16 +93,24 @@ impl Solver {
         relation: PredicateId,
         owner: Option<Owner>,
     ) -> Result<(), Exception> {
+        let arity = self.machine.program().predicate(relation).functor.arity();
+        // The loader had a plan of its own, so the machine may have stopped for nothing.
+        if self.follow_late_loads() && self.plan.treatment(relation).is_none() {
+            let arguments = self.machine.arguments(arity).to_vec();
+            self.machine.resolve_clauses(relation, &arguments);
+            return Ok(());
+        }
         let pruning = match owner {
             Some(owner) if self.is_pure(self.subgoals[owner.subgoal].relation) => Pruning::None,
             None if !self.demand.keeps_proofs => Pruning::None,
             _ => self.machine.pruning(),
         };
-        let arity = self.machine.program().predicate(relation).functor.arity();
         let term = self.machine.call_as_term(atoms::TUPLE, arity);
         let term = self.open_moded_arguments(relation, term);
+        let term = self.restrain_call(relation, term)?;
         if owner.is_none() {
             self.drop_stale_tables();
+            self.free_abolished_tables();
         }
         if (owner.is_none() || pruning == Pruning::Condition)
             && let Some(holds) = self.look_up(relation, term)

@@ -20,6 +20,7 @@ impl Solver {
         let has_open_words = self.has_open_words(relation, call, setting);
         let is_bounded = has_open_words && self.scopes.bound(setting.scope).is_some();
         self.subgoals[subgoal].is_bounded = is_bounded;
+        self.subgoals[subgoal].is_restrained = self.restrains_answers(relation);
 
         let mut code = relation;
         if regime == Regime::Selected {

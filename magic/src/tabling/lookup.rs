@@ -9,6 +9,7 @@ use grimoire_engine::program::PredicateId;
 use grimoire_engine::term::{Cell, Functor, Terms, atoms};
 
 use super::Solver;
+use super::variants::Key;
 
 impl Solver {
     /// Whether a condition with only constants holds, if a table with one of them left open tells.
@@ -33,7 +34,7 @@ impl Solver {
                 let answer =
                     [Cell::pointer(1), Cell::functor(Functor::new(atoms::TUPLE, 1)), value];
                 self.stats.tasks += 1;
-                return Some(self.edges.find(general.0, &answer).is_some());
+                return Some(self.find_answer(general, &answer, Key::of(&answer)).is_some());
             }
             block[place] = value;
         }

@@ -27,11 +27,13 @@ mod modes;
 mod negation;
 mod readers;
 mod requests;
+mod restraints;
 mod restriction;
 mod rivals;
 mod subgoals;
 mod subsumption;
 mod supervision;
+mod variants;
 mod well_founded;
 mod words;
 
@@ -79,6 +81,8 @@ pub struct Solver {
     pub(crate) edges: Table,
     pub(crate) forest: Forest,
     plan: Plan,
+    /// The strategy of the plan, and how many files had been loaded by queries when it was made.
+    planned_for: (Strategy, usize),
     graph: OnceLock<CallGraph>,
     phonology: Option<Phonology>,
     restriction_depth: usize,
@@ -99,6 +103,7 @@ pub struct Solver {
 impl Solver {
     /// A solver that tables nothing until it is configured.
     pub fn new(machine: Machine) -> Solver {
+        let late_loads = machine.program().modules.late_loads;
         Solver {
             machine,
             stats: Stats::default(),
@@ -106,6 +111,7 @@ impl Solver {
             edges: Table::default(),
             forest: Forest::default(),
             plan: Plan::default(),
+            planned_for: (Strategy::TopDown, late_loads),
             graph: OnceLock::new(),
             phonology: None,
             restriction_depth: Options::default().restriction_depth,
@@ -126,12 +132,28 @@ impl Solver {
 
     /// Tables what the program now declares. Call it again after the program changes.
     pub fn configure(&mut self, strategy: Strategy) {
-        self.machine.prepare();
-        self.plan = Plan::new(self.machine.program(), strategy);
-        self.machine.set_tabled(self.plan.tabled_calls());
-        self.graph = OnceLock::new();
+        self.make_plan(strategy);
         self.code = Default::default();
         self.subgoals.abolish_all();
+    }
+
+    fn make_plan(&mut self, strategy: Strategy) {
+        self.machine.prepare();
+        self.plan = Plan::new(self.machine.program(), strategy);
+        self.planned_for = (strategy, self.machine.program().modules.late_loads);
+        self.machine.set_tabled(self.plan.tabled_calls());
+        self.graph = OnceLock::new();
+    }
+
+    /// Takes in the tables that the running query has declared, and returns whether it may have.
+    #[inline]
+    fn follow_late_loads(&mut self) -> bool {
+        let (strategy, late_loads) = self.planned_for;
+        let is_stale = late_loads != self.machine.program().modules.late_loads;
+        if is_stale {
+            self.make_plan(strategy);
+        }
+        is_stale
     }
 
     /// Lets the words of a goal bound its table. It takes effect with the next `configure`.
@@ -165,18 +187,42 @@ impl Solver {
         self.machine.reset();
         self.stats = Stats::default();
         self.relation_stats.clear();
-        self.edges.truncate(0);
         self.forest.truncate(Default::default());
         self.demand = Demand::default();
         self.scopes.clear();
+        self.evaluations = Default::default();
+        self.conditions = Default::default();
+        self.meter = Default::default();
+        self.clear_tables();
+    }
+
+    fn clear_tables(&mut self) {
+        self.edges.truncate(0);
         self.subgoals.clear();
         self.consumers.clear();
-        self.evaluations = Default::default();
         self.readers = Default::default();
         self.subsumption = Default::default();
-        self.conditions = Default::default();
         self.moded = Default::default();
-        self.meter = Default::default();
+        self.meter.forget_indexes();
+    }
+
+    /// Frees the tables if all have been abolished, and no proof or choice point refers to any.
+    fn free_abolished_tables(&mut self) {
+        /// Less is not worth a look at the choice points.
+        const LEAST_ENTRIES: usize = 256;
+        let entries = self.edges.len() + self.subgoals.len();
+        if self.subgoals.are_all_abolished()
+            && entries >= LEAST_ENTRIES.max(self.machine.choice_depth())
+            && self.evaluations.is_idle()
+            && !self.demand.keeps_proofs
+            && !self.conditions.is_used
+            && !self.machine.has_retry()
+        {
+            let states = self.consumers.iter_mut().map(consumers::Consumer::release).sum();
+            self.meter.release(states);
+            self.evaluations.recursive_calls.clear();
+            self.clear_tables();
+        }
     }
 
     /// Keeps derivations from now on, and bounds the edges of parse relations by these words.

@@ -67,7 +67,7 @@ impl Solver {
     }
 
     pub(super) fn add_moded_answer(&mut self, owner: Owner) -> Result<(), Exception> {
-        self.store_held_answer();
+        self.store_held_answers();
         let subgoal = owner.subgoal;
         let setting = self.evaluations.current().setting;
         let slots = self.moded.slots[&subgoal].clone();

@@ -18,7 +18,35 @@ use crate::table::EdgeId;
 pub(super) enum Delay {
     Answer(EdgeId),
     Negation(SubgoalId),
-    Undefined,
+    Undefined(Cause),
+}
+
+/// Why something is undefined, other than by a cycle through negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Cause {
+    Stated,
+    AnswerSize,
+    AnswerCount,
+}
+
+impl Cause {
+    /// The goal that stands for it.
+    pub fn goal(self) -> Cell {
+        Cell::named(match self {
+            Cause::Stated => "undefined",
+            Cause::AnswerSize => "radial_restraint",
+            Cause::AnswerCount => "answer_count_restraint",
+        })
+    }
+
+    pub fn of_goal(head: Cell) -> Option<Cause> {
+        if !head.is_atom() {
+            return None;
+        }
+        [Cause::Stated, Cause::AnswerSize, Cause::AnswerCount]
+            .into_iter()
+            .find(|it| it.goal() == head)
+    }
 }
 
 impl Delay {
@@ -26,7 +54,7 @@ impl Delay {
         let (sign, number) = match self {
             Delay::Answer(edge) => (atoms::PLUS, edge.0),
             Delay::Negation(subgoal) => (atoms::MINUS, subgoal.0),
-            Delay::Undefined => return Cell::NIL,
+            Delay::Undefined(cause) => return cause.goal(),
         };
         let number = heap.integer(i64::from(number));
         heap.compound(sign, &[number])
@@ -35,8 +63,8 @@ impl Delay {
     /// The delay that an entry among the premises stands for, if it is not an edge's number.
     pub fn of_term(heap: &Heap, term: Cell) -> Option<Delay> {
         let number = |sign| Some(heap.integer_of(heap.split::<1>(term, sign)?[0])? as u32);
-        if heap.head(term) == Cell::NIL {
-            return Some(Delay::Undefined);
+        if let Some(cause) = Cause::of_goal(heap.head(term)) {
+            return Some(Delay::Undefined(cause));
         }
         let answer = number(atoms::PLUS).map(|edge| Delay::Answer(EdgeId(edge)));
         answer.or_else(|| Some(Delay::Negation(SubgoalId(number(atoms::MINUS)?))))
@@ -73,7 +101,8 @@ impl Solver {
         let (module, goal) = self.machine.strip_module(atoms::USER, goal);
         // A pure goal is never undefined, and cannot lead back to a negation.
         let can_be_undefined = |&relation: &PredicateId| {
-            self.plan.treatment(relation).is_some_and(|it| !it.is_pure && it.modes.is_empty())
+            self.plan.treatment(relation).is_some_and(|it| it.modes.is_empty())
+                && self.may_be_undefined(relation)
         };
         let Some(relation) = self.relation_of(module, goal).filter(can_be_undefined) else {
             let negation = self.machine.heap.compound(atoms::NOT, &[goal]);
@@ -83,6 +112,7 @@ impl Solver {
         };
         let arguments = self.machine.heap.arguments(goal);
         let term = self.machine.heap.compound(atoms::TUPLE, &arguments);
+        self.restrain_negation(relation, term)?;
         let pruning = self.machine.pruning();
         let subgoal = match owner {
             Some(owner) if pruning <= Pruning::Cut => {
@@ -175,10 +205,10 @@ impl Solver {
     /// Stores an answer that may be conditional, or may have been so until now.
     #[cold]
     pub(super) fn add_conditional_answer(&mut self, owner: Owner) {
-        self.store_held_answer();
+        self.store_held_answers();
         let mut block = Vec::new();
         self.freeze_answer(owner.template, &mut block);
-        let (edge, is_new) = self.edges.intern(owner.subgoal.0, &block);
+        let (edge, is_new) = self.intern_answer(owner.subgoal, &block);
         self.note_condition(edge, is_new);
         if is_new {
             self.meter.count_cells(block.len());

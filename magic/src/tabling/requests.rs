@@ -8,7 +8,7 @@ use grimoire_engine::program::PredicateId;
 use grimoire_engine::term::{Cell, Functor, Terms, atoms};
 
 use super::inspection::instance;
-use super::negation::Delay;
+use super::negation::{Cause, Delay};
 use super::subgoals::SubgoalId;
 use super::{Owner, PREMISES, Solver};
 use crate::table::EdgeId;
@@ -20,6 +20,7 @@ impl Solver {
     }
 
     pub(super) fn answer_request(&mut self, owner: Option<Owner>) -> Result<(), Exception> {
+        self.follow_late_loads();
         self.drop_stale_tables();
         let request = self.machine.argument(0);
         let name = self.machine.heap.functor_of(request).map(Functor::parts);
@@ -32,7 +33,10 @@ impl Solver {
             ("answers", &[table, result]) => (result, self.answers_of(table)),
             (command, arguments) => {
                 match (command, arguments) {
-                    ("undefined", []) => self.delay(Delay::Undefined),
+                    ("undefined", &[goal]) => {
+                        let cause = Cause::of_goal(self.machine.heap.head(goal));
+                        self.delay(Delay::Undefined(cause.unwrap_or(Cause::Stated)));
+                    }
                     ("abolish", &[table]) => self.abolish(table),
                     ("untable", &[goal]) => self.untable(goal),
                     _ => return Ok(()),
@@ -70,7 +74,7 @@ impl Solver {
                     let goal = self.goal(subgoal, None);
                     self.machine.heap.term("tnot", &[goal])
                 }
-                Delay::Undefined => Cell::named("undefined"),
+                Delay::Undefined(cause) => cause.goal(),
             });
         }
         self.machine.heap.list(&literals)
@@ -141,7 +145,7 @@ impl Solver {
 
     /// Abolishes a table, or that of `undefined`, and each whose conditions mention one that goes.
     fn abolish(&mut self, table: Cell) {
-        let is_undefined = self.machine.heap.head(table) == Cell::named("undefined");
+        let undefined = Cause::of_goal(self.machine.heap.head(table));
         let mut doomed: Set<_> = self.table_numbered(table).into_iter().collect();
         let group = |edge| SubgoalId(self.edges.group(edge));
         loop {
@@ -150,7 +154,7 @@ impl Solver {
                 let is_doomed = |delay: &Delay| match *delay {
                     Delay::Answer(edge) => doomed.contains(&group(edge)),
                     Delay::Negation(subgoal) => doomed.contains(&subgoal),
-                    Delay::Undefined => is_undefined,
+                    Delay::Undefined(cause) => undefined == Some(cause),
                 };
                 if conditions.iter().flat_map(|condition| &condition.delays).any(is_doomed) {
                     doomed.insert(group(edge));

@@ -7,6 +7,7 @@ use grimoire_engine::term::Cell;
 
 use super::consumers::ConsumerId;
 use super::input::ScopeId;
+use super::variants::Variants;
 use crate::table::{EdgeId, Table};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,6 +30,7 @@ pub(super) struct Subgoal {
     pub pattern: PatternId,
     pub status: Status,
     pub answers: Vec<EdgeId>,
+    pub variants: Variants,
     /// The consumers that have had every answer so far.
     pub idle: Vec<ConsumerId>,
     /// Its place on its evaluation's stack, while it is open.
@@ -42,6 +44,8 @@ pub(super) struct Subgoal {
     /// Whether its words were open, so that its answers must be measured against the input.
     pub is_bounded: bool,
     pub is_moded: bool,
+    /// Whether the program bounds the size or the number of its answers.
+    pub is_restrained: bool,
     /// Whether each answer binds all its variables to constants.
     pub has_only_constants: bool,
 }
@@ -61,6 +65,8 @@ pub(super) struct Subgoals {
     subgoals: Vec<Subgoal>,
     /// The complete subgoals whose evaluation left the database as it was.
     recomputable: Vec<PatternId>,
+    /// Whether none has been made or completed since all were abolished.
+    are_all_abolished: bool,
     key: Vec<Cell>,
 }
 
@@ -70,6 +76,10 @@ impl Subgoals {
         self.patterns.clear();
         self.subgoals.clear();
         self.recomputable.clear();
+    }
+
+    pub fn are_all_abolished(&self) -> bool {
+        self.are_all_abolished
     }
 
     pub fn len(&self) -> usize {
@@ -138,6 +148,7 @@ impl Subgoals {
 
     pub fn add(&mut self, pattern: PatternId, parent: Option<SubgoalId>) -> SubgoalId {
         let id = SubgoalId(self.subgoals.len() as u32);
+        self.are_all_abolished = false;
         let (record, growth) = match parent {
             None => (id, 0),
             Some(parent) if self.block(pattern).len() > self.peak(parent) => {
@@ -150,6 +161,7 @@ impl Subgoals {
             pattern,
             status: Status::Open,
             answers: Vec::new(),
+            variants: Variants::default(),
             idle: Vec::new(),
             position: 0,
             parent,
@@ -157,6 +169,7 @@ impl Subgoals {
             growth,
             is_bounded: false,
             is_moded: false,
+            is_restrained: false,
             has_only_constants: true,
         });
         id
@@ -175,6 +188,7 @@ impl Subgoals {
 
     /// Lets all later calls share a subgoal. `has_effects` if its evaluation changed the database.
     pub fn complete(&mut self, id: SubgoalId, has_effects: bool) {
+        self.are_all_abolished = false;
         let subgoal = &mut self[id];
         subgoal.status = Status::Complete;
         let pattern = subgoal.pattern;
@@ -190,6 +204,7 @@ impl Subgoals {
     }
 
     pub fn abolish_all(&mut self) {
+        self.are_all_abolished = true;
         self.recomputable.clear();
         for pattern in &mut self.patterns {
             pattern.complete = None;

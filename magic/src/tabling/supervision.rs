@@ -18,6 +18,9 @@ pub(super) struct Meter {
     steps: u64,
     next_check: u64,
     held_bytes: usize,
+    index_bytes: usize,
+    /// The largest index of answers. While it grows, one of twice the size is made beside it.
+    largest_index: usize,
     /// How many subgoals are being evaluated one inside the other.
     pub depth: usize,
 }
@@ -30,6 +33,17 @@ impl Meter {
 
     pub fn hold(&mut self, bytes: usize) {
         self.held_bytes += bytes;
+    }
+
+    /// Counts an index of answers that has replaced a smaller one.
+    pub fn note_index(&mut self, old_bytes: usize, bytes: usize) {
+        self.index_bytes += bytes - old_bytes;
+        self.largest_index = self.largest_index.max(bytes);
+    }
+
+    pub fn forget_indexes(&mut self) {
+        self.index_bytes = 0;
+        self.largest_index = 0;
     }
 
     pub fn release(&mut self, bytes: usize) {
@@ -80,6 +94,8 @@ impl Solver {
             + size_of_val(&self.consumers[..])
             + size_of::<EdgeId>() * self.edges.len()
             + self.meter.held_bytes
+            + self.meter.index_bytes
+            + 2 * self.meter.largest_index
     }
 
     #[inline]

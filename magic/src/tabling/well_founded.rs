@@ -86,7 +86,7 @@ impl Solver {
             Delay::Negation(subgoal) => {
                 !self.subgoals[subgoal].answers.iter().any(|&edge| is_in(other, edge))
             }
-            Delay::Undefined => own.is_generous,
+            Delay::Undefined(_) => own.is_generous,
         }
     }
 

@@ -3,7 +3,12 @@
 :- autoload([
     tnot(0), not_exists(0), undefined/0, call_delays(0, -), current_table(:, -), untable(:),
     abolish_table_subgoals(:), abolish_module_tables/1, abolish_table_pred(:), abolish_table_call(:),
-    get_calls(:, -, -), get_call(:, -, -), get_returns/2, get_residual(:, -), '$join_answers'/5
+    get_calls(:, -, -), get_call(:, -, -), get_returns/2, get_residual(:, -), '$join_answers'/5,
+    radial_restraint/0, answer_count_restraint/0, 't not'(0), tfindall(?, 0, -), tabled_call(0),
+    abolish_private_tables/0, abolish_nonincremental_tables/0, abolish_table_call(:, +),
+    abolish_table_subgoals(:, +), get_returns/3, get_returns_and_tvs/3, get_returns_and_dls/3,
+    get_returns_for_call(:, ?), answer_residual(:, -), call_residual_program(0, -),
+    delays_residual_program(:, -), '$set_restraint_flag'/4
 ]).
 
 tnot(Goal) :-
@@ -14,7 +19,23 @@ tnot(Goal) :-
 
 not_exists(Goal) :- tnot(Goal).
 
-undefined :- '$tabling'(undefined).
+'t not'(Goal) :- tnot(Goal).
+
+tabled_call(Goal) :- call(Goal).
+tfindall(Template, Goal, Solutions) :- findall(Template, Goal, Solutions).
+
+undefined :- '$tabling'(undefined(undefined)).
+radial_restraint :- '$tabling'(undefined(radial_restraint)).
+answer_count_restraint :- '$tabling'(undefined(answer_count_restraint)).
+
+'$set_restraint_flag'(Bound, Action, Flag, Value) :-
+    (   Flag == Bound -> ( Value == infinite -> true ; must_be(nonneg, Value) )
+    ;   memberchk(Value, [error, abstract, bounded_rationality, complete_soundly])
+    ),
+    '$store'(flag, Flag, Value),
+    ( current_prolog_flag(Bound, Size) -> true ; Size = infinite ),
+    ( current_prolog_flag(Action, error) -> Generalises = false ; Generalises = true ),
+    '$set_restraint'(Bound, Size, Generalises).
 
 call_delays(Goal, Condition) :-
     '$tabling'(premises(Earlier)),
@@ -40,6 +61,13 @@ abolish_table_subgoals(Qualified) :-
 abolish_table_call(Qualified) :- strip_module(Qualified, _, Goal), Goal == undefined, !,
     '$tabling'(abolish(undefined)).
 abolish_table_call(Qualified) :- abolish_table_subgoals(Qualified).
+
+% Tables that rest on an abolished one always go with it, so the options change nothing.
+abolish_table_call(Qualified, _) :- abolish_table_call(Qualified).
+abolish_table_subgoals(Qualified, _) :- abolish_table_subgoals(Qualified).
+
+abolish_private_tables :- abolish_all_tables.
+abolish_nonincremental_tables :- abolish_all_tables.
 
 abolish_table_pred(Qualified) :- tabled_heads(Qualified, Heads), maplist(abolish_table_call, Heads).
 
@@ -82,11 +110,65 @@ get_call(Qualified, Table, Return) :-
 
 table_return(Goal, Return) :- term_variables(Goal, Variables), Return =.. [ret|Variables].
 
-get_returns(Table, Return) :-
+get_returns(Table, Return) :- get_returns_and_dls(Table, Return, _).
+
+get_returns(Table, Return, Table-Return) :- get_returns(Table, Return).
+
+get_returns_and_tvs(Table, Return, Value) :-
+    get_returns_and_dls(Table, Return, Conditions),
+    ( Conditions == [] -> Value = t ; Value = u ).
+
+% Each answer once, with a list of literals for each of its conditions.
+get_returns_and_dls(Table, Return, Conditions) :-
     table_with_call(_, Table, _, Call),
     table_return(Call, Return),
-    table_answer(Table, Call, _).
+    '$tabling'(answers(Table, Answers)),
+    answer_conditions(Answers, Answer, All),
+    strip_module(Answer, _, Call),
+    ( All == [[]] -> Conditions = [] ; Conditions = All ).
 
+answer_conditions([First-Literals|Others], Answer, Conditions) :-
+    further_conditions(Others, First, More, Rest),
+    ( Answer-Conditions = First-[Literals|More] ; answer_conditions(Rest, Answer, Conditions) ).
+
+further_conditions([Other-Literals|Others], Answer, [Literals|More], Rest) :- Other =@= Answer, !,
+    further_conditions(Others, Answer, More, Rest).
+further_conditions(Rest, _, [], Rest).
+
+get_returns_for_call(Qualified, Answer) :- current_table(Qualified, Table), table_answer(Table, Answer, _).
+
+answer_residual(Qualified, Condition) :-
+    get_residual(Qualified, Literals),
+    '$conjunction'(Literals, Condition).
+
+call_residual_program(Goal, Clauses) :-
+    call_delays(Goal, Condition),
+    delays_residual_program(user:Condition, Clauses).
+
+% The clauses that say why the literals of a condition are undefined, and those that these lead to.
+delays_residual_program(Qualified, Clauses) :-
+    strip_module(Qualified, _, Condition),
+    comma_list(Condition, Literals),
+    residual_clauses(Literals, [true], Clauses, []).
+
+residual_clauses([], _) --> [].
+residual_clauses([tnot(Goal)|Literals], Seen) --> !, residual_clauses([Goal|Literals], Seen).
+residual_clauses([Goal|Literals], Seen) --> { member(Other, Seen), Other =@= Goal }, !,
+    residual_clauses(Literals, Seen).
+residual_clauses([Goal|Literals], Seen) -->
+    { findall(Goal-Body, get_residual(user:Goal, Body), Found), list_to_set(Found, Rules) },
+    foldl(residual_clause, Rules),
+    { pairs_values(Rules, Bodies), append([Literals|Bodies], Pending) },
+    residual_clauses(Pending, [Goal|Seen]).
+
+residual_clause(Head-Literals) --> { '$conjunction'(Literals, Body) }, [(Head :- Body)].
+
+% An undefined constant has no table. It is shown as what would define it.
+get_residual(Qualified, [tnot(Goal)]) :-
+    strip_module(Qualified, _, Goal),
+    atom(Goal),
+    memberchk(Goal, [undefined, radial_restraint, answer_count_restraint]),
+    \+ predicate_property(Qualified, tabled).
 get_residual(Qualified, Literals) :-
     table_with_call(Qualified, Table, Goal, Goal),
     table_answer(Table, Goal, Literals).

@@ -70,7 +70,7 @@ const ACTIONS: &[(Action, &str)] = &[
     (Action::Ignored, "det/1 set_module/1 add_import_module/3 char_conversion/2 at_halt/1"),
     (Action::Ignored, "arithmetic_function/1 redefine_system_predicate/1 thread_initialization/1"),
     (Action::Nothing, "mode/1 public/1 require/1 encoding/1 expects_dialect/1 predicate_options/3"),
-    (Action::Nothing, "volatile/1 license/1 license/2 index/1 compile_predicates/1 noprofile/1"),
+    (Action::Nothing, "volatile/1 license/1 license/2 index/1 noprofile/1"),
     (Action::Control, "parse_type/1 table/1 delay/1 delay_deterministic/1 block/1 index/2"),
     (Action::Control, "phonology/1 parse_goal/2 withdraw/1 strategy/1 disable/1 key_daughter/2"),
     (Action::Control, "parse_root/1 quick_check/1 quick_check_paths/1 restriction_depth/1"),
@@ -130,6 +130,10 @@ pub(super) fn retire_hosts(program: &mut Program, is_typed: bool) {
             | Action::Initialization
             | Action::AddClauses
             | Action::MetaPredicate => {
+                program.define_outside(id, late::act_late);
+                continue;
+            }
+            Action::Control if functor.parts() == ("table", 1) => {
                 program.define_outside(id, late::act_late);
                 continue;
             }

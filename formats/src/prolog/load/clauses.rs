@@ -41,6 +41,12 @@ pub(super) fn is_expansion_hook(functor: Functor) -> bool {
     SHARED_HOOKS[..2].contains(&functor.name().name())
 }
 
+/// Whether other systems define it as a dynamic predicate, so that programs assert its clauses.
+pub(super) fn is_dynamic_hook(module: Atom, functor: Functor) -> bool {
+    let is_hook = SHARED_HOOKS.contains(&functor.name().name());
+    is_hook && (module == atoms::USER || module == system_hooks())
+}
+
 pub(super) fn is_uncalled_hook(functor: Functor) -> bool {
     UNCALLED_HOOKS.contains(&functor.parts())
 }

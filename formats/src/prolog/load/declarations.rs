@@ -6,7 +6,7 @@ use grimoire_engine::term::{Atom, Cell, Functor, Terms};
 
 use super::actions::Property;
 use super::{Kept, Loader, clauses};
-use crate::prolog::control;
+use crate::prolog::{control, table};
 
 /// A bit of a predicate's goal arguments stands for each of these.
 const MOST_META_ARGUMENTS: usize = 31;
@@ -30,7 +30,9 @@ impl Loader<'_> {
                 Property::Multifile => {
                     machine.program_mut().modules.multifile.insert(name);
                     // Directives may call a hook before any file has given it a clause.
-                    if machine.database.find(name.0, functor).is_none() {
+                    if clauses::is_dynamic_hook(name.0, functor) {
+                        clauses::make_dynamic(machine, name.0, functor)?;
+                    } else if machine.database.find(name.0, functor).is_none() {
                         let program = machine.program_mut();
                         let id = program.intern(name.0, functor);
                         if !program.is_protected(functor) {
@@ -115,6 +117,7 @@ impl Loader<'_> {
                     Some("dynamic") => self.declare(Property::Dynamic, module, subject)?,
                     // Tables follow the database in any case.
                     Some("variant" | "incremental" | "private" | "shared") => {}
+                    _ if table::restraint_of(self.heap(), option).is_some() => {}
                     _ => {
                         let message = format!(
                             "the option `{}` has no effect: each variant of a call gets a full table",

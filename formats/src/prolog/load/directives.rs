@@ -12,53 +12,32 @@ use super::{Kept, Loader};
 use crate::prolog::finite_tree;
 
 /// What runs the loader's goals.
-pub(super) enum Runner<'a> {
-    Tabling {
-        solver: &'a mut Solver,
-        /// Tabling has been declared since the solver was configured.
-        is_stale: bool,
-    },
-    /// The machine of a query that loads a file. Its solver is busy, so nothing is tabled.
-    Borrowed(&'a mut Machine),
+pub(super) struct Runner<'a> {
+    solver: &'a mut Solver,
+    /// Tabling has been declared since the solver was configured.
+    is_stale: bool,
 }
 
 impl<'a> Runner<'a> {
-    pub fn tabling(solver: &'a mut Solver) -> Runner<'a> {
-        Runner::Tabling { solver, is_stale: false }
+    pub fn new(solver: &'a mut Solver) -> Runner<'a> {
+        Runner { solver, is_stale: false }
     }
 
     pub fn machine(&self) -> &Machine {
-        match self {
-            Runner::Tabling { solver, .. } => &solver.machine,
-            Runner::Borrowed(machine) => machine,
-        }
+        &self.solver.machine
     }
 
     pub fn machine_mut(&mut self) -> &mut Machine {
-        match self {
-            Runner::Tabling { solver, .. } => &mut solver.machine,
-            Runner::Borrowed(machine) => machine,
-        }
+        &mut self.solver.machine
     }
 
     pub fn note_new_tables(&mut self) {
-        if let Runner::Tabling { is_stale, .. } = self {
-            *is_stale = true;
-        }
+        self.is_stale = true;
     }
 
     pub fn update_tables(&mut self) {
-        if let Runner::Tabling { solver, is_stale } = self
-            && std::mem::take(is_stale)
-        {
-            solver.configure(Strategy::Selective);
-        }
-    }
-
-    fn run(&mut self) -> Result<Stop, Exception> {
-        match self {
-            Runner::Tabling { solver, .. } => solver.run(),
-            Runner::Borrowed(machine) => machine.run_untabled(),
+        if std::mem::take(&mut self.is_stale) {
+            self.solver.configure(Strategy::Selective);
         }
     }
 }
@@ -109,7 +88,7 @@ impl Loader<'_> {
         self.runner.update_tables();
         let barrier = self.machine().start(module, goal);
         let outcome = loop {
-            match self.runner.run() {
+            match self.runner.solver.run() {
                 Ok(Stop::Host(id)) => self.answer(id, span),
                 Ok(Stop::Solved) => break Ok(Some(look(self.machine()))),
                 Ok(_) => break Ok(None),

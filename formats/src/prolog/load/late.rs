@@ -1,16 +1,37 @@
 //! Loading while a query runs. It changes the program of that worker alone.
 
+use std::sync::Arc;
+
 use grimoire_engine::machine::{Machine, Outcome};
-use grimoire_engine::program::{PredicateId, Program};
+use grimoire_engine::program::PredicateId;
 use grimoire_engine::source::{Diagnostic, Files, Source};
-use grimoire_engine::term::{Cell, atoms};
+use grimoire_engine::term::{Atom, Cell, atoms};
+use grimoire_magic::Solver;
 use grimoire_stdlib::{Loading, write_error};
 
-use super::Loader;
 use super::directives::Runner;
+use super::{Consulted, Loader};
 
-fn count_tabled(program: &Program) -> usize {
-    program.predicates().filter(|(_, predicate)| predicate.control.tabled).count()
+/// Runs a loader on the machine of a query. The query's solver is busy, so the loader has its own.
+fn with_loader(
+    machine: &mut Machine,
+    module: Atom,
+    work: impl FnOnce(&mut Loader) -> bool,
+) -> (bool, Consulted) {
+    let tabled = machine.tabled().clone();
+    let mut solver = Solver::new(std::mem::replace(machine, Machine::new(Arc::default())));
+    let mut files = Files::default();
+    let mut runner = Runner::new(&mut solver);
+    runner.note_new_tables();
+    let mut loader = Loader::new(runner, &mut files);
+    let outcome = (work(&mut loader), loader.finish(module));
+    *machine = solver.machine;
+    // The first call that either solver would table makes the query's solver look at the program again.
+    let mut either = machine.tabled().clone();
+    either.extend(tabled);
+    machine.set_tabled(either);
+    machine.program_mut().modules.late_loads += 1;
+    outcome
 }
 
 /// What each of the loader's own directives does once the grammar has been loaded.
@@ -22,20 +43,11 @@ pub(super) fn act_late(machine: &mut Machine, id: PredicateId, arguments: &[Cell
         None => (Some(atoms::USER), Source::inline("<query>", "").span(0, 0)),
     };
     let module = module.unwrap_or(machine.syntax.module());
-    let is_query = span.source.text.is_empty();
-    let tabled = count_tabled(machine.program());
-    machine.program_mut().modules.late_loads += 1;
-    let mut files = Files::default();
-    let mut loader = Loader::new(Runner::Borrowed(machine), &mut files);
-    let succeeded = loader.act(module, call, &span);
-    let mut consulted = loader.finish(module);
+    let (succeeded, mut consulted) =
+        with_loader(machine, module, |loader| loader.act(module, call, &span));
     if consulted.is_typed {
         let message = "only a directive can add typed statements to the grammar";
         consulted.diagnostics.push(Diagnostic::error(message));
-    }
-    if is_query && count_tabled(machine.program()) > tabled {
-        let warning = Diagnostic::warning("`table` has no effect on the query that loads it");
-        consulted.diagnostics.push(warning.with_help("load the file with a directive"));
     }
     machine.database.outdate_tables();
     if consulted.gave_up {

@@ -143,7 +143,7 @@ pub(super) fn consult(
     source: &Arc<Source>,
     dialect: Option<Dialect>,
 ) -> Consulted {
-    let mut loader = Loader::new(Runner::tabling(solver), files);
+    let mut loader = Loader::new(Runner::new(solver), files);
     let shown = loader.shown_dialect(source);
     loader.take_dialect(shown.or(dialect));
     let module = loader.consult(atoms::USER, source);

@@ -228,3 +228,18 @@ fn attributes_can_be_written_as_in_sicstus() {
     );
     assert_eq!(answers(&loaded, "put_atts(X, among([b, c])), member(X, [a, b])"), ["b"]);
 }
+
+#[test]
+fn a_multifile_hook_takes_clauses_from_files_and_from_assert() {
+    let loaded = grammar_of(&[
+        (
+            "g.pl",
+            ":- multifile user:file_search_path/2, user:term_expansion/2.
+            user:file_search_path(lexicon, words).
+            :- assertz(user:term_expansion(noun(W), w(W))).
+            :- ensure_loaded(lexicon(nouns)).",
+        ),
+        ("words/nouns.pl", "noun(owl)."),
+    ]);
+    assert_eq!(answers(&loaded, "w(X)"), ["owl"]);
+}

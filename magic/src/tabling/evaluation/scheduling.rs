@@ -57,7 +57,7 @@ impl Solver {
         mut evaluation: Evaluation,
         known: usize,
     ) -> (Evaluation, Result<(), Exception>) {
-        self.store_held_answer();
+        self.store_held_answers();
         self.drop_stale_tables();
         let pattern = self.subgoals[evaluation.seed].pattern;
         let shadowed = self.evaluations.waiting_seeds.insert(pattern, evaluation.seed);
@@ -119,7 +119,7 @@ impl Solver {
         pattern: PatternId,
         parent: SubgoalId,
     ) -> Result<SubgoalId, Exception> {
-        self.store_held_answer();
+        self.store_held_answers();
         let must_wait = self.must_wait();
         let subgoal = self.subgoals.add(pattern, Some(parent));
         self.stats.magic_facts += 1;
@@ -197,7 +197,7 @@ impl Solver {
             Task::Feed(consumer) => self.feed(consumer),
             Task::Negate(consumer) => self.resume_negation(consumer),
         };
-        self.store_held_answer();
+        self.store_held_answers();
         self.machine.close(barrier);
         outcome
     }
