@@ -18,7 +18,7 @@ use crate::translate_dcg;
 
 const FILES: &[(&str, &str)] = files!["on_demand/":
     "attributes" "dcg_basics" "dcg_high_order" "error" "expansion" "files" "heaps" "lambda" "limits"
-    "messages" "more_lists" "option" "rbtrees" "reading" "record" "reif" "scryer"
+    "lines" "messages" "more_lists" "older" "option" "rbtrees" "reading" "record" "reif" "scryer"
     "solution_sequences" "strings" "subterms" "tabling" "ugraphs"
 ];
 

@@ -1,7 +1,7 @@
 % The types of must_be/2 beyond the commonest, and the errors that it raises.
 
 :- autoload([
-    '$has_type'/2, '$not_of_type'/2, can_be/2, existence_error/3, representation_error/1,
+    '$has_type'/2, '$not_of_type'/2, can_be/2, current_type/3, existence_error/3, representation_error/1,
     resource_error/1, syntax_error/1, uninstantiation_error/1
 ]).
 
@@ -18,6 +18,13 @@ uninstantiation_error(Culprit) :- '$error'(uninstantiation_error(Culprit)).
 is_program_type(Type) :-
     current_predicate(error:has_type/2),
     \+ \+ clause(error:has_type(Type, _), _).
+
+current_type(Type, Term, is_of_type(Type, Term)) :-
+    member(Type, [atom, integer, nonneg, callable, compound, nonvar, list]).
+current_type(Type, Term, system:Test) :- type_test(Type, Term, Test).
+current_type(Type, Term, error:Test) :-
+    current_predicate(error:has_type/2),
+    clause(error:has_type(Type, Term), Test).
 
 type_test(any, _, true).
 type_test(term, X, acyclic_term(X)).
@@ -52,6 +59,7 @@ type_test(proper_list, X, is_list(X)).
 type_test(list_or_partial_list, X, catch(system:'$partial_list'(X), _, system:fail)).
 type_test(stream, X, is_stream(X)).
 type_test(dict, _, fail).
+type_test(assoc, X, is_assoc(X)).
 type_test(type, X, (nonvar(X), is_known_type(X))).
 type_test(Type, X, (is_list(X), maplist(system:is_of_type(Element), X))) :- element_type(Type, Element).
 
@@ -80,10 +88,6 @@ is_between(Low, High, X) :-
 '$not_of_type'(Type, Term) :- ( Type == cyclic ; Type == acyclic ), !,
     atom_concat(Type, '_term', Domain),
     domain_error(Domain, Term).
-'$not_of_type'(between(Low, High), Term) :- !,
-    ( integer(Low), integer(High) -> must_be(integer, Term) ; must_be(number, Term) ),
-    domain_error(between(Low, High), Term).
-'$not_of_type'(oneof(Values), Term) :- !, domain_error(oneof(Values), Term).
 '$not_of_type'(not_less_than_zero, Term) :- !,
     must_be(integer, Term),
     domain_error(not_less_than_zero, Term).

@@ -5,7 +5,8 @@
     access_file/2, file_base_name/2, file_directory_name/2, file_name_extension/3,
     directory_file_path/3, is_absolute_file_name/1, prolog_to_os_filename/2, same_file/2,
     expand_file_name/2, wildcard_match/2, working_directory/2, chdir/1, make_directory_path/1,
-    source_file/1, source_file(:, ?), module_property/2, file_search_path/2
+    source_file/1, source_file(:, ?), module_property/2, file_search_path/2,
+    expand_file_search_path/2, relative_file_name/3, directory_member/3
 ]).
 
 is_absolute_file_name(File) :- \+ compound(File), sub_atom(File, 0, _, _, /).
@@ -60,6 +61,46 @@ directory_file_path(Directory, File, Path) :-
     file_directory_name(Path, Directory),
     file_base_name(Path, File).
 
+relative_file_name(Path, Anchor, Relative) :- nonvar(Path), !,
+    absolute_parts(Path, Parts),
+    absolute_parts(Anchor, AnchorParts),
+    once(append(Base, [_], AnchorParts)),
+    relative_parts(Base, Parts, Steps),
+    atomic_list_concat(Steps, /, Relative).
+relative_file_name(Path, Anchor, Relative) :-
+    file_directory_name(Anchor, Directory),
+    directory_file_path(Directory, Relative, Joined),
+    '$absolute_path'(Joined, Path).
+
+absolute_parts(Path, Parts) :- '$absolute_path'(Path, Absolute), path_parts(Absolute, Parts).
+
+relative_parts([Same|Base], [Same|Parts], Steps) :- !, relative_parts(Base, Parts, Steps).
+relative_parts(Base, Parts, Steps) :- findall('..', member(_, Base), Steps, Parts).
+
+directory_member(Directory, Path, Options) :-
+    directory_files(Directory, Entries),
+    member(Entry, Entries),
+    Entry \== '.', Entry \== '..',
+    \+ ( option(hidden(false), Options), sub_atom(Entry, 0, _, _, '.') ),
+    directory_file_path(Directory, Entry, Inner),
+    (   is_wanted_entry(Entry, Inner, Options), Path = Inner
+    ;   option(recursive(true), Options),
+        exists_directory(Inner),
+        \+ ( option(exclude_directory(Pattern), Options), wildcard_match(Pattern, Entry) ),
+        directory_member(Inner, Path, Options)
+    ).
+
+is_wanted_entry(Entry, Path, Options) :-
+    forall(option(matches(Pattern), Options), wildcard_match(Pattern, Entry)),
+    \+ ( option(exclude(Unwanted), Options), wildcard_match(Unwanted, Entry) ),
+    forall(option(access(Mode), Options), access_file(Path, Mode)),
+    option(file_type(Type), Options, txt),
+    ( Type == directory -> exists_directory(Path) ; true ),
+    file_extensions(Type, Options, Extensions),
+    ( Extensions == [''] -> true ; file_name_extension(_, Own, Entry), Own \== '', has_extension(Extensions, Own) ).
+
+has_extension(Extensions, Own) :- member(Extension, Extensions), bare_extension(Extension, Own), !.
+
 access_file(_, none) :- !.
 access_file(File, Mode) :- ( Mode == read ; Mode == exist ), !, once(( exists_file(File) ; exists_directory(File) )).
 access_file(File, Mode) :- ( Mode == search ; Mode == execute ), !, exists_directory(File).
@@ -86,6 +127,8 @@ spelled_path(Specification, Depth, Path) :-
     spelled_path(Base, Deeper, Directory),
     spelled_path(Inner, Deeper, File),
     directory_file_path(Directory, File, Path).
+
+expand_file_search_path(Specification, Path) :- spelled_path(Specification, 0, Path).
 
 % Only the program's own clauses give paths.
 file_search_path(_, _) :- fail.

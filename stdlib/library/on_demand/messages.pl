@@ -2,7 +2,8 @@
 
 :- autoload([
     print_message/2, print_message_lines/3, message_to_string/2, ansi_format(+, +, :), writef/1,
-    writef/2, swritef/2, swritef/3, debug/1, nodebug/1, debugging/1, '$debug_message'/2
+    writef/2, swritef/2, swritef/3, debug/1, nodebug/1, debugging/1, debugging/2,
+    '$debug_message'/2
 ]).
 
 % Only errors and warnings are shown.
@@ -47,6 +48,8 @@ ansi_format(_, Template, Arguments) :- format(Template, Arguments).
 debug(Topic) :- assertz('$debugging'(Topic)).
 nodebug(Topic) :- retractall('$debugging'(Topic)).
 debugging(Topic) :- clause('$debugging'(Topic), true).
+
+debugging(Topic, IsOn) :- ( debugging(Topic) *-> IsOn = true ; nonvar(Topic), IsOn = false ).
 
 '$debug_message'(Template, Arguments) :- print_message_lines(user_error, '% ', [Template-Arguments]).
 

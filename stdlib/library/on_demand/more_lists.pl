@@ -4,9 +4,11 @@
     max_member(2, -, +), min_member(2, -, +), selectchk/4, subseq/3, sumlist/3, merge/3,
     sublist(1, ?, ?), delete/4, samsort/2, samsort(2, +, -), ord_intersection/4,
     maplist(6, ?, ?, ?, ?, ?, ?), maplist(7, ?, ?, ?, ?, ?, ?, ?), foldl(6, ?, ?, ?, ?, ?, ?),
-    scanl(3, ?, ?, ?), scanl(4, ?, ?, ?, ?),
+    scanl(3, ?, ?, ?), scanl(4, ?, ?, ?, ?), scanl(5, ?, ?, ?, ?, ?), scanl(6, ?, ?, ?, ?, ?, ?),
     >>(?, :, ?, ?, ?, ?, ?), >>(?, :, ?, ?, ?, ?, ?, ?), >>(?, :, ?, ?, ?, ?, ?, ?, ?),
-    /(?, 0), /(?, 1, ?), /(?, 2, ?, ?), /(?, 3, ?, ?, ?), /(?, 4, ?, ?, ?, ?), is_lambda/1,
+    /(?, 0), /(?, 1, ?), /(?, 2, ?, ?), /(?, 3, ?, ?, ?), /(?, 4, ?, ?, ?, ?),
+    /(?, 5, ?, ?, ?, ?, ?), /(?, 6, ?, ?, ?, ?, ?, ?), /(?, 7, ?, ?, ?, ?, ?, ?, ?),
+    is_lambda/1, lambda_calls/2, lambda_calls/3, maybe/2, random_numlist/4, random_perm2/4, set_random/1,
     random/1, random/3, random_between/3, random_integer/3, random_member/2, random_select/3,
     random_permutation/2, random_subseq/3, randseq/3, randset/3, maybe/0, maybe/1, divmod/4
 ]).
@@ -63,6 +65,16 @@ scanl(Goal, [A|As], [B|Bs], Value, [Value|Values]) :-
     call(Goal, A, B, Value, Next),
     scanl(Goal, As, Bs, Next, Values).
 
+scanl(_, [], [], [], Value, [Value]).
+scanl(Goal, [A|As], [B|Bs], [C|Cs], Value, [Value|Values]) :-
+    call(Goal, A, B, C, Value, Next),
+    scanl(Goal, As, Bs, Cs, Next, Values).
+
+scanl(_, [], [], [], [], Value, [Value]).
+scanl(Goal, [A|As], [B|Bs], [C|Cs], [D|Ds], Value, [Value|Values]) :-
+    call(Goal, A, B, C, D, Value, Next),
+    scanl(Goal, As, Bs, Cs, Ds, Next, Values).
+
 >>(Parameters, Body, A, B, C, D, E) :- '$lambda'(Parameters, Body, [A, B, C, D, E]).
 >>(Parameters, Body, A, B, C, D, E, F) :- '$lambda'(Parameters, Body, [A, B, C, D, E, F]).
 >>(Parameters, Body, A, B, C, D, E, F, G) :- '$lambda'(Parameters, Body, [A, B, C, D, E, F, G]).
@@ -72,8 +84,23 @@ scanl(Goal, [A|As], [B|Bs], Value, [Value|Values]) :-
 /(Free, Body, A, B) :- '$lambda'(Free/[], Body, [A, B]).
 /(Free, Body, A, B, C) :- '$lambda'(Free/[], Body, [A, B, C]).
 /(Free, Body, A, B, C, D) :- '$lambda'(Free/[], Body, [A, B, C, D]).
+/(Free, Body, A, B, C, D, E) :- '$lambda'(Free/[], Body, [A, B, C, D, E]).
+/(Free, Body, A, B, C, D, E, F) :- '$lambda'(Free/[], Body, [A, B, C, D, E, F]).
+/(Free, Body, A, B, C, D, E, F, G) :- '$lambda'(Free/[], Body, [A, B, C, D, E, F, G]).
 
 is_lambda(Term) :- subsumes_term(_>>_, Term).
+
+% The goal that a lambda calls, given its arguments or their number.
+lambda_calls(Call, Goal) :-
+    compound(Call),
+    Call =.. [>>, Parameters, Body|Arguments],
+    lambda_calls(Parameters>>Body, Arguments, Goal).
+
+lambda_calls(Declared>>Body, Given, Goal) :-
+    ( integer(Given) -> length(Arguments, Given) ; Arguments = Given ),
+    ( subsumes_term(_/_, Declared) -> Declared = _/Parameters ; Parameters = Declared ),
+    '$bind_parameters'(Parameters, Arguments, Declared>>Body, Extra),
+    extend_goal(Body, Extra, Goal).
 
 divmod(Dividend, Divisor, Quotient, Remainder) :-
     Quotient is Dividend div Divisor,
@@ -87,6 +114,18 @@ random_integer(Low, High, X) :- Low < High, random(Low, High, X).
 
 maybe :- maybe(0.5).
 maybe(Probability) :- random_float < Probability.
+maybe(Chances, Total) :- random(Total) < Chances.
+
+set_random(Option) :-
+    (   Option = seed(Seed) -> ( Seed == random -> Number is random(1 << 62) ; '$variant_hash'(Seed, Number) )
+    ;   domain_error(random_option, Option)
+    ),
+    '$seed_random'(Number).
+
+random_numlist(Probability, Low, High, Numbers) :-
+    findall(Number, ( between(Low, High, Number), maybe(Probability) ), Numbers).
+
+random_perm2(A, B, X, Y) :- ( maybe -> X-Y = A-B ; X-Y = B-A ).
 
 random_member(X, List) :- random_select(X, List, _).
 

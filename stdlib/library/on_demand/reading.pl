@@ -8,6 +8,7 @@
     stream_to_lazy_list/2, lazy_list_location//1, lazy_list_character_count//1, syntax_error//1,
     line_count/2, character_count/2, stream_position_data/3, set_stream_position/2,
     '$parse_characters'/5, '$parse_characters'/6,
+    copy_stream_data/2, copy_stream_data/3, byte_count/2, open_null_stream/1,
     readln/1, get_single_char/1, '$with_input'(+, +, -, 0)
 ]).
 
@@ -65,6 +66,12 @@ peek_string(Stream, Length, String) :-
     set_stream_position(Stream, Position),
     String = Found.
 
+open_null_stream(Stream) :- '$open_memory'(Stream).
+
+copy_stream_data(In, Out) :- copy_stream_data(In, Out, _).
+copy_stream_data(In, Out, Length) :- read_string(In, Length, Text), write(Out, Text).
+
+byte_count(Stream, Count) :- '$stream_position'(Stream, '$stream_position'(_, _, _, Count)).
 line_count(Stream, Count) :- '$stream_position'(Stream, '$stream_position'(_, Count, _, _)).
 character_count(Stream, Count) :- '$stream_position'(Stream, '$stream_position'(Count, _, _, _)).
 

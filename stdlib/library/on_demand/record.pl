@@ -1,12 +1,34 @@
 % Named fields for the arguments of a term: `:- record point(x:integer = 0, y:integer = 0).`
 
-:- export([op(1150, fx, record), record(:)]).
+:- export([op(1150, fx, record), record(:), current_record(?, :), current_record_predicate(?, :)]).
 
 record(Qualified) :-
     strip_module(Qualified, Module, Records),
     comma_list(Records, List),
     findall(Clause, ( member(Record, List), record_clause(Record, Clause) ), Clauses),
+    forall(member(Record, List), note_record(Module, Record)),
     compile_aux_clauses(Module:Clauses).
+
+note_record(Module, Record) :-
+    functor(Record, Name, _),
+    retractall('$record'(Module, Name, _)),
+    assertz('$record'(Module, Name, Record)).
+
+current_record(Name, Qualified) :-
+    strip_module(Qualified, Module, Record),
+    clause('$record'(Module, Name, Record), true).
+
+current_record_predicate(Name, Qualified) :-
+    strip_module(Qualified, Module, Indicator),
+    current_record(Name, Module:Record),
+    findall(Found, record_indicator(Record, Found), All),
+    list_to_set(All, Indicators),
+    member(Indicator, Indicators).
+
+record_indicator(Record, Indicator) :-
+    record_clause(Record, Clause),
+    ( Clause = (Head :- _) -> true ; Head = Clause ),
+    pi_head(Indicator, Head).
 
 record_clause(Record, Clause) :-
     must_be(compound, Record),

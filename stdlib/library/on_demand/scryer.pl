@@ -99,8 +99,6 @@ get_line_to_chars(Stream, Chars, Rest) :-
     ).
 
 scryer_single_char(Char) :- get_char(user_input, Char).
-read_term_from_chars(Chars, Term, Options) :- read_term_from_atom(Chars, Term, Options).
-
 write_term_to_chars(Term, Options, Chars) :-
     option(variable_names(Given), Options, []),
     term_variables(Given, Named),

@@ -5,6 +5,10 @@
     atomics_to_string/3, term_string/3, sformat/3, sub_atom_icasechk/3, get_string_code/3,
     tokenize_atom/2, utf8_codes//1, atom_to_chars/2, number_to_chars/2, format_to_codes/4,
     write_term_to_codes/3, with_output_to_codes(0, -), with_output_to_chars(0, -),
+    atom_to_chars/3, number_to_chars/3, format_to_chars/4, write_to_chars/3, write_to_codes/3,
+    write_term_to_codes/4, read_term_from_chars/3, with_output_to_codes(0, -, ?),
+    with_output_to_chars(0, -, ?), with_output_to_codes(0, -, -, ?), with_output_to_chars(0, -, -, ?),
+    string_bytes/3, write_length/3, is_paren/2,
     is_alnum/1, is_alpha/1, is_ascii/1, is_cntrl/1, is_csym/1, is_csymf/1, is_digit/1, is_digit/3,
     is_endfile/1, is_endline/1, is_graph/1, is_lower/1, is_newline/1, is_period/1, is_print/1,
     is_punct/1, is_quote/1, is_space/1, is_upper/1, is_white/1, to_lower/2, to_upper/2, upper_lower/2
@@ -64,6 +68,31 @@ format_to_codes(Template, Arguments, Codes, Tail) :- format(codes(Codes, Tail), 
 write_term_to_codes(Term, Codes, Options) :- format(codes(Codes), '~W', [Term, Options]).
 with_output_to_codes(Goal, Codes) :- with_output_to(codes(Codes), Goal).
 with_output_to_chars(Goal, Codes) :- with_output_to(codes(Codes), Goal).
+
+atom_to_chars(Term, Codes, Tail) :- write_to_codes(Term, Codes, Tail).
+number_to_chars(Number, Codes, Tail) :- write_to_codes(Number, Codes, Tail).
+write_to_chars(Term, Codes, Tail) :- write_to_codes(Term, Codes, Tail).
+write_to_codes(Term, Codes, Tail) :- format(codes(Codes, Tail), '~w', [Term]).
+format_to_chars(Template, Arguments, Codes, Tail) :- format_to_codes(Template, Arguments, Codes, Tail).
+write_term_to_codes(Term, Codes, Tail, Options) :- format(codes(Codes, Tail), '~W', [Term, Options]).
+read_term_from_chars(Text, Term, Options) :- read_term_from_atom(Text, Term, Options).
+with_output_to_codes(Goal, Codes, Tail) :- with_output_to(codes(Codes, Tail), Goal).
+with_output_to_chars(Goal, Codes, Tail) :- with_output_to_codes(Goal, Codes, Tail).
+with_output_to_codes(Goal, Stream, Codes, Tail) :-
+    with_output_to(codes(Codes, Tail), ( current_output(Stream), Goal )).
+with_output_to_chars(Goal, Stream, Codes, Tail) :- with_output_to_codes(Goal, Stream, Codes, Tail).
+
+write_length(Term, Length, Options) :-
+    ( select_option(max_length(Most), Options, Others) -> true ; Most = inf, Others = Options ),
+    format(string(Text), '~W', [Term, Others]),
+    string_length(Text, Length),
+    Length =< Most.
+
+string_bytes(Text, Bytes, Encoding) :-
+    ( Encoding == utf8 -> true ; domain_error(encoding, Encoding) ),
+    (   var(Text) -> phrase(utf8_codes(Codes), Bytes), string_codes(Text, Codes)
+    ;   string_codes(Text, Codes), phrase(utf8_codes(Codes), Bytes)
+    ).
 
 % Numbers, words of letters and digits, and each other visible character by itself.
 tokenize_atom(Text, Tokens) :- string_codes(Text, Codes), phrase(text_tokens(Found), Codes), !, Tokens = Found.
@@ -126,6 +155,7 @@ is_endline(Code) :- code_type(Code, end_of_line).
 is_graph(Code) :- code_type(Code, graph).
 is_lower(Code) :- code_type(Code, lower).
 is_newline(Code) :- code_type(Code, newline).
+is_paren(Open, Close) :- member([Open, Close], ["()", "[]", "{}"]).
 is_period(Code) :- code_type(Code, period).
 is_print(Code) :- code_type(Code, print).
 is_punct(Code) :- code_type(Code, punct).

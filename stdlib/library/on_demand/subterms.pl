@@ -6,7 +6,10 @@
     contains_var/2, free_of_term/2, free_of_var/2, sub_var/2, occurrences_of_term/3,
     occurrences_of_var/3, term_singletons/2, nonground/2, numbervars/4, varnumbers/2, varnumbers/3,
     max_var_number/3, comma_list/2, semicolon_list/2, mkconj/3, mkdisj/3, pi_head/2,
-    head_name_arity/3, most_general_goal/2, extend_goal/3, is_control_goal/1, is_callable/1
+    head_name_arity/3, most_general_goal/2, extend_goal/3, is_control_goal/1, is_callable/1,
+    mapsubterms_var(2, ?, ?), foldsubterms(4, +, ?, +, -), term_factorized/3, term_hash/4, functor/4,
+    copy_term/4, var_number/2, varnumbers_names/3, sub_term_shared_variables/3, is_most_general_term/1,
+    is_predicate_indicator/1, blob/2
 ]).
 
 mapargs(Goal, Old, New) :-
@@ -26,6 +29,73 @@ foldsubterms(Goal, Term, Before, After) :-
     ;   compound(Term) -> Term =.. [_|Arguments], foldl(foldsubterms(Goal), Arguments, Before, After)
     ;   After = Before
     ).
+
+mapsubterms_var(Goal, Old, New) :-
+    (   call(Goal, Old, Found) -> New = Found
+    ;   compound(Old) -> mapargs(mapsubterms_var(Goal), Old, New)
+    ;   New = Old
+    ).
+
+foldsubterms(Goal, Old, New, Before, After) :-
+    (   nonvar(Old), call(Goal, Old, Found, Before, Next) -> New-After = Found-Next
+    ;   compound(Old)
+    ->  same_functor(Old, New),
+        Old =.. [_|Olds],
+        New =.. [_|News],
+        foldl(foldsubterms(Goal), Olds, News, Before, After)
+    ;   New-After = Old-Before
+    ).
+
+% Each compound that occurs more than once becomes a variable, with `Variable = Compound` in the list.
+term_factorized(Term, Skeleton, Equations) :-
+    counted_compounds(Term, t, Counts),
+    assoc_to_list(Counts, Pairs),
+    convlist(repeated_compound, Pairs, Repeated),
+    list_to_assoc(Repeated, Variables),
+    mapsubterms(factor_variable(Variables), Term, Skeleton),
+    maplist(factor_equation(Variables), Repeated, Equations).
+
+counted_compounds(Term, Before, After) :-
+    (   \+ compound(Term) -> After = Before
+    ;   get_assoc(Term, Before, _) -> put_assoc(Term, Before, many, After)
+    ;   put_assoc(Term, Before, one, Next), Term =.. [_|Arguments], foldl(counted_compounds, Arguments, Next, After)
+    ).
+
+repeated_compound(Compound-many, Compound-_).
+factor_variable(Variables, Compound, Variable) :- get_assoc(Compound, Variables, Variable).
+factor_equation(Variables, Compound-Variable, Variable = Skeleton) :-
+    mapargs(mapsubterms(system:factor_variable(Variables)), Compound, Skeleton).
+
+functor(Term, Name, Arity, Type) :-
+    functor(Term, Name, Arity),
+    (   compound(Term) -> memberchk(Type, [compound, callable])
+    ;   atom(Term) -> memberchk(Type, [atom, callable, atomic])
+    ;   Type = atomic
+    ).
+
+blob(Term, text) :- atom(Term).
+
+% Only the variables of the first argument are renamed.
+copy_term(Variables, Term, Renamed, Copy) :-
+    term_variables(Variables, Own),
+    term_variables(Own-Term, All),
+    append(Own, Shared, All),
+    copy_term(Shared-Variables-Term, Shared-Renamed-Copy).
+
+sub_term_shared_variables(Part, Term, Shared) :-
+    term_variables(Part, Variables),
+    include(occurs_outside(Part, Term), Variables, Shared).
+
+occurs_outside(Part, Term, Variable) :-
+    occurrences_of_var(Variable, Part, Inside),
+    occurrences_of_var(Variable, Term, All),
+    All > Inside.
+
+is_most_general_term(Term) :-
+    ( is_list(Term) -> Parts = Term ; callable(Term), Term =.. [_|Parts] ),
+    term_variables(Parts, Variables),
+    Variables == Parts,
+    term_attvars(Parts, []).
 
 same_functor(Left, Right) :- same_functor(Left, Right, _, _).
 same_functor(Left, Right, Arity) :- same_functor(Left, Right, _, Arity).
@@ -48,6 +118,16 @@ generalised(Left, Right, General, Seen, Later) :-
     ).
 
 term_hash(Term, Hash) :- ( ground(Term) -> '$variant_hash'(Term, Wide), Hash is Wide mod 0x1000000 ; true ).
+term_hash(Term, Depth, Range, Hash) :-
+    top_levels(Depth, Term, Top),
+    ( ground(Top) -> '$variant_hash'(Top, Wide), Hash is Wide mod Range ; true ).
+
+top_levels(Depth, Term, Top) :-
+    (   Depth =:= 0 -> Top = []
+    ;   compound(Term) -> Less is Depth - 1, mapargs(top_levels(Less), Term, Top)
+    ;   Top = Term
+    ).
+
 variant_hash(Term, Hash) :- '$variant_hash'(Term, Number), format(atom(Hash), '~16r', [Number]).
 variant_sha1(Term, Hash) :- variant_hash(Term, Hash).
 
@@ -93,6 +173,18 @@ numbered_variable(Before, Variables, '$VAR'(Number), Variable) :-
     ;   integer(Number), Number > Before, Place is Number - Before, arg(Place, Variables, Variable)
     ).
 
+var_number(Term, Number) :- nonvar(Term), Term = '$VAR'(Number).
+
+varnumbers_names(Term, Copy, Names) :-
+    foldsubterms(named_variable, Term, Copy, t, Variables),
+    assoc_to_list(Variables, Pairs),
+    maplist(name_equation, Pairs, Names).
+
+named_variable('$VAR'(Name), Variable, Before, After) :-
+    ( get_assoc(Name, Before, Variable) -> After = Before ; put_assoc(Name, Before, Variable, After) ).
+
+name_equation(Name-Variable, Name = Variable).
+
 max_var_number(Term, Start, Max) :- foldsubterms(greater_var_number, Term, Start, Max).
 
 greater_var_number('$VAR'(Number), Before, After) :- integer(Number), After is max(Before, Number).
@@ -116,6 +208,13 @@ pi_head(Indicator, Head) :- ( subsumes_term(_:_, Indicator) ; subsumes_term(_:_,
 pi_head(Indicator, Head) :- subsumes_term(_//_, Indicator), !,
     Indicator = Name//Written, Arity is Written + 2, functor(Head, Name, Arity).
 pi_head(Name/Arity, Head) :- functor(Head, Name, Arity).
+
+is_predicate_indicator(Qualified) :-
+    strip_module(Qualified, _, Indicator),
+    nonvar(Indicator),
+    ( Indicator = Name/Arity -> true ; Indicator = Name//Arity ),
+    atom(Name),
+    is_of_type(nonneg, Arity).
 
 head_name_arity(Head, Name, Arity) :- functor(Head, Name, Arity).
 

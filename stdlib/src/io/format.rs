@@ -166,7 +166,7 @@ impl Page<'_> {
     }
 
     fn argument_text(&mut self, count: Option<usize>, letter: char) -> Result<String, Raise> {
-        if !"wp@qkWasicdDrRfeg".contains(letter) {
+        if !"wp@qkWasicdDIrRfeg".contains(letter) {
             return Err(mistake(self.m, &format!("unknown directive ~{letter}")));
         }
         let term = self.argument()?;
@@ -182,6 +182,7 @@ impl Page<'_> {
             'i' => String::new(),
             'c' => code(m, term)?.to_string().repeat(count.unwrap_or(1)),
             'd' | 'D' => decimal(&digits(m, term, 10)?, count.unwrap_or(0), letter == 'D'),
+            'I' => decimal(&digits(m, term, 10)?, 0, true).replace(',', "_"),
             'r' | 'R' => {
                 let radix = count.filter(|radix| (2..=36).contains(radix));
                 let radix = radix.ok_or_else(|| mistake(m, "~r needs a radix from 2 to 36"))?;
