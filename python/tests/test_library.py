@@ -181,3 +181,9 @@ def test_the_command_is_installed():
     assert (ran.returncode, ran.stdout) == (0, "1\tkim sleeps\n")
     assert run("grimoire", "--version").stdout.split() == ["grimoire", grimoire.__version__]
     assert run("grimoire", "parse", "absent.pl", "a").returncode == 2
+
+
+@pytest.mark.parametrize("megabytes", [0, 4097])
+def test_a_memory_limit_out_of_range_is_refused(megabytes):
+    with pytest.raises(ValueError, match="from 1 to 4096"):
+        Grammar.from_text("g.cfg", "S -> 'a'", max_memory=megabytes)

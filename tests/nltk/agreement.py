@@ -5,9 +5,8 @@
 Each of sixteen strings of up to four words must have the same number of readings in both. The
 script prints each grammar on which they differ, and exits with status 1 if there is one.
 
-FeatureChartParser renames an edge's variables once more for each production that it tries the edge
-with, so its count can depend on the order of the productions. FeatureBottomUpChartParser does not.
-Where only the first differs, the script names the seed and does not take it for a difference.
+Two accidents can change that parser's count, and docs/nltk.md has an example of each. Where the
+counts are the same without them, the script names the seed and does not take it for a difference.
 """
 
 import argparse
@@ -17,6 +16,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import nltk
 
@@ -87,7 +87,8 @@ def nltk_counts(text: str, parser_class: type = nltk.FeatureChartParser) -> list
     """`None` if NLTK refuses the grammar or a sentence, or has too many trees to count quickly."""
     counts = []
     try:
-        parser = parser_class(nltk.grammar.FeatureGrammar.fromstring(text))
+        # With NLTK's limit on time, a busy machine would skip grammars that an idle one compares.
+        parser = parser_class(nltk.grammar.FeatureGrammar.fromstring(text), max_time=None)
         for sentence in SENTENCES:
             counts.append(
                 sum(1 for _ in itertools.islice(parser.parse(sentence.split()), MOST_TREES))
@@ -97,6 +98,13 @@ def nltk_counts(text: str, parser_class: type = nltk.FeatureChartParser) -> list
     except (ValueError, RecursionError, TimeoutError):
         return None
     return counts
+
+
+def counts_without_accidents(text: str) -> list[int] | None:
+    """This parser renames variables in the same way for each production. With a plain dictionary,
+    its chart tells daughters apart as it does edges."""
+    with mock.patch.object(sys.modules["nltk.parse.chart"], "OrderedDict", dict):
+        return nltk_counts(text, nltk.FeatureBottomUpChartParser)
 
 
 def grimoire_counts(binary: str, strategy: str, path: Path) -> list[str]:
@@ -128,9 +136,9 @@ def main() -> int:
             for strategy in options.strategies:
                 found = grimoire_counts(options.binary, strategy, path)
                 if found != list(map(str, wanted)):
-                    second = nltk_counts(text, nltk.FeatureBottomUpChartParser)
+                    second = counts_without_accidents(text)
                     if second and found == list(map(str, second)):
-                        print(f"seed {seed}, {strategy}: NLTK's parsers differ from each other")
+                        print(f"seed {seed}, {strategy}: NLTK's count is an accident")
                         continue
                 rows = itertools.zip_longest(SENTENCES, map(str, wanted), found)
                 wrong = next((row for row in rows if row[1] != row[2]), None)

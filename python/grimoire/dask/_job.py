@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+import dask.config
 from distributed import Client, Future, KilledWorker, as_completed
 from tqdm import tqdm
 
@@ -23,6 +24,15 @@ from ._tasks import PARTITION_SIZE, Wanted, json_lines, ship
 # So many partitions for each thread are under way, which bounds the memory of a job of any size.
 PARTITIONS_PER_THREAD = 4
 CUT_SHORT = '"complete":false'
+# A local cluster has no dashboard, so it need not watch itself as closely as Dask does by default.
+# That would take a sixth of a core for two workers.
+LOCAL_SETTINGS = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.worker.memory.monitor-interval": "1s",
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+}
 
 
 def _at_least(least: int) -> Any:
@@ -82,6 +92,7 @@ def _digest(texts: Iterable[str]) -> tuple[str, int]:
 def _client(arguments: argparse.Namespace) -> Client:
     if arguments.scheduler:
         return Client(arguments.scheduler)
+    dask.config.set(LOCAL_SETTINGS)
     return Client(
         n_workers=arguments.workers,
         threads_per_worker=1,
