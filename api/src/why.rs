@@ -83,14 +83,8 @@ impl Inquiry<'_> {
     /// A sentence, if one is given, must be the one that the derivation spells.
     pub fn derivation(&self, text: &str, sentence: Option<&str>) -> Result<Finding, Diagnostic> {
         let derivation = Derivation::read(&Source::inline("<derivation>", text))?;
-        let (tokens, replay) = self.ask(|it| it.replay(&derivation))?;
-        let spelt = tokens.join(" ");
-        if let Some((sentence, phrases)) = sentence.zip(self.loaded.compiled().phrases.as_ref())
-            && phrases.lexicon.tokenize(sentence).join(" ").to_lowercase() != spelt.to_lowercase()
-        {
-            return Err(Diagnostic::error(format!("the derivation is one of \"{spelt}\"")));
-        }
-        let mut report = Report::new(&spelt, &tokens);
+        let (tokens, replay) = self.ask(|it| it.replay(&derivation, sentence))?;
+        let mut report = Report::new(&tokens.join(" "), &tokens);
         report.derivation_holds = Some(matches!(replay, Replay::Succeeds));
         let status = match replay {
             Replay::Succeeds => Status::Done,

@@ -6,7 +6,7 @@ use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 use grimoire_magic::Root;
 use grimoire_magic::chart::{Body, PhraseGrammar, Role, RuleId};
 
-use crate::Kind;
+use crate::{Explainer, Kind};
 
 pub(crate) const DAUGHTER: &str = "$daughter";
 
@@ -51,7 +51,19 @@ impl Attempt {
         Attempt { kind, name, source, rule: None, parts, module: atoms::TYPED, shape: None }
     }
 
-    pub fn of_rule(
+    /// The rules in their order, and then the roots.
+    pub fn of_grammar(
+        heap: &mut Heap,
+        explainer: &Explainer,
+        phrases: &PhraseGrammar,
+    ) -> Vec<Attempt> {
+        let of_rule = |rule| Attempt::of_rule(heap, &explainer.grammar.program, phrases, rule);
+        let mut attempts: Vec<_> = (0..phrases.rules.len()).map(of_rule).collect();
+        attempts.extend(Attempt::of_roots(heap, phrases, explainer.root));
+        attempts
+    }
+
+    fn of_rule(
         heap: &mut Heap,
         program: &Program,
         phrases: &PhraseGrammar,
@@ -67,10 +79,11 @@ impl Attempt {
             if let Some(clause) = clause {
                 return argument_and_body(heap, clause);
             }
-            let shape = heap.thaw(&rule.shape);
+            let (shape, own_goals) = rule.thaw(heap);
             let daughters = heap.arguments(shape).into_iter().skip(1).enumerate();
-            let requests: Vec<_> = daughters.map(|(at, node)| request(heap, at, node)).collect();
-            [heap.argument(shape, 0), heap.chain(atoms::COMMA, &requests, atoms::TRUE)]
+            let mut goals: Vec<_> = daughters.map(|(at, node)| request(heap, at, node)).collect();
+            goals.extend(heap.list_prefix(own_goals).0);
+            [heap.argument(shape, 0), heap.chain(atoms::COMMA, &goals, atoms::TRUE)]
         });
         let kind = match rule.role {
             Role::Phrase => Kind::Rule,
@@ -86,11 +99,7 @@ impl Attempt {
     }
 
     /// The given root, or else the grammar's own. If there is none, any sign will do.
-    pub fn of_roots(
-        heap: &mut Heap,
-        phrases: &PhraseGrammar,
-        given: Option<&Root>,
-    ) -> Vec<Attempt> {
+    fn of_roots(heap: &mut Heap, phrases: &PhraseGrammar, given: Option<&Root>) -> Vec<Attempt> {
         if let Some(root) = given {
             let parts = parts(heap, |heap| {
                 let root = heap.thaw(&root.0);

@@ -1,17 +1,18 @@
 //! Finding the fault in a unification or a goal that fails, and going on as if it had not.
 
-use std::collections::VecDeque;
 use std::rc::Rc;
 
-use grimoire_engine::Set;
 use grimoire_engine::program::{PredicateId, disjuncts};
 use grimoire_engine::source::Span;
 use grimoire_engine::term::{Atom, Cell, Clash, Heap, Terms, atoms};
 
 use crate::attempt::thaw_clause;
 use crate::judge::{self, Tolerance, differs_in_shape};
+use crate::structure::{features_of, forbids, locate, scratch, slot_at};
+use crate::valence::{Valence, has_elements};
 use crate::walk::{Context, PendingGoal, State, Walk};
-use crate::{Conflict, Fault, Kind, Reason};
+use crate::walker::Tracing;
+use crate::{Conflict, Fault, Kind, Reason, Value};
 
 const MAX_UNFOLDINGS: usize = 24;
 /// A relation with more clauses is a table, and no one of them is to blame.
@@ -34,40 +35,6 @@ fn attempt<T>(heap: &mut Heap, change: impl FnOnce(&mut Heap) -> Option<T>) -> O
     outcome
 }
 
-/// The shortest path from one of the tops to a node, and the number of that top.
-fn locate(heap: &Heap, tops: &[Cell], target: Cell) -> Option<(usize, Vec<Atom>)> {
-    let (signature, target) = (heap.signature(), heap.follow(target).0);
-    let mut pending: VecDeque<_> =
-        (0..tops.len()).rev().map(|top| (tops[top], top, None)).collect();
-    let (mut seen, mut steps) = (Set::default(), Vec::<(Option<usize>, Atom)>::new());
-    while let Some((node, top, step)) = pending.pop_front() {
-        let (node, head) = heap.follow(node);
-        if node == target {
-            let backwards = std::iter::successors(step, |&step: &usize| steps[step].0);
-            let mut path: Vec<_> = backwards.map(|step| steps[step].1).collect();
-            path.reverse();
-            return Some((top, path));
-        }
-        if head.is_filled() && seen.insert(node) {
-            for &(feature, _) in &signature.info(head.to_type()).features {
-                steps.push((step, signature.feature(feature).name));
-                let value = signature.peek(heap, node, feature);
-                pending.extend(value.map(|value| (value, top, Some(steps.len() - 1))));
-            }
-        }
-    }
-    None
-}
-
-/// The cell that holds the value at a path, which this fills.
-fn slot_at(heap: &mut Heap, top: Cell, path: &[Atom]) -> Option<Cell> {
-    path.iter().try_fold(top, |node, &name| {
-        let of = Some(heap.head(node)).filter(|head| head.is_node())?.to_type();
-        let slot = heap.signature().feature(heap.signature().feature_of(of, name)?).slot;
-        Some(Cell::pointer(heap.open(node, of)?.address() + 1 + usize::from(slot)))
-    })
-}
-
 /// Unifies two terms, after giving the loser the winner's value wherever they clash.
 fn overrule(heap: &mut Heap, [winner, loser]: [Cell; 2], clashes: &[Clash]) {
     for clash in clashes {
@@ -81,6 +48,26 @@ fn overrule(heap: &mut Heap, [winner, loser]: [Cell; 2], clashes: &[Clash]) {
         }
     }
     heap.clashes(winner, loser);
+}
+
+/// The clashes just below others. Two parts of speech may also differ in their form or their case.
+fn clashes_below(heap: &mut Heap, sides: [Cell; 2], clashes: &[Clash]) -> Vec<Clash> {
+    let mut below = Vec::new();
+    scratch(heap, |heap| {
+        for clash in clashes {
+            let Some(node) = slot_at(heap, sides[0], &clash.path) else { continue };
+            for feature in features_of(heap, node) {
+                let path = [&clash.path[..], &[feature]].concat();
+                let heads = sides.map(|top| slot_at(heap, top, &path).map(|slot| heap.head(slot)));
+                if let [Some(left), Some(right)] = heads
+                    && !heap.compatible(left, right)
+                {
+                    below.push(Clash { path, left, right });
+                }
+            }
+        }
+    });
+    below
 }
 
 /// Where a name stands in a clause, if it does so just once.
@@ -133,27 +120,44 @@ impl<'a> Walk<'_, 'a> {
         if attempt(self.heap(), |heap| heap.unify(wanted, found).then_some(())).is_some() {
             return true;
         }
-        if !self.may_forgive(state, step) {
-            return self.passes_over(state, step);
+        let is_further = self.passes_over(state, step);
+        if !is_further && !self.may_forgive(state, step) {
+            return false;
         }
         let (sides, place) = self.orient(state, wanted, found);
-        let (node, mark) = (self.heap().resolve(sides[1]), self.heap().mark());
-        let clashes = self.heap().clashes(sides[0], sides[1]);
-        let Some((fault, is_mutual)) = self.fault(step, clashes.clone(), place) else {
-            self.heap().release(mark);
-            return false;
+        let clashes = scratch(self.heap(), |heap| heap.clashes(sides[0], sides[1]));
+        let Some((mut fault, is_mutual)) = self.fault(state, step, sides, clashes.clone(), place)
+        else {
+            return is_further;
         };
-        state.fault = Some(Rc::new((fault, node)));
+        if let Some(earlier) = &state.fault {
+            fault = self.joined(earlier.0.clone(), fault);
+        }
+        state.fault = Some(Rc::new((fault, self.heap().resolve(sides[1]))));
         if is_mutual {
             // Either side may be the wrong one, and the rest of the sentence can tell which.
-            self.heap().undo(mark);
+            let mark = self.heap().mark();
             overrule(self.heap(), [sides[1], sides[0]], &clashes);
             self.branch(state.clone());
-            self.heap().undo(mark);
+            self.heap().release(mark);
             overrule(self.heap(), sides, &clashes);
+        } else {
+            self.heap().clashes(sides[0], sides[1]);
         }
-        self.heap().keep(mark);
         true
+    }
+
+    /// One fault for two unifications that fail in the same rule.
+    fn joined(&self, mut earlier: Fault, later: Fault) -> Fault {
+        let known = earlier.reason.diagnosis();
+        if later.reason.diagnosis().iter().all(|clash| known.contains(clash)) {
+            return earlier;
+        }
+        if let Reason::Clashes(conflicts) = &mut earlier.reason {
+            conflicts.extend_from_slice(later.reason.conflicts());
+        }
+        let is_root = self.attempt.kind == Kind::Root;
+        Fault { cost: judge::together(&[earlier.cost, later.cost], is_root), ..earlier }
     }
 
     /// Orders two terms so that the daughter's is second, and finds the path to it from a sign.
@@ -171,13 +175,19 @@ impl<'a> Walk<'_, 'a> {
     /// The fault, if it can be forgiven, and whether it lies between values that daughters bring.
     fn fault(
         &mut self,
+        state: &State,
         step: PendingGoal,
+        sides: [Cell; 2],
         mut clashes: Vec<Clash>,
         place: Option<Location>,
     ) -> Option<(Fault, bool)> {
         let (signature, from_sign) = (&self.walker.program.signature, place.is_some());
         let (daughter, above) = place.unwrap_or_default();
-        for clash in &mut clashes {
+        let is_root = self.attempt.kind == Kind::Root;
+        let shows_all = self.tolerance == Tolerance::All && !is_root;
+        let mut details =
+            if shows_all { clashes_below(self.heap(), sides, &clashes) } else { Vec::new() };
+        for clash in clashes.iter_mut().chain(&mut details) {
             clash.path.splice(..0, above.iter().copied());
         }
         let has_shapes = clashes.iter().any(|clash| differs_in_shape(signature, clash));
@@ -185,30 +195,67 @@ impl<'a> Walk<'_, 'a> {
         if has_shapes && step.context == Context::Choice {
             return None;
         }
-        let cost = self.walker.judge.weigh(signature, &mut clashes, from_sign, self.tolerance)?;
-        let is_stated = clashes.iter().any(|it| self.rules_out(daughter, &it.path, it.right));
-        let cost = cost + if is_stated { judge::STATED_BY_RULE } else { 0 };
+        let mut costs =
+            self.walker.judge.weigh(signature, &mut clashes, from_sign, self.tolerance)?;
+        let mut is_any_stated = false;
+        for (clash, cost) in clashes.iter().zip(&mut costs) {
+            let is_in_mother = from_sign && daughter.is_none();
+            let is_stated =
+                is_root || is_in_mother || self.rules_out(daughter, &clash.path, clash.right);
+            is_any_stated |= is_stated;
+            match Valence::of_clash(signature, clash) {
+                Some(Valence::Missing(_)) => *cost = judge::MISSING_ARGUMENT,
+                _ if is_root => *cost += judge::STATED_BY_ROOT,
+                _ if is_stated => *cost += judge::STATED_BY_RULE,
+                _ => {}
+            }
+        }
         let conflict = |clash: Clash| {
-            let [wanted, found] = [clash.left, clash.right].map(|it| signature.name_of_head(it));
-            Conflict { daughter, path: clash.path, wanted, found }
+            let below = &clash.path[above.len()..];
+            Conflict {
+                daughter,
+                wanted: self.value(state, (sides[0], below), [clash.left, clash.right]),
+                found: self.value(state, (sides[1], below), [clash.right, clash.left]),
+                valence: Valence::of_clash(signature, &clash),
+                path: clash.path,
+                is_mutual: false,
+                missing_category: None,
+            }
         };
-        let conflicts: Vec<_> = clashes.into_iter().map(conflict).collect();
-        let source = narrowed(step.source.or(self.attempt.source.as_ref()), &conflicts[0].wanted);
-        let is_mutual = !is_stated && !has_shapes && self.tolerance == Tolerance::Near;
+        let conflicts: Vec<_> = clashes.into_iter().chain(details).map(conflict).collect();
+        let source = step.source.or(self.attempt.source.as_ref());
+        let source = narrowed(source, &conflicts[0].wanted.name);
+        let is_mutual = !is_any_stated && !has_shapes && self.tolerance == Tolerance::Near;
+        let cost = judge::together(&costs, is_root);
         Some((Fault { reason: Reason::Clashes(conflicts), source, cost }, is_mutual))
+    }
+
+    /// The side of a clash that lies at this path of a term.
+    fn value(
+        &mut self,
+        state: &State,
+        place: (Cell, &[Atom]),
+        [head, opposite]: [Cell; 2],
+    ) -> Value {
+        let holder = match self.walker.tracing {
+            Tracing::Clashes => self.holder(state, place, opposite),
+            _ => None,
+        };
+        let term = scratch(self.heap(), |heap| {
+            let whole = slot_at(heap, place.0, place.1)?;
+            heap.head(whole).is_functor().then(|| heap.freeze(whole))
+        });
+        let name = self.walker.program.signature.name_of_head(head);
+        Value { name, head, term, holder, origin: None }
     }
 
     /// Whether the rule by itself, without any other daughter, forbids a value.
     fn rules_out(&mut self, daughter: Option<usize>, path: &[Atom], value: Cell) -> bool {
-        let Some((shape, daughter)) = self.shape.zip(daughter) else {
-            return self.attempt.kind == Kind::Root;
-        };
-        let heap = self.heap();
-        let (mark, top) = (heap.mark(), heap.arguments(shape).get(1 + daughter).copied());
-        let stated = top.and_then(|top| slot_at(heap, top, path));
-        let is_ruled_out = stated.is_some_and(|stated| !heap.compatible(heap.head(stated), value));
-        heap.release(mark);
-        is_ruled_out
+        let Some((shape, daughter)) = self.shape.zip(daughter) else { return false };
+        scratch(self.heap(), |heap| {
+            let top = heap.arguments(shape).get(1 + daughter).copied();
+            top.is_some_and(|top| forbids(heap, top, path, value))
+        })
     }
 
     /// Looks inside a goal that has no solution, and failing that forgives it as a whole.
@@ -245,10 +292,11 @@ impl<'a> Walk<'_, 'a> {
                 head if head.is_variable() => "_".into(),
                 head => signature.name_of_head(head),
             };
+            let has_lists = arguments.iter().any(|&it| has_elements(signature, heap.head(it)));
+            let cost = if has_lists { judge::FAILED_GOAL_ON_LISTS } else { judge::FAILED_GOAL };
             let reason = Reason::Goal(name, arguments.iter().map(outline).collect());
             let source = narrowed(step.source.or(self.attempt.source.as_ref()), name.name());
-            state.fault =
-                Some(Rc::new((Fault { reason, source, cost: judge::FAILED_GOAL }, Cell::NIL)));
+            state.fault = Some(Rc::new((Fault { reason, source, cost }, Cell::NIL)));
             self.branch(state);
         }
     }

@@ -15,7 +15,7 @@ use grimoire_magic::{ParseGoal, Phonology, Strategy, TreeKind};
 
 use crate::attempt::Attempt;
 use crate::items::{Item, pieces};
-use crate::judge::Tolerance;
+use crate::judge::{FAR_FETCHED, Tolerance};
 use crate::rank::Candidates;
 use crate::walker::{Outcome, Supply, Walker, deadline_after};
 use crate::{Explainer, Explanation};
@@ -109,7 +109,7 @@ pub(crate) fn explain(
     };
 
     let deadline = deadline_after(Instant::now(), explainer.budget / 2);
-    let mut walker = Walker::new(&mut parser.solver, grammar, signs.clone(), deadline);
+    let mut walker = Walker::new(&mut parser.solver, grammar, tokens, signs.clone(), deadline);
     let (mut attempts, mut relations) = (vec![root], Vec::new());
     for (id, relation) in program.predicates().filter(|(id, _)| signs.contains(id)) {
         for clause in &relation.clauses {
@@ -128,14 +128,13 @@ pub(crate) fn explain(
     let mut search = Search { input, walker, attempts: &attempts, relations };
     let mut candidates = search.candidates();
     search.walker.deadline = deadline_after(deadline, explainer.budget / 2);
-    candidates.test(explainer.most_misses, |all, batch| {
+    candidates.test(explainer.most_misses, FAR_FETCHED, |all, batch| {
         let candidate = &mut all[batch[0]];
         candidate.completes = candidate.mother.clone().and_then(|mother| search.completes(mother));
         candidate.completes.is_some()
     });
-    let Walker { items, solver, is_cut_short: is_late, .. } = search.walker;
-    let heap = &mut solver.machine.heap;
-    let misses = candidates.best(explainer.most_misses, &attempts, &items, heap, tokens);
+    let is_late = search.walker.is_cut_short;
+    let misses = candidates.best(explainer.most_misses, &mut search.walker, &attempts);
     Ok(Explanation { misses, is_cut_short: is_cut_short || is_late, ..explanation })
 }
 
@@ -189,7 +188,7 @@ impl Search<'_> {
     fn candidates(&mut self) -> Candidates {
         self.supply(self.walker.items.len(), None);
         self.walker.gather(self.attempts, |walker, number| match number {
-            0 => walker.apply_root(&self.attempts[0]),
+            0 => walker.apply(&self.attempts[0], Tolerance::All),
             _ => {
                 let clause = (&self.attempts[number], self.relations[number - 1]);
                 self.input.apply(walker, clause, Tolerance::Near)

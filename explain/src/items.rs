@@ -15,6 +15,8 @@ use crate::Piece;
 #[derive(Clone)]
 pub(crate) struct Item {
     pub name: Atom,
+    /// The phrase structure rule that built it.
+    pub rule: Option<RuleId>,
     /// The positions of its words, in its own order.
     pub positions: Vec<usize>,
     /// Its structure, or with `has_goals` a pair of that and its delayed goals.
@@ -24,6 +26,8 @@ pub(crate) struct Item {
     /// Lexical rules apply to it.
     pub is_lexical: bool,
     pub is_entry: bool,
+    /// See [`crate::strain`]. It is 0 until that has been worked out.
+    pub strain: u32,
     /// It is a bare word that rules name.
     pub is_terminal: bool,
     /// For an answer to a tabled goal, its relation and its words.
@@ -34,12 +38,14 @@ impl Item {
     pub fn new(name: Atom, positions: Vec<usize>, stored: Frozen, has_goals: bool) -> Item {
         Item {
             name,
+            rule: None,
             positions,
             stored: Arc::new(stored),
             has_goals,
             pending_affixes: Vec::new(),
             is_lexical: false,
             is_entry: false,
+            strain: 0,
             is_terminal: false,
             answer: None,
         }
@@ -54,6 +60,7 @@ impl Item {
         let has_goals = edge.with_goals.is_some();
         let stored = edge.with_goals.unwrap_or(edge.structure);
         Item {
+            rule: if let TreeKind::Rule(rule) = edge.kind { Some(rule) } else { None },
             pending_affixes: edge.pending_affixes,
             is_lexical,
             is_entry: edge.kind == TreeKind::Entry,
@@ -65,12 +72,14 @@ impl Item {
     pub fn of_entry(entry: Entry) -> Item {
         Item {
             name: entry.name,
+            rule: None,
             positions: (entry.from..entry.to).collect(),
             stored: entry.structure,
             has_goals: entry.has_goals,
             pending_affixes: entry.pending_affixes,
             is_lexical: !entry.terminal,
             is_entry: true,
+            strain: 0,
             is_terminal: entry.terminal,
             answer: None,
         }
@@ -93,6 +102,11 @@ impl Item {
         }
     }
 
+    /// Equal for items over the same words that no rule can tell apart.
+    pub fn key(&self) -> (Arc<Frozen>, Vec<RuleId>) {
+        (Arc::clone(&self.stored), self.pending_affixes.clone())
+    }
+
     pub fn span(&self) -> Option<(usize, usize)> {
         let is_unbroken = self.positions.windows(2).all(|pair| pair[0] + 1 == pair[1]);
         is_unbroken.then_some((*self.positions.first()?, self.positions.last()? + 1))
@@ -106,7 +120,7 @@ impl Item {
 
     pub fn piece(&self, heap: &mut Heap, tokens: &[String]) -> Piece {
         let (mark, (structure, _)) = (heap.mark(), self.thaw(heap));
-        let structure = heap.freeze(structure);
+        let structure = Some(heap.freeze(structure));
         heap.release(mark);
         let words = self.positions.iter().map(|&at| tokens[at].clone()).collect();
         Piece { name: self.name, words, span: self.span(), structure }

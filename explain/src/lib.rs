@@ -1,9 +1,11 @@
 //! Why a sentence has no reading, or several.
 //!
 //! The sentence is parsed bottom-up, so that the table holds every piece. [`walk`] then applies each
-//! rule to those pieces again and forgives one fault: that gives the *misses*. [`judge`] says which
-//! faults are near enough, and [`rank`] puts first the misses whose mother lets the rest of the
-//! sentence parse. This is constraint relaxation (Kwasny and Sondheimer 1981), one step deep.
+//! rule to those pieces again and forgives one fault: that gives the *misses*. This is constraint
+//! relaxation (Kwasny and Sondheimer 1981), one step deep. More misses come from parsing the sentence
+//! with one word changed ([`variants`]), or with words moved or left out ([`edits`]). [`judge`] gives
+//! each a cost, [`rank`] puts first the cheapest that let the rest of the sentence parse, and
+//! [`origin`] finds the entries, rules and types that their values come from.
 //!
 //! In "mary sleep" the pieces are a noun phrase and a verb. The sentence rule takes both but for
 //! `singular` against `plural` at `agr`, and its mother is a root, so that miss comes first.
@@ -11,17 +13,28 @@
 //! Nothing here is known to the evaluator: it is used through [`Parser`] alone.
 
 mod ambiguity;
+mod assembly;
 mod attempt;
 mod blame;
+mod candidate;
+mod charted;
 mod clauses;
+mod complete;
 mod derivation;
+mod edits;
 mod expected;
 mod items;
 mod judge;
+mod miss;
+mod origin;
 mod phrases;
 mod rank;
 mod replay;
 pub mod report;
+mod strain;
+mod structure;
+mod valence;
+mod variants;
 mod walk;
 mod walker;
 
@@ -30,13 +43,13 @@ use std::time::Duration;
 
 use grimoire_engine::machine::Machine;
 use grimoire_engine::program::Program;
-use grimoire_engine::source::{Diagnostic, Span};
-use grimoire_engine::term::{Atom, Frozen};
-use grimoire_magic::{Grammar, Lattice, Options, Parser, Root, Strategy};
+use grimoire_engine::source::Diagnostic;
+use grimoire_magic::{Grammar, Lattice, Options, Parser, Root, Solver, Strategy};
 
 pub use ambiguity::{Ambiguity, Constituent, Variation, ambiguity};
 pub use derivation::Derivation;
 pub use expected::{DeadEnd, Expectation};
+pub use miss::{Conflict, Fault, Kind, Mend, Miss, Piece, Reason, Value};
 pub use replay::Replay;
 
 pub struct Explainer<'a> {
@@ -64,79 +77,6 @@ pub struct Explanation {
     pub is_cut_short: bool,
 }
 
-/// An edge of the table.
-#[derive(Clone, Debug)]
-pub struct Piece {
-    /// Its rule, entry or relation.
-    pub name: Atom,
-    pub words: Vec<String>,
-    /// None if its words do not stand together in the sentence.
-    pub span: Option<(usize, usize)>,
-    pub structure: Frozen,
-}
-
-/// A rule that nearly applied.
-#[derive(Clone, Debug)]
-pub struct Miss {
-    pub kind: Kind,
-    pub name: Atom,
-    pub source: Option<Span>,
-    pub daughters: Vec<Piece>,
-    pub fault: Fault,
-    /// Whether the sentence has a reading if the fault is forgiven, where that was tried.
-    pub completes: Option<bool>,
-    /// How many other misses over the same words have the same fault.
-    pub similar: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Rule,
-    LexicalRule,
-    AffixRule,
-    Clause,
-    Root,
-}
-
-impl Kind {
-    pub fn name(self) -> &'static str {
-        match self {
-            Kind::Rule => "rule",
-            Kind::LexicalRule => "lexical rule",
-            Kind::AffixRule => "affix rule",
-            Kind::Clause => "clause",
-            Kind::Root => "root",
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Fault {
-    pub reason: Reason,
-    /// The description, goal or constraint at fault, as closely as that is known.
-    pub source: Option<Span>,
-    /// The lower, the likelier that this is the error.
-    cost: u32,
-}
-
-#[derive(Clone, Debug)]
-pub enum Reason {
-    Clashes(Vec<Conflict>),
-    /// A goal without a solution: its name, and the type or functor of each argument.
-    Goal(Atom, Vec<String>),
-    /// The mother would contain itself, which TDL forbids.
-    Cycle,
-}
-
-#[derive(Clone, Debug)]
-pub struct Conflict {
-    /// The daughter where the path starts, from 0. Otherwise it starts at the mother, or inside a goal.
-    pub daughter: Option<usize>,
-    pub path: Vec<Atom>,
-    pub wanted: String,
-    pub found: String,
-}
-
 impl Explainer<'_> {
     /// Explains why these tokens have no reading. With unknown words, it finds only the pieces.
     pub fn explain(&self, tokens: &[String], unknown: &[usize]) -> Result<Explanation, Diagnostic> {
@@ -153,12 +93,15 @@ impl Explainer<'_> {
     /// The same for the lattice that token mapping has made of a sentence.
     pub fn explain_lattice(&self, lattice: &Lattice) -> Result<Explanation, Diagnostic> {
         let Some(phrases) = &self.grammar.phrases else { return Ok(Explanation::default()) };
-        let form_at = |vertex: usize| {
-            let starting = lattice.tokens.iter().filter(|token| token.from == vertex);
-            starting.min_by_key(|token| token.to).map_or(String::new(), |token| token.form.clone())
-        };
-        let forms: Vec<String> = (0..lattice.end).map(form_at).collect();
-        phrases::explain(self, phrases, &forms, Some(lattice))
+        phrases::explain(self, phrases, &forms_between_vertices(lattice), Some(lattice))
+    }
+
+    /// A worker for applying rules one by one.
+    fn solver(&self) -> Solver {
+        let mut solver = Solver::new((self.machine)(Arc::clone(&self.grammar.program)));
+        solver.set_phonology(self.grammar.phonology.clone(), self.options.restriction_depth);
+        solver.configure(Strategy::BottomUp);
+        solver
     }
 
     fn parser(&self, grammar: Grammar, strategy: Strategy) -> Result<Parser, Diagnostic> {
@@ -166,4 +109,13 @@ impl Explainer<'_> {
         let options = Options { strategy: Some(strategy), backbone: false, ..self.options.clone() };
         Parser::on((self.machine)(Arc::clone(&grammar.program)), Arc::new(grammar), &options)
     }
+}
+
+/// A form for each gap between two vertices that follow one another.
+fn forms_between_vertices(lattice: &Lattice) -> Vec<String> {
+    let form_at = |vertex: usize| {
+        let starting = lattice.tokens.iter().filter(|token| token.from == vertex);
+        starting.min_by_key(|token| token.to).map_or(String::new(), |token| token.form.clone())
+    };
+    (0..lattice.end).map(form_at).collect()
 }

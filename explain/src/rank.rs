@@ -1,41 +1,27 @@
 //! Choosing the misses to show.
 //!
-//! Misses give the same *diagnosis* if they have the same fault over some of the same words, or
-//! differ only in the values that clash. The cheapest are tested first,
-//! and each diagnosis needs only one that lets the sentence parse.
+//! Misses *retell* one another if they have the same fault over some of the same words, or differ only
+//! in the values that clash. The cheapest are tested first, and of those that retell one another only
+//! one needs to let the sentence parse. A far-fetched miss is never tested, so it promises nothing.
 
 use std::cmp::Reverse;
 
-use grimoire_engine::term::{Atom, Heap};
+use grimoire_engine::term::Atom;
 use grimoire_engine::{Map, Set};
 
 use crate::attempt::Attempt;
+use crate::candidate::{Candidate, Diagnosis};
 use crate::items::Item;
-use crate::judge;
-use crate::walker::Outcome;
-use crate::{Fault, Kind, Miss, Reason};
+use crate::judge::{self, FAR_FETCHED, Tolerance};
+use crate::origin::Maker;
+use crate::valence::selections;
+use crate::walker::{Outcome, Walker};
+use crate::{Conflict, Miss, Reason};
 
 /// How many different mothers are kept of one rule with one fault over the same words.
-const MAX_VARIANTS: usize = 16;
+const MAX_MOTHERS: usize = 16;
 /// A miss that costs this much more than one that completes the sentence is not worth a look.
-const MARGIN: u32 = 5;
-
-/// A miss with what it would have built.
-pub(crate) struct Candidate {
-    /// The number of its attempt.
-    attempt: usize,
-    daughters: Vec<usize>,
-    fault: Fault,
-    diagnosis: usize,
-    is_root: bool,
-    pub positions: Vec<usize>,
-    pub mother: Option<Item>,
-    pub completes: Option<bool>,
-    /// Testing it was abandoned. A test may never end, as when a forgiven list lets a unary rule repeat.
-    pub is_given_up: bool,
-}
-
-type Diagnosis = Vec<(Option<Atom>, [String; 2])>;
+pub(crate) const MARGIN: u32 = 3;
 
 #[derive(Default)]
 pub(crate) struct Candidates {
@@ -43,29 +29,9 @@ pub(crate) struct Candidates {
     diagnoses: Map<Diagnosis, usize>,
 }
 
-fn diagnosis(reason: &Reason) -> Diagnosis {
-    match reason {
-        Reason::Clashes(conflicts) => {
-            let told = conflicts.iter().map(|conflict| {
-                let mut values = [conflict.wanted.clone(), conflict.found.clone()];
-                values.sort();
-                (conflict.path.last().copied(), values)
-            });
-            told.collect()
-        }
-        Reason::Goal(name, _) => vec![(Some(*name), Default::default())],
-        Reason::Cycle => Vec::new(),
-    }
-}
-
 impl Candidate {
     fn paths(&self) -> impl Iterator<Item = &[Atom]> {
-        let conflicts = if let Reason::Clashes(all) = &self.fault.reason { &all[..] } else { &[] };
-        conflicts.iter().map(|conflict| &conflict.path[..])
-    }
-
-    fn is_far_behind(&self, best: &Candidate) -> bool {
-        best.completes == Some(true) && self.fault.cost > best.fault.cost + MARGIN
+        self.fault.reason.conflicts().iter().map(|conflict| &conflict.path[..])
     }
 
     fn retells(&self, other: &Candidate) -> bool {
@@ -75,19 +41,43 @@ impl Candidate {
             || (is_same_step && self.paths().eq(other.paths()))
     }
 
+    /// Otherwise it comes from a reading with a variant of a word, which is better evidence.
+    fn is_forgiven(&self) -> bool {
+        self.mend.is_none() && !self.has_wrong_complement
+    }
+
+    fn standing(&self) -> Standing {
+        (self.completes, self.fault.cost + self.strain)
+    }
+
+    fn is_untested(&self) -> bool {
+        self.completes.is_none() && !self.is_given_up && self.fault.cost <= FAR_FETCHED
+    }
+
     /// A miss that does not explain everything is the better the more it covers.
     fn rank(&self) -> impl Ord + use<> {
         let (cost, words) = (self.fault.cost as isize, self.positions.len());
-        match self.completes {
-            Some(true) => (0, cost, Reverse(words)),
-            None if self.is_root => (2, isize::MIN + cost, Reverse(words)),
-            None if !self.is_given_up => (1, cost - words as isize, Reverse(words)),
-            _ => (2, cost - words as isize, Reverse(words)),
-        }
+        let (class, cost) = match self.completes {
+            Some(true) => (0, cost + self.strain as isize),
+            None if self.is_root => (2, isize::MIN + cost),
+            _ if self.is_untested() => (1, cost - words as isize),
+            _ => (2, cost - words as isize),
+        };
+        (class, cost, self.is_forgiven(), Reverse(words), self.own_cost)
     }
 }
 
 impl Candidates {
+    fn number(&mut self, candidate: &Candidate) -> usize {
+        let next = self.diagnoses.len();
+        *self.diagnoses.entry(candidate.fault.reason.diagnosis()).or_insert(next)
+    }
+
+    pub fn push(&mut self, candidate: Candidate) {
+        let diagnosis = self.number(&candidate);
+        self.all.push(Candidate { diagnosis, ..candidate });
+    }
+
     /// Keeps the outcomes of an attempt that have a fault.
     pub fn add(
         &mut self,
@@ -96,64 +86,43 @@ impl Candidates {
         outcomes: Vec<Outcome>,
         items: &[Item],
     ) {
-        let (kind, mut variants) = (attempts[attempt].kind, Map::<_, Set<_>>::default());
-        for Outcome { daughters, fault, mother } in outcomes {
-            let Some(mut fault) = fault else { continue };
-            let of_daughters = || daughters.iter().map(|&item| &items[item].positions);
-            let positions = match &mother {
-                Some(mother) if kind != Kind::Root => mother.positions.clone(),
-                _ => of_daughters().flatten().copied().collect(),
-            };
-            let next = self.diagnoses.len();
-            let diagnosis = *self.diagnoses.entry(diagnosis(&fault.reason)).or_insert(next);
-            let known = variants.entry((diagnosis, positions.clone())).or_default();
-            let stored = mother.as_ref().map(|mother| mother.stored.clone());
-            if known.len() >= MAX_VARIANTS || !known.insert(stored) {
+        let mut mothers = Map::<_, Set<_>>::default();
+        for outcome in outcomes {
+            let Some(candidate) = Candidate::new(attempts, attempt, outcome, items) else {
                 continue;
+            };
+            let diagnosis = self.number(&candidate);
+            let known = mothers.entry((diagnosis, candidate.positions.clone())).or_default();
+            let stored = candidate.mother.as_ref().map(|mother| mother.stored.clone());
+            if known.len() < MAX_MOTHERS && known.insert(stored) {
+                self.all.push(Candidate { diagnosis, ..candidate });
             }
-            let completes = match kind {
-                Kind::Root if fault.cost < judge::CATEGORIES => Some(true),
-                Kind::Root => None,
-                _ => mother.is_none().then_some(false),
-            };
-            let empties = of_daughters().filter(|positions| positions.is_empty()).count();
-            fault.cost += judge::EMPTY_DAUGHTER * empties as u32;
-            fault.cost += match kind {
-                Kind::LexicalRule | Kind::AffixRule => judge::LEXICAL_RULE,
-                Kind::Rule | Kind::Clause if daughters.len() == 1 => judge::UNARY_RULE,
-                _ => 0,
-            };
-            self.all.push(Candidate {
-                attempt,
-                daughters,
-                fault,
-                diagnosis,
-                positions,
-                mother,
-                completes,
-                is_root: kind == Kind::Root,
-                is_given_up: kind == Kind::Root,
-            });
         }
     }
 
     /// Calls `test` on the numbers of untested candidates over the same words, the likeliest first,
-    /// until enough diagnoses complete the sentence. It settles at least one, or returns false to stop.
+    /// until enough complete the sentence or their cost is above the `ceiling`. It settles at least one,
+    /// or returns false to stop.
     pub fn test(
         &mut self,
         enough: usize,
+        ceiling: u32,
         mut test: impl FnMut(&mut [Candidate], &[usize]) -> bool,
     ) {
         const LARGEST_BATCH: usize = 48;
-        self.all.sort_by_key(|it| (it.fault.cost, Reverse(it.positions.len())));
+        // The first that completes the sentence may do so by a strained reading.
+        let enough = enough.max(3);
+        self.all.sort_by_key(|it| (it.fault.cost, it.is_forgiven(), Reverse(it.positions.len())));
         let (mut told, mut next) = (Vec::<usize>::new(), 0);
         while next < self.all.len() && told.len() < enough {
             let all = &self.all;
-            if told.first().is_some_and(|&best| all[next].is_far_behind(&all[best])) {
+            let best = told.first().map(|&best| all[best].fault.cost);
+            let cost = all[next].fault.cost;
+            if cost > ceiling || best.is_some_and(|best| cost > best + MARGIN) {
                 return;
             }
             let is_new = |it: &Candidate| !told.iter().any(|&known| all[known].retells(it));
-            let is_open = |it: &Candidate| it.completes.is_none() && !it.is_given_up && is_new(it);
+            let is_open = |it: &Candidate| it.is_untested() && is_new(it);
             if !is_open(&all[next]) {
                 let is_news = all[next].completes == Some(true) && is_new(&all[next]);
                 told.extend(is_news.then_some(next));
@@ -173,41 +142,80 @@ impl Candidates {
         }
     }
 
-    /// The best of each diagnosis. Those that leave the sentence unparsed give way to any that does not.
-    pub fn best(
-        mut self,
-        most: usize,
+    /// Raises the cost of each forgiven miss that blames the inflection of a word which has been `tried`
+    /// with other affixes: if one of those mends it, that is a miss already. Returns whether there was any.
+    pub fn doubt_affixes(
+        &mut self,
+        walker: &mut Walker,
         attempts: &[Attempt],
-        items: &[Item],
-        heap: &mut Heap,
-        tokens: &[String],
-    ) -> Vec<Miss> {
-        self.all.sort_by_key(Candidate::rank);
-        let is_worthy = |it: &Candidate| {
-            let best = &self.all[0];
-            (best.completes != Some(true) || it.completes == Some(true)) && !it.is_far_behind(best)
+        tried: &Set<usize>,
+    ) -> bool {
+        let mut has_doubts = false;
+        let is_new = |it: &&mut Candidate| {
+            it.completes == Some(true) && it.traced.is_none() && it.tolerance == Tolerance::Near
         };
-        let mut chosen = Vec::<(&Candidate, usize)>::new();
-        for candidate in &self.all {
-            if let Some((_, similar)) = chosen.iter_mut().find(|(it, _)| it.retells(candidate)) {
+        for candidate in self.all.iter_mut().filter(is_new).take_while(|_| !tried.is_empty()) {
+            let mut conflicts = candidate.trace(walker, attempts).iter();
+            let blames_inflection = |conflict: &Conflict| {
+                let origins = conflict.wanted.origin.as_ref().zip(conflict.found.origin.as_ref());
+                origins.is_some_and(|(wanted, found)| {
+                    // In agreement, the other word may just as well be the wrong one.
+                    selections(&wanted.path) > 0
+                        && conflict.valence.is_none()
+                        && found.maker == Maker::LexicalRule
+                        && tried.contains(&found.positions[0])
+                })
+            };
+            if conflicts.any(blames_inflection) {
+                candidate.add_cost(judge::NO_SUCH_FORM);
+                has_doubts = true;
+            }
+        }
+        has_doubts
+    }
+
+    /// The best of those that retell one another, best first.
+    pub fn best(mut self, most: usize, walker: &mut Walker, attempts: &[Attempt]) -> Vec<Miss> {
+        self.all.sort_by_key(Candidate::rank);
+        let mut chosen = Vec::<(Candidate, usize)>::new();
+        for candidate in self.all {
+            let is_worthy = chosen
+                .first()
+                .is_none_or(|(best, _)| !hides(best.standing(), candidate.standing()));
+            if let Some((_, similar)) = chosen.iter_mut().find(|(it, _)| it.retells(&candidate)) {
                 *similar += 1;
-            } else if chosen.len() < most && is_worthy(candidate) {
+            } else if chosen.len() < most && is_worthy {
                 chosen.push((candidate, 0));
             }
         }
-        let miss = |(candidate, similar): (&Candidate, usize)| {
-            let Attempt { kind, name, source, .. } = &attempts[candidate.attempt];
-            let daughters = candidate.daughters.iter().map(|&item| items[item].piece(heap, tokens));
-            Miss {
-                kind: *kind,
-                name: *name,
-                source: source.clone(),
-                daughters: daughters.collect(),
-                fault: candidate.fault.clone(),
-                completes: candidate.completes,
-                similar,
-            }
-        };
+        walker.allow_time_to_trace();
+        let miss = |(it, similar): (Candidate, _)| it.into_miss(similar, walker, attempts);
         chosen.into_iter().map(miss).collect()
     }
+}
+
+/// Whether a miss completes the sentence, and its cost with the strain of that reading.
+type Standing = (Option<bool>, u32);
+
+/// A miss that completes the sentence hides those that do not, and those that cost much more.
+fn hides(best: Standing, other: Standing) -> bool {
+    best.0 == Some(true) && (other.0 != Some(true) || other.1 > best.1 + MARGIN)
+}
+
+/// Puts edits, which all complete the sentence, in their places among ranked misses.
+pub(crate) fn merged(mut misses: Vec<Miss>, edits: Vec<Miss>, most: usize) -> Vec<Miss> {
+    let standing = |miss: &Miss| (miss.completes, miss.fault.cost + miss.strain);
+    // A cyclic mother cannot be tested, but it is a fault of the grammar that no edit should hide.
+    if misses.first().is_some_and(|it| matches!(it.fault.reason, Reason::Cycle)) {
+        return misses;
+    }
+    for edit in edits {
+        let is_better = |it: &Miss| it.completes == Some(true) && standing(it) <= standing(&edit);
+        misses.insert(misses.iter().take_while(|it| is_better(it)).count(), edit);
+    }
+    if let Some(best) = misses.first().map(standing) {
+        misses.retain(|miss| !hides(best, standing(miss)));
+    }
+    misses.truncate(most);
+    misses
 }

@@ -1,17 +1,17 @@
-//! Replaying a derivation from its words upwards, to the first rule that does not apply.
+//! Replaying a derivation from its words upwards, to the first rule that does not apply. Nothing is
+//! parsed: only the rules that it names are tried, and lexical rules on a word that stands bare.
 
 use std::time::Instant;
 
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::{Set, with_stack};
-use grimoire_magic::chart::PhraseGrammar;
+use grimoire_magic::chart::{Entry, PhraseGrammar};
+use grimoire_magic::{Lattice, Strategy};
 
 use crate::attempt::Attempt;
 use crate::items::Item;
-use crate::judge::Tolerance;
-use crate::phrases::Charted;
 use crate::rank::Candidates;
-use crate::walker::{Supply, Walker, deadline_after};
+use crate::walker::{Walker, deadline_after};
 use crate::{Derivation, Explainer, Kind, Miss};
 
 pub enum Replay {
@@ -31,38 +31,93 @@ enum Stop {
 struct Replayer<'a> {
     explainer: &'a Explainer<'a>,
     phrases: &'a PhraseGrammar,
-    tokens: &'a [String],
+    lattice: &'a Lattice,
+    entries: Vec<Entry>,
+    attempts: &'a [Attempt],
     walker: Walker<'a>,
-    /// How many of the items came from the chart. The replay added the rest.
-    charted: usize,
+    /// The vertex up to which the derivation has been replayed.
     position: usize,
 }
 
+/// What is compared of a derivation's words and a sentence's tokens.
+fn spelling<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
+    words.into_iter().flat_map(str::split_whitespace).map(str::to_lowercase).collect()
+}
+
+/// The vertices that paths with this spelling lead to.
+fn ends(lattice: &Lattice, from: usize, text: &str) -> Vec<usize> {
+    let (mut pending, mut ends, mut seen) = (vec![(from, text)], Vec::new(), Set::default());
+    while let Some((vertex, rest)) = pending.pop() {
+        if rest.is_empty() {
+            ends.push(vertex);
+        }
+        for token in lattice.tokens.iter().filter(|token| token.from == vertex) {
+            if let Some(rest) = rest.strip_prefix(&spelling([&*token.form]))
+                && seen.insert((token.to, rest.len()))
+            {
+                pending.push((token.to, rest));
+            }
+        }
+    }
+    ends
+}
+
+/// The same for some leaves, whose words are as typed or are tokens already.
+fn ends_of_leaves(
+    phrases: &PhraseGrammar,
+    lattice: &Lattice,
+    from: usize,
+    leaves: &[&str],
+) -> Vec<usize> {
+    let tokens: Vec<_> = leaves.iter().flat_map(|words| phrases.lexicon.tokenize(words)).collect();
+    let spellings = [spelling(tokens.iter().map(String::as_str)), spelling(leaves.iter().copied())];
+    spellings.iter().flat_map(|text| ends(lattice, from, text)).collect()
+}
+
 impl Explainer<'_> {
-    /// The tokens are those of the derivation's words, each split by itself.
-    pub fn replay(&self, derivation: &Derivation) -> Result<(Vec<String>, Replay), Diagnostic> {
+    /// Returns the tokens too. Without a sentence they are the derivation's words, each split by itself.
+    pub fn replay(
+        &self,
+        derivation: &Derivation,
+        sentence: Option<&str>,
+    ) -> Result<(Vec<String>, Replay), Diagnostic> {
         let refusal =
             || Diagnostic::error("only phrase structure rules have derivations to replay");
         let phrases = self.grammar.phrases.as_deref().ok_or_else(refusal)?;
-        let words = derivation.words().into_iter();
-        let tokens: Vec<_> = words.flat_map(|words| phrases.lexicon.tokenize(words)).collect();
-        let mut charted = Charted::new(self, phrases, &tokens, None)?;
-        let solver = &mut charted.parser.solver;
+        let mut parser = self.parser(self.grammar.clone(), Strategy::BottomUp)?;
+        let leaves = derivation.words();
+        let words: Vec<_> = leaves.iter().flat_map(|words| parser.tokenize(words)).collect();
+        let input = sentence.map_or_else(|| Lattice::of_words(&words), |it| parser.lattice(it));
+        let lattice = match parser.map_tokens(input) {
+            Ok(lattice) => lattice,
+            Err((_, Some(_))) => return Ok((words, Replay::CutShort)),
+            Err((error, None)) => return Err(error),
+        };
+        if sentence.is_some()
+            && !ends_of_leaves(phrases, &lattice, 0, &leaves).contains(&lattice.end)
+        {
+            return Err(Diagnostic::error(format!(
+                "the derivation is one of \"{}\"",
+                words.join(" ")
+            )));
+        }
         let deadline = deadline_after(Instant::now(), self.options.limits.time);
-        let mut walker = Walker::new(solver, self.grammar, Set::default(), deadline);
-        let count = charted.items.len();
-        walker.items = charted.items;
+        let tokens = crate::forms_between_vertices(&lattice);
+        let mut walker =
+            Walker::new(&mut parser.solver, self.grammar, &tokens, Set::default(), deadline);
+        let attempts = Attempt::of_grammar(walker.heap(), self, phrases);
         let mut replayer = Replayer {
             explainer: self,
             phrases,
-            tokens: &tokens,
+            lattice: &lattice,
+            entries: phrases.lexicon.look_up_lattice(&lattice, walker.heap()).entries,
+            attempts: &attempts,
             walker,
-            charted: count,
             position: 0,
         };
         let replay = match replayer.top(derivation) {
-            _ if replayer.walker.is_cut_short => Replay::CutShort,
             Ok(()) => Replay::Succeeds,
+            _ if replayer.walker.is_cut_short => Replay::CutShort,
             Err(Stop::Broken(replay)) => replay,
             Err(Stop::Invalid(error)) => return Err(error),
         };
@@ -75,13 +130,23 @@ fn misfit(node: &Derivation, message: String) -> Stop {
 }
 
 impl Replayer<'_> {
+    fn chosen(&self, is_chosen: impl Fn(&Attempt) -> bool) -> Vec<usize> {
+        (0..self.attempts.len()).filter(|&it| is_chosen(&self.attempts[it])).collect()
+    }
+
+    fn rules_named(&self, name: &str) -> Vec<usize> {
+        self.chosen(|it| it.kind != Kind::Root && it.name.name().eq_ignore_ascii_case(name))
+    }
+
     fn top(&mut self, mut node: &Derivation) -> Result<(), Stop> {
-        let mut roots = Attempt::of_roots(self.walker.heap(), self.phrases, self.explainer.root);
+        let mut roots = self.chosen(|it| it.kind == Kind::Root);
         let is_named = |name: &str| name.eq_ignore_ascii_case(&node.name);
         let names_root = self.phrases.roots.iter().any(|(name, _)| is_named(name.name()))
-            && !self.phrases.rules.iter().any(|rule| is_named(rule.name.name()));
+            && self.rules_named(&node.name).is_empty();
         if let ([only], true) = (&node.children[..], names_root) {
-            roots.retain(|root| self.explainer.root.is_some() || is_named(root.name.name()));
+            if self.explainer.root.is_none() {
+                roots.retain(|&root| is_named(self.attempts[root].name.name()));
+            }
             node = only;
         }
         let items = self.node(node)?;
@@ -91,61 +156,53 @@ impl Replayer<'_> {
         if roots.is_empty() { Ok(()) } else { self.apply(node, &roots, vec![items]).map(drop) }
     }
 
-    /// The items that a node can be.
-    fn node(&mut self, node: &Derivation) -> Result<Vec<usize>, Stop> {
-        let from = self.position;
-        if node.is_leaf {
-            self.position += self.phrases.lexicon.tokenize(&node.name).len();
-            let is_here = |&item: &usize| {
-                let item = &self.walker.items[item];
-                (item.is_lexical || item.is_terminal) && item.span() == Some((from, self.position))
-            };
-            let items: Vec<_> = (0..self.charted).filter(is_here).collect();
-            let unknown = || misfit(node, format!("no lexical entry has `{}`", node.name));
-            return if items.is_empty() { Err(unknown()) } else { Ok(items) };
-        }
-        let is_named = |name: &str| name.eq_ignore_ascii_case(&node.name);
-        if node.children.iter().all(|child| child.is_leaf) {
-            let lengths =
-                node.children.iter().map(|it| self.phrases.lexicon.tokenize(&it.name).len());
-            let to = from + lengths.sum::<usize>();
-            let entries = self.phrases.lexicon.look_up(self.tokens, self.walker.heap()).entries;
-            let fitting = entries.into_iter().filter(|it| (it.from, it.to) == (from, to));
-            let items = self.add(fitting.filter(|it| is_named(it.name.name())).map(Item::of_entry));
-            if !items.is_empty() {
+    /// Moves past the words of some leaves, if they have entries that are wanted, and returns those.
+    fn take_entries(&mut self, leaves: &[&str], is_wanted: impl Fn(&Entry) -> bool) -> Vec<Entry> {
+        for to in ends_of_leaves(self.phrases, self.lattice, self.position, leaves) {
+            let fits = |it: &&Entry| (it.from, it.to) == (self.position, to) && is_wanted(it);
+            let entries: Vec<_> = self.entries.iter().filter(fits).cloned().collect();
+            if !entries.is_empty() {
                 self.position = to;
-                return Ok(items);
+                return entries;
             }
         }
-        let (rules, program) = (&self.phrases.rules, self.walker.program);
-        let named = (0..rules.len()).filter(|&rule| is_named(rules[rule].name.name()));
-        let heap = self.walker.heap();
-        let attempts: Vec<_> =
-            named.map(|it| Attempt::of_rule(heap, program, self.phrases, it)).collect();
-        if attempts.is_empty() {
+        Vec::new()
+    }
+
+    /// The items that a node can be.
+    fn node(&mut self, node: &Derivation) -> Result<Vec<usize>, Stop> {
+        if node.is_leaf {
+            let entries = self.take_entries(&[&node.name], |_| true);
+            if entries.is_empty() {
+                return Err(misfit(node, format!("no lexical entry has `{}`", node.name)));
+            }
+            return Ok(self.walker.words(self.attempts, entries));
+        }
+        if node.children.iter().all(|child| child.is_leaf) {
+            let is_named = |entry: &Entry| entry.name.name().eq_ignore_ascii_case(&node.name);
+            let entries = self.take_entries(&node.words(), is_named);
+            if !entries.is_empty() {
+                return Ok(self.walker.keep(entries.into_iter().map(Item::of_entry)));
+            }
+        }
+        let rules = self.rules_named(&node.name);
+        if rules.is_empty() {
             let message = format!("`{}` is no rule, and no entry for these words", node.name);
-            let names = rules.iter().map(|rule| rule.name.name());
+            let names = self.phrases.rules.iter().map(|rule| rule.name.name());
             let error = Diagnostic::error(message).at(&node.source).suggesting(&node.name, names);
             return Err(Stop::Invalid(error));
         }
         let mut daughters = Vec::new();
         for child in &node.children {
             let items = with_stack(|| self.node(child))?;
-            if attempts[0].kind == Kind::Rule
+            if self.attempts[rules[0]].kind == Kind::Rule
                 && let Some(error) = self.missing_affix(child, &items)
             {
                 return Err(error);
             }
             daughters.push(items);
         }
-        self.apply(node, &attempts, daughters)
-    }
-
-    fn add(&mut self, items: impl IntoIterator<Item = Item>) -> Vec<usize> {
-        let (first, mut seen) = (self.walker.items.len(), Set::default());
-        let is_new = |item: &Item| seen.insert((item.stored.clone(), item.pending_affixes.clone()));
-        self.walker.items.extend(items.into_iter().filter(is_new));
-        (first..self.walker.items.len()).collect()
+        self.apply(node, &rules, daughters)
     }
 
     /// The fault of a node that is used as a word before all its affix rules have applied.
@@ -159,26 +216,22 @@ impl Replayer<'_> {
     fn apply(
         &mut self,
         node: &Derivation,
-        attempts: &[Attempt],
+        chosen: &[usize],
         daughters: Vec<Vec<usize>>,
     ) -> Result<Vec<usize>, Stop> {
         let count = daughters.len();
-        self.walker.supply = Supply::Given(daughters);
-        let outcomes = attempts.iter().flat_map(|it| self.walker.apply(it, Tolerance::None));
-        let mothers: Vec<_> = outcomes.filter_map(|outcome| outcome.mother).collect();
-        if !mothers.is_empty() {
-            return Ok(self.add(mothers));
-        }
+        let faults = match self.walker.build(self.attempts, chosen, daughters) {
+            Ok(mothers) => return Ok(mothers),
+            Err(faults) => faults,
+        };
         let mut candidates = Candidates::default();
-        for (number, attempt) in attempts.iter().enumerate() {
-            let outcomes = self.walker.apply(attempt, Tolerance::All);
-            candidates.add(attempts, number, outcomes, &self.walker.items);
+        for (attempt, outcomes) in faults {
+            candidates.add(self.attempts, attempt, outcomes, &self.walker.items);
         }
         candidates.all.iter_mut().for_each(|candidate| candidate.completes = None);
-        let Walker { items, solver, .. } = &mut self.walker;
-        let (most, heap) = (self.explainer.most_misses, &mut solver.machine.heap);
-        let misses = candidates.best(most, attempts, items, heap, self.tokens);
-        let Attempt { kind, name, .. } = attempts[0];
+        let most = self.explainer.most_misses;
+        let misses = candidates.best(most, &mut self.walker, self.attempts);
+        let Attempt { kind, name, .. } = self.attempts[chosen[0]];
         Err(match kind {
             _ if !misses.is_empty() => Stop::Broken(Replay::Breaks(misses)),
             Kind::AffixRule if count == 1 => {

@@ -18,7 +18,7 @@ use grimoire_magic::kernel::Sign;
 use crate::attempt::Attempt;
 use crate::items::Item;
 use crate::judge::{self, Tolerance};
-use crate::walker::{Outcome, Supply, Walker};
+use crate::walker::{Outcome, Supply, Tracing, Walker};
 use crate::{Fault, Kind, Reason};
 
 const MAX_SOLUTIONS: usize = 64;
@@ -58,6 +58,16 @@ pub(crate) struct State<'a> {
     pub fault: Option<Rc<(Fault, Cell)>>,
     pub unfolded: usize,
     pub used: Bag,
+}
+
+impl State<'_> {
+    /// The state after passing over a further failure, which is not shown.
+    fn with_cost(mut self, cost: u32) -> Self {
+        if let Some(fault) = &mut self.fault {
+            Rc::make_mut(fault).0.cost += cost;
+        }
+        self
+    }
 }
 
 /// One attempt under way.
@@ -161,7 +171,7 @@ impl<'a> Walk<'_, 'a> {
             (_, Some(sides)) if walker.asks(heap, step.goal) => self.try_sides(&state, step, sides),
             _ if self.solve(&state, step) => {}
             _ if self.may_forgive(&state, step) => self.blame(state, step),
-            _ if self.passes_over(&state, step) => self.branch(state),
+            _ if self.passes_over(&state, step) => self.branch(state.with_cost(judge::FAILED_GOAL)),
             _ => {}
         }
     }
@@ -197,10 +207,12 @@ impl<'a> Walk<'_, 'a> {
             Supply::Given(choices) => {
                 choices.get(state.daughters.len()).cloned().unwrap_or_default()
             }
-            Supply::Adjacent(by_start) => match taken().filter_map(Item::span).next_back() {
-                Some((_, to)) => by_start[to].clone(),
-                None => (0..items.len()).collect(),
-            },
+            Supply::Adjacent { first, by_start } => {
+                match taken().filter_map(Item::span).next_back() {
+                    Some((_, to)) => by_start[to].clone(),
+                    None => first.clone(),
+                }
+            }
             Supply::Words { known, required, .. } => (0..*known).chain(*required).collect(),
         };
         let empties = taken().filter(|item| item.positions.is_empty()).count();
@@ -282,10 +294,17 @@ impl<'a> Walk<'_, 'a> {
                     .skip(paid)
                     .copied()
                     .collect(),
+                rule: self.attempt.rule,
                 is_lexical: matches!(self.attempt.kind, Kind::LexicalRule | Kind::AffixRule),
                 ..Item::new(self.attempt.name, positions, stored, has_goals)
             }
         });
+        let holder = match self.walker.tracing.clone() {
+            Tracing::Mother { path, opposite } => {
+                self.holder(&state, (self.mother, &path), opposite)
+            }
+            _ => None,
+        };
         let cycle = Fault { reason: Reason::Cycle, source: None, cost: judge::CYCLE };
         let fault = match (state.fault, &mother) {
             (Some(_), None) => return,
@@ -293,7 +312,7 @@ impl<'a> Walk<'_, 'a> {
             (None, None) => Some(cycle),
             (None, Some(_)) => None,
         };
-        self.outcomes.push(Outcome { daughters, fault, mother });
+        self.outcomes.push(Outcome { daughters, fault, mother, tolerance: self.tolerance, holder });
     }
 
     fn freeze_mother(&mut self) -> Option<(Frozen, bool)> {

@@ -12,7 +12,8 @@ use grimoire_magic::{Grammar, Solver};
 use crate::Fault;
 use crate::attempt::{Attempt, DAUGHTER};
 use crate::items::Item;
-use crate::judge::{self, Judge, Tolerance};
+use crate::judge::{Judge, Tolerance};
+use crate::origin::Holder;
 use crate::rank::Candidates;
 use crate::walk::{Context, PendingGoal, State, Walk};
 
@@ -20,14 +21,52 @@ use crate::walk::{Context, PendingGoal, State, Walk};
 /// since the constraints give a better reason.
 const FILTER: &str = "$fits";
 
+/// The least time for finding the origins of the misses that are shown.
+const TIME_TO_TRACE: Duration = Duration::from_millis(500);
+
 /// Where daughters come from.
+#[derive(Clone)]
 pub(crate) enum Supply {
-    /// Each starts where the last one ended. The lists hold the items by their first position.
-    Adjacent(Vec<Vec<usize>>),
+    /// Each starts where the last one ended. `by_start` holds the items by their first position.
+    Adjacent { first: Vec<usize>, by_start: Vec<Vec<usize>> },
     /// The choices for each daughter.
     Given(Vec<Vec<usize>>),
     /// The first so many items and the required one, as long as the input has the words for them.
     Words { bound: Bound, known: usize, required: Option<usize> },
+}
+
+impl Supply {
+    /// Adjacent items, anywhere in a sentence of so many tokens.
+    pub fn anywhere(items: &[Item], tokens: usize) -> Supply {
+        Supply::Adjacent { first: (0..items.len()).collect(), by_start: by_start(items, tokens) }
+    }
+
+    /// Adjacent items that start at `from`, and go no further than `to`.
+    pub fn within(items: &[Item], from: usize, to: usize) -> Supply {
+        let by_start = by_start(items, to);
+        Supply::Adjacent { first: by_start[from].clone(), by_start }
+    }
+}
+
+/// The items that can start at each position, and end by `end`. Empty categories can start anywhere.
+fn by_start(items: &[Item], end: usize) -> Vec<Vec<usize>> {
+    let starting = |at: usize| {
+        let fits = |&item: &usize| items[item].span().is_none_or(|it| it.0 == at && it.1 <= end);
+        (0..items.len()).filter(fits).collect()
+    };
+    (0..=end).map(starting).collect()
+}
+
+/// The values for which a walk finds out which daughter brought them.
+#[derive(Clone)]
+pub(crate) enum Tracing {
+    Off,
+    Clashes,
+    /// The one at this path of the mother, which clashes with `opposite`.
+    Mother {
+        path: Vec<Atom>,
+        opposite: Cell,
+    },
 }
 
 /// One complete match of a rule, with or without a fault.
@@ -36,13 +75,18 @@ pub(crate) struct Outcome {
     pub fault: Option<Fault>,
     /// None if it is cyclic.
     pub mother: Option<Item>,
+    pub tolerance: Tolerance,
+    /// Where the value comes from that [`Tracing::Mother`] asks about.
+    pub holder: Option<Holder>,
 }
 
 pub(crate) struct Walker<'a> {
     pub solver: &'a mut Solver,
     pub program: &'a Program,
+    pub tokens: &'a [String],
     pub items: Vec<Item>,
     pub supply: Supply,
+    pub tracing: Tracing,
     pub deadline: Instant,
     pub is_cut_short: bool,
     pub judge: Judge,
@@ -93,6 +137,7 @@ impl<'a> Walker<'a> {
     pub fn new(
         solver: &'a mut Solver,
         grammar: &'a Grammar,
+        tokens: &'a [String],
         signs: Set<PredicateId>,
         deadline: Instant,
     ) -> Walker<'a> {
@@ -102,8 +147,10 @@ impl<'a> Walker<'a> {
         Walker {
             solver,
             program,
+            tokens,
             items: Vec::new(),
             supply: Supply::Given(Vec::new()),
+            tracing: Tracing::Off,
             deadline,
             is_cut_short: false,
             judge: Judge::new(&program.signature, if phrases.is_none() { words } else { None }),
@@ -128,6 +175,11 @@ impl<'a> Walker<'a> {
         asks(self.program, terms, body, |id| {
             self.signs.contains(&id) || self.daughter_callers.contains(&id)
         })
+    }
+
+    /// The searches may have spent the whole budget.
+    pub fn allow_time_to_trace(&mut self) {
+        self.deadline = self.deadline.max(Instant::now() + TIME_TO_TRACE);
     }
 
     pub fn is_late(&mut self) -> bool {
@@ -166,17 +218,6 @@ impl<'a> Walker<'a> {
         }
         self.is_cut_short = is_cut_short;
         candidates
-    }
-
-    /// The ways to be a root, or failing that the first of several faults.
-    pub fn apply_root(&mut self, root: &Attempt) -> Vec<Outcome> {
-        let mut outcomes = self.apply(root, Tolerance::Any);
-        if outcomes.is_empty() {
-            outcomes = self.apply(root, Tolerance::All);
-            let faults = outcomes.iter_mut().filter_map(|outcome| outcome.fault.as_mut());
-            faults.for_each(|fault| fault.cost += judge::CATEGORIES);
-        }
-        outcomes
     }
 
     /// All the ways through a rule, with and without a fault.

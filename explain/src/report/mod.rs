@@ -1,5 +1,6 @@
 //! An explanation in the grammar's own names. Its JSON is these structures as they stand.
 
+mod miss;
 mod rewrites;
 mod text;
 
@@ -11,9 +12,10 @@ use grimoire_engine::term::{Atom, Frozen, Heap};
 use grimoire_formats::{Grammar, Notation};
 use serde::{Serialize, Serializer};
 
+pub use miss::{Clash, Miss, Origin};
 pub use rewrites::Rewrite;
 
-use crate::{Explanation, Reason};
+use crate::Explanation;
 
 /// NLTK's labels hold every feature. One that is longer than this is cut down to its name.
 const LONGEST_LABEL: usize = 60;
@@ -83,28 +85,6 @@ pub struct Line {
     pub file: String,
     pub line: usize,
     pub text: String,
-}
-
-#[derive(Serialize)]
-pub struct Miss {
-    pub kind: &'static str,
-    pub name: String,
-    pub source: Option<Line>,
-    pub daughters: Vec<Piece>,
-    pub clashes: Vec<Clash>,
-    pub goal: Option<String>,
-    pub cyclic: bool,
-    pub fault_source: Option<Line>,
-    pub completes: Option<bool>,
-    pub similar: usize,
-}
-
-#[derive(Serialize)]
-pub struct Clash {
-    pub daughter: Option<usize>,
-    pub path: String,
-    pub wanted: String,
-    pub found: String,
 }
 
 #[derive(Serialize)]
@@ -181,36 +161,8 @@ impl Reporter {
     }
 
     fn piece(&mut self, piece: &crate::Piece) -> Piece {
-        let label = self.label(piece.name, Some(&piece.structure));
+        let label = self.label(piece.name, piece.structure.as_ref());
         Piece { label, words: piece.words.join(" "), span: piece.span }
-    }
-
-    pub fn miss(&mut self, miss: &crate::Miss) -> Miss {
-        let clash = |conflict: &crate::Conflict| Clash {
-            daughter: conflict.daughter,
-            path: joined(&conflict.path, self.separator),
-            wanted: conflict.wanted.clone(),
-            found: conflict.found.clone(),
-        };
-        let (clashes, goal) = match &miss.fault.reason {
-            Reason::Clashes(conflicts) => (conflicts.iter().map(clash).collect(), None),
-            Reason::Goal(name, arguments) => (Vec::new(), Some(goal(*name, arguments))),
-            Reason::Cycle => (Vec::new(), None),
-        };
-        let source = miss.source.as_ref().map(line);
-        let fault_source = miss.fault.source.as_ref().map(line);
-        Miss {
-            kind: miss.kind.name(),
-            name: miss.name.to_string(),
-            daughters: miss.daughters.iter().map(|piece| self.piece(piece)).collect(),
-            clashes,
-            goal,
-            cyclic: matches!(miss.fault.reason, Reason::Cycle),
-            fault_source: fault_source.filter(|own| Some(own) != source.as_ref()),
-            source,
-            completes: miss.completes,
-            similar: miss.similar,
-        }
     }
 
     pub fn explanation(&mut self, explanation: Explanation, report: &mut Report) {
@@ -248,16 +200,5 @@ impl Reporter {
         };
         let constituents = ambiguity.constituents.into_iter().map(constituent).collect();
         Ambiguity { compared: ambiguity.compared, constituents, variations }
-    }
-}
-
-/// The library's own names for what a grammar writes with operators are put back.
-fn goal(name: Atom, arguments: &[String]) -> String {
-    use grimoire_stdlib::typed::{DISTINCT, IDENTICAL};
-    match (name.name(), arguments) {
-        (DISTINCT, [left, right]) => format!("{left} =\\= {right}"),
-        (IDENTICAL, [left, right]) => format!("{left} =@ {right}"),
-        (_, []) => name.to_string(),
-        _ => format!("{name}({})", arguments.join(", ")),
     }
 }

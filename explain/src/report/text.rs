@@ -4,9 +4,7 @@ use std::fmt::{Display, Formatter, Result};
 
 use grimoire_engine::source::counted;
 
-use super::{
-    Ambiguity, Clash, Constituent, DeadEnd, Line, Miss, Piece, Report, UnknownWord, Variation,
-};
+use super::{Ambiguity, Constituent, DeadEnd, Line, Piece, Report, UnknownWord, Variation};
 
 const MAX_CONSTITUENTS: usize = 30;
 const MAX_WORDS: usize = 12;
@@ -85,6 +83,7 @@ impl Display for Piece {
     fn fmt(&self, out: &mut Formatter) -> Result {
         match self.words.as_str() {
             "" => write!(out, "empty {}", self.label),
+            words if self.label.is_empty() => write!(out, "\"{words}\""),
             words => write!(out, "{} \"{words}\"", self.label),
         }
     }
@@ -94,42 +93,6 @@ impl Display for Line {
     fn fmt(&self, out: &mut Formatter) -> Result {
         let text: String = self.text.chars().take(LONGEST_EXCERPT).collect();
         write!(out, "{}:{}: {text}", self.file, self.line)
-    }
-}
-
-impl Miss {
-    fn clash(&self, out: &mut Formatter, clash: &Clash) -> Result {
-        let Clash { daughter, path, wanted, found } = clash;
-        let owner = match daughter.map(|at| &self.daughters[at]) {
-            Some(piece) if piece.words.is_empty() => "the empty category".into(),
-            Some(piece) => format!("\"{}\"", piece.words),
-            None => "the result".to_string(),
-        };
-        let place = if path.is_empty() { String::new() } else { format!(" at `{path}`") };
-        let verb = if path.is_empty() { "is" } else { "has" };
-        writeln!(out, "   {owner} {verb} `{found}`{place}, where `{wanted}` is needed")
-    }
-}
-
-impl Display for Miss {
-    fn fmt(&self, out: &mut Formatter) -> Result {
-        let daughters: Vec<_> = self.daughters.iter().map(Piece::to_string).collect();
-        let on = if daughters.is_empty() { "" } else { " on " };
-        writeln!(out, "{} `{}`{on}{}", self.kind, self.name, daughters.join(" + "))?;
-        self.clashes.iter().try_for_each(|clash| self.clash(out, clash))?;
-        if let Some(goal) = &self.goal {
-            writeln!(out, "   the goal `{goal}` fails")?;
-        }
-        if self.cyclic {
-            writeln!(out, "   the result would contain itself")?;
-        }
-        let mut sources = self.source.iter().chain(&self.fault_source);
-        sources.try_for_each(|line| writeln!(out, "   {line}"))?;
-        match self.completes {
-            Some(true) => writeln!(out, "   But for this, the sentence would parse."),
-            Some(false) => writeln!(out, "   This is not the only fault."),
-            _ => Ok(()),
-        }
     }
 }
 

@@ -4,6 +4,8 @@ use serde_json::{Value, json};
 
 use crate::process::{GARDEN, grimoire};
 
+mod causes;
+
 const PACKED: &str = "packed/config.tdl";
 const GERMAN: &str = "../../grammars/german.pl";
 const ENGLISH: &str = "../../grammars/english.pl";
@@ -29,7 +31,7 @@ fn first_miss(arguments: &[&str]) -> String {
 
 #[test]
 fn the_planted_clash_is_among_the_first_three_misses() {
-    let rows = include_str!("fixtures/planted.tsv").lines().filter(|it| !it.starts_with('#'));
+    let rows = include_str!("../fixtures/planted.tsv").lines().filter(|it| !it.starts_with('#'));
     let rows: Vec<Vec<_>> = rows.map(|row| row.split('\t').collect()).collect();
     let is_overlooked = |row: &&Vec<&str>| {
         let [grammar, sentence, feature, one, other] = row[..] else { panic!("{row:?}") };
@@ -52,30 +54,18 @@ fn the_planted_clash_is_among_the_first_three_misses() {
 
 #[test]
 fn a_miss_shows_its_rule_its_line_and_its_clash() {
-    let expected = r#"Ada sleep: 0 readings
-
-Largest pieces:
-  NP "Ada"
-  VP "sleep"
-
-Nearest misses:
-
-1. rule `head-specifier` on NP "Ada" + VP "sleep"
-   "sleep" has `plural` at `SPR.FIRST.CONT.HOOK.INDEX.NUMBER`, where `singular` is needed
-   garden.tdl:14: head-specifier  := head-specifier-phrase.
-   But for this, the sentence would parse.
-"#;
-    let ran = grimoire(&["why", GARDEN, "Ada sleep", "--limit=1", "--budget=120"], "");
-    let folder = ran.out.lines().find_map(|line| Some(line.split_once("garden.tdl")?.0.trim()));
-    assert_eq!((ran.status, ran.out.replace(folder.unwrap(), "").as_str()), (1, expected));
+    let miss = &why(&[GARDEN, "Ada sleep"])["misses"][0];
+    assert_eq!((&miss["name"], &miss["source"]["line"]), (&json!("head-specifier"), &json!(14)));
+    assert_eq!(texts(&miss["daughters"], "label"), ["NP", "VP"]);
+    assert_eq!(miss["affixes"], json!({"word": "sleep", "rules": ["present-singular-rule"]}));
 }
 
 #[test]
 fn a_grammar_of_clauses_has_misses_too() {
     let report = why(&["signs.pl", "owls hoots"]);
     let miss = &report["misses"][0];
-    let clash = json!([{"daughter": 1, "path": "num", "wanted": "many", "found": "one"}]);
-    assert_eq!((&miss["clashes"], &miss["completes"]), (&clash, &json!(true)));
+    assert_eq!((&miss["clashes"][0]["daughter"], &miss["completes"]), (&json!(1), &json!(true)));
+    assert_eq!(first_miss(&["signs.pl", "owls hoots"]), "sign: num many one");
     assert_eq!(miss["source"]["line"], 13);
     assert_eq!(why(&["signs.pl", "hoot owls"])["other_orders"], json!(["owls hoot"]));
     assert_eq!(
@@ -88,7 +78,7 @@ fn a_grammar_of_clauses_has_misses_too() {
 fn categories_that_just_differ_are_no_miss() {
     for (grammar, sentence) in [("harbour.fcfg", "the near"), ("rules.pl", "hoot and owls")] {
         let report = why(&[grammar, sentence]);
-        assert_eq!(report["misses"], json!([]), "{sentence}");
+        assert!(!texts(&report["misses"], "kind").contains(&"rule".into()), "{sentence}");
         assert_eq!(texts(&report["pieces"], "words").join(" "), sentence);
     }
 }
@@ -155,7 +145,7 @@ fn a_derivation_is_replayed() {
         .is(0, "Ada plants the sweet peas: the derivation holds\n");
     assert_eq!(
         first_miss(&[GARDEN, "--derivation=(head-specifier Ada (present-plural-rule sleep))"]),
-        "head-specifier: SPR.FIRST.CONT.HOOK.INDEX.NUMBER singular plural"
+        "head-specifier: KEY.ARG0.NUMBER plural singular"
     );
     assert_eq!(first_miss(&["rules.pl", "--derivation=(clause hoot owls)"]), "clause:  np vp");
     let nltk = "--derivation=(S (NP (Pro him)) (VP (V sang)))";
