@@ -67,6 +67,12 @@ fn a_goal_that_never_ran_is_noted_wherever_readings_are_only_counted() {
 }
 
 #[test]
+fn a_frozen_goal_that_never_ran_is_named_itself() {
+    run("g.pl", "s --> [a], { freeze(X, known(X)) }.\nknown(b).", &["parse", "--count", "a"], "")
+        .reports("g.pl:2:1: a reading of \"a\" has a delayed goal that never ran: `known(_)`");
+}
+
+#[test]
 fn an_inequation_may_stay_in_a_reading() {
     let ran = run("g.pl", "s --> [a], { dif(_, b) }.", &["parse", "--count", "a"], "");
     assert_eq!(ran.is(0, "1\ta\n").errors, "");

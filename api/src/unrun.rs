@@ -7,13 +7,14 @@ use std::sync::Arc;
 use grimoire_engine::program::Program;
 use grimoire_engine::source::{Diagnostic, Span};
 use grimoire_engine::syntax::{Operators, WriteOptions, write_term};
-use grimoire_engine::term::{Cell, Frozen, Functor, Heap, Terms, atoms};
+use grimoire_engine::term::{Atom, Cell, Frozen, Functor, Heap, Terms, atoms};
 use grimoire_formats::ale::source_goal;
 
 /// These are constraints that hold until something violates them, so it is usual for them to stay.
 const STANDING: [&str; 5] = ["dif", "=\\=", "covered", "put_attr", "undefined"];
 /// A goal's arguments may be whole signs, so they are cut off at this depth.
 const SHOWN_DEPTH: usize = 4;
+const LONGEST_GOAL: usize = 100;
 
 /// A warning about the first goal that never ran among some lists of delayed goals. `whose` is
 /// such as "a reading".
@@ -31,7 +32,10 @@ pub fn warning(
     let functor = heap.functor_of(goal)?;
     let options = WriteOptions::listing(operators).with_signature(&program.signature);
     let options = WriteOptions { max_depth: SHOWN_DEPTH, ..options };
-    let written = write_term(&heap, goal, &options);
+    let mut written = write_term(&heap, goal, &options);
+    if written.len() > LONGEST_GOAL {
+        written = format!("{}(...)", functor.name());
+    }
     let message = format!("{whose} has a delayed goal that never ran: `{written}`");
     let help = format!(
         "`{functor}` still waits for its arguments, and so has checked nothing; \
@@ -45,8 +49,16 @@ fn first_unrun(program: &Program, heap: &mut Heap, goals: Cell) -> Option<Cell> 
     heap.list_prefix(goals).0.into_iter().find_map(|goal| {
         let goal = source_goal(program, heap, goal);
         let name = heap.functor_of(goal)?.name();
-        (!STANDING.contains(&name.name())).then_some(goal)
+        (!STANDING.contains(&name.name())).then(|| awaiting(program, heap, goal))
     })
+}
+
+/// The user's own goal inside `when/2` or `freeze/2`, or else the whole goal.
+fn awaiting(program: &Program, heap: &Heap, goal: Cell) -> Cell {
+    let wrapper = ["when", "freeze"].into_iter().find_map(|name| heap.split(goal, Atom::new(name)));
+    let is_users =
+        |&inner: &Cell| heap.functor_of(inner).is_some_and(|it| definition(program, it).is_some());
+    wrapper.map(|[_, inner]| inner).filter(is_users).unwrap_or(goal)
 }
 
 /// The first clause of the user's relation or predicate of this name.
