@@ -155,6 +155,18 @@ fn a_variable_of_a_definite_clause_grammar_has_one_name_in_all_nodes() {
 }
 
 #[test]
+fn the_library_has_the_finished_nodes_too() {
+    let rule = "r rule cat:s ===> cat> (cat:np, case:C), cat> (cat:vp, case:C).";
+    let grammar = grimoire::Grammar::from_text("g.pl", &[SIGNATURE, RULES, rule].concat()).unwrap();
+    let tree = grammar.parse("ada naps").unwrap().readings().next().unwrap().unwrap().tree();
+    let signs: Vec<_> = tree.children().map(|node| node.structure().unwrap().to_string()).collect();
+    assert!(
+        signs[0].contains("np") && signs[0].contains("nom") && signs[1].contains("vp"),
+        "{signs:?}"
+    );
+}
+
+#[test]
 fn a_tdl_daughter_has_what_its_sister_says_although_mothers_drop_their_daughters() {
     let reading = &readings(GARDEN, "the geese sleep", &[])[0];
     let nodes = nodes(&reading["tree"]);

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use grimoire_engine::term::{Atom, Frozen};
+use grimoire_engine::term::{Atom, Terms};
 use grimoire_magic::FinishedReading;
 
 use super::Structure;
@@ -20,19 +20,23 @@ pub struct Tree {
 
 /// Each node comes before its children, in both vectors.
 struct Nodes {
-    loaded: Arc<Loaded>,
     view: TreeView,
-    sources: Vec<(Atom, Option<Frozen>)>,
+    sources: Vec<(Atom, Option<Structure>)>,
 }
 
 impl Tree {
     pub(super) fn new(loaded: &Arc<Loaded>, finished: &FinishedReading) -> Tree {
         let mut viewer = Viewer::new(loaded);
         let view = viewer.tree(finished);
-        let names = finished.reading.tree.nodes().map(|node| node.name);
-        let sources: Vec<_> = names.zip(viewer.structures(finished)).collect();
+        let signs = viewer.structures(finished);
+        let mut signs =
+            Structure::parts(loaded, &signs, |heap, list| heap.list_prefix(list).0).into_iter();
+        let source = |node: &grimoire_magic::Tree| {
+            (node.name, if node.structure.is_some() { signs.next() } else { None })
+        };
+        let sources: Vec<_> = finished.reading.tree.nodes().map(source).collect();
         debug_assert_eq!(sources.len(), view.nodes.len());
-        Tree { nodes: Arc::new(Nodes { loaded: Arc::clone(loaded), view, sources }), position: 0 }
+        Tree { nodes: Arc::new(Nodes { view, sources }), position: 0 }
     }
 
     fn node(&self) -> &Node {
@@ -67,8 +71,7 @@ impl Tree {
 
     /// Its sign or category, as it stands in the finished parse. A word has none.
     pub fn structure(&self) -> Option<Structure> {
-        let structure = self.nodes.sources[self.position].1.as_ref()?;
-        Structure::parts(&self.nodes.loaded, structure, |_, top| vec![top]).pop()
+        self.nodes.sources[self.position].1.clone()
     }
 
     /// A drawing, as an `svg` element.

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 /// A longer list has a line for each item.
 const LONGEST_ROW: usize = 10;
+/// A long term counts as one more value for so much text.
+const BYTES_PER_VALUE: usize = 100;
 
 /// Values that are shown together, so that a tag means the same in all of them.
 #[derive(Clone, Debug, Default)]
@@ -99,6 +101,9 @@ impl Value {
     }
 
     pub fn size(&self) -> usize {
+        if let Shape::Term(text) = &self.shape {
+            return 1 + text.len() / BYTES_PER_VALUE;
+        }
         1 + self.inner().into_iter().map(Value::size).sum::<usize>()
     }
 

@@ -49,8 +49,8 @@ impl Viewer {
         (tree, result)
     }
 
-    /// The sign of each node of a tree, each before its children.
-    pub fn structures(&mut self, finished: &FinishedReading) -> Vec<Option<Frozen>> {
+    /// See [`FinishedReading::structures`].
+    pub fn structures(&mut self, finished: &FinishedReading) -> Frozen {
         finished.structures(&mut self.heap)
     }
 

@@ -22,7 +22,7 @@ use crate::{Reading, Root, Solver, Tree};
 
 /// The number of a step in a derivation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct StepId(usize);
+pub struct StepId(pub(crate) usize);
 
 #[derive(Clone, Debug)]
 struct Step {
@@ -36,6 +36,8 @@ struct Step {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Steps {
     all: Vec<Step>,
+    /// In place of steps, a list of what each would show, if one solution has given all of that.
+    pub joined: Option<Frozen>,
     /// What a mother loses before it is a daughter.
     pub deleted_daughters: Vec<Feature>,
 }
@@ -90,6 +92,10 @@ impl Steps {
 
     /// Unifies all steps on the heap, and returns what each one shows.
     fn join(&self, heap: &mut Heap) -> Vec<Sign> {
+        if let Some(joined) = &self.joined {
+            let signs = heap.thaw(joined);
+            return heap.list_prefix(signs).0.into_iter().map(Sign::plain).collect();
+        }
         let (mut mothers, mut shown) = (Vec::<Sign>::new(), Vec::new());
         for step in &self.all {
             let term = heap.thaw(&step.term);
@@ -184,7 +190,7 @@ impl FinishedReading {
         let sign = |node: &Tree| {
             let own = node.structure.as_ref()?;
             let Some(StepId(step)) = node.step else { return Some(heap.thaw(own)) };
-            if self.steps.all[step].shown_argument.is_some() {
+            if self.steps.all.get(step).is_some_and(|it| it.shown_argument.is_some()) {
                 // The tree has the lists of words that the chart did without.
                 let own = heap.thaw(own);
                 unify_if_possible(heap, shown[step].term, own);
@@ -194,11 +200,12 @@ impl FinishedReading {
         FinishedSigns { result, nodes: self.reading.tree.nodes().map(sign).collect() }
     }
 
-    /// The sign of each of [`Tree::nodes`], frozen on its own.
-    pub fn structures(&self, heap: &mut Heap) -> Vec<Option<Frozen>> {
+    /// A list of the signs of the nodes that are no words, each before those below it.
+    pub fn structures(&self, heap: &mut Heap) -> Frozen {
         let mark = heap.mark();
-        let signs = self.signs(heap).nodes.into_iter();
-        let structures = signs.map(|sign| Some(heap.freeze(sign?))).collect();
+        let signs: Vec<_> = self.signs(heap).nodes.into_iter().flatten().collect();
+        let signs = heap.list(&signs);
+        let structures = heap.freeze(signs);
         heap.release(mark);
         structures
     }

@@ -40,7 +40,12 @@ impl Proof {
         {
             let heap = &mut solver.machine.heap;
             let (mark, term) = (heap.mark(), heap.thaw(term));
-            let tree = term_tree(heap, term, &mut 0, steps);
+            let mut nonterminals = Vec::new();
+            let tree = term_tree(heap, term, &mut 0, &mut nonterminals);
+            if let Some(steps) = steps {
+                let nonterminals = heap.list(&nonterminals);
+                steps.joined = Some(heap.freeze(nonterminals));
+            }
             heap.release(mark);
             return Some(Reading { tree, result, root: None });
         }
@@ -162,30 +167,26 @@ impl Proof {
     }
 }
 
-/// Reads `node(Name-Nonterminal, Trees)` or `word(Word)`. `position` counts the words so far.
+/// Reads `node(Name-Nonterminal, Trees)` or `word(Word)`. `position` counts the words so far, and
+/// `nonterminals` gets that of each node, after those below it.
 fn term_tree(
     heap: &mut Heap,
     term: Cell,
     position: &mut usize,
-    mut steps: Option<&mut Steps>,
+    nonterminals: &mut Vec<Cell>,
 ) -> Tree {
-    let (from, node) = (*position, Atom::new("node"));
-    let Some([label, children]) = heap.split(term, node) else {
+    let from = *position;
+    let Some([label, children]) = heap.split(term, Atom::new("node")) else {
         let word = heap.split(term, Atom::new("word")).map_or(term, |[word]| word);
         let word = word_constant(heap, word).unwrap_or(heap.head(word));
         *position += 1;
         return Tree::of_word(word, Some(from));
     };
     let terms = heap.list_prefix(children).0;
-    let subtree = |&child| with_stack(|| term_tree(heap, child, position, steps.as_deref_mut()));
+    let subtree = |&child| with_stack(|| term_tree(heap, child, position, nonterminals));
     let children: Vec<_> = terms.iter().map(subtree).collect();
-    let step = steps.map(|steps| {
-        let below = terms.iter().filter_map(|&child| heap.split(child, node));
-        let labels = [label].into_iter().chain(below.map(|[label, _]| label));
-        let labels: Vec<_> = labels.map(|label| heap.argument(label, 1)).collect();
-        let labels = heap.compound(atoms::TUPLE, &labels);
-        steps.add(heap.freeze(labels), children.iter().filter_map(|child| child.step).collect())
-    });
+    let step = Some(StepId(nonterminals.len()));
+    nonterminals.push(heap.argument(label, 1));
     let name = heap.atom_of(heap.argument(label, 0)).unwrap_or(atoms::CALL);
     let mut tree = goal_tree(name, Frozen::new([Cell::atom(name)]), step, children);
     tree.span = Some((from, *position));

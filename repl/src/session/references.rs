@@ -109,10 +109,15 @@ pub fn operands(session: &mut Session, name: &str) -> Result<Vec<Operand>> {
         }
         Reference::Node(number, node) => {
             let finished = reading(session, number)?;
-            // Words have no signs, and no numbers.
-            let signs: Vec<_> =
-                session.viewer.structures(&finished).into_iter().flatten().collect();
-            (numbered(&signs, node, name, "node")?.clone(), false)
+            let signs = session.viewer.structures(&finished);
+            let places: Vec<_> = (0..signs.list_prefix(Frozen::ROOT).0.len()).collect();
+            let place = *numbered(&places, node, name, "node")?;
+            (
+                part(&mut scratch_heap(session), &signs, |heap, list| {
+                    heap.list_prefix(list).0[place]
+                }),
+                false,
+            )
         }
         Reference::Edge(number) => {
             let edges = last_parse(session)?.0.edges();
