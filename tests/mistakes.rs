@@ -99,6 +99,7 @@ fn a_recursion_without_frames_is_blamed_unless_it_only_waits() {
         grow(N) :- walk(N), grow(s(N)).\neach([_|T]) :- loop, each(T).\n";
     let cases = [
         ("nat(N), walk(N), fail", "g.pl:2:1", "`nat/1` keeps"),
+        ("grow(z)", "g.pl:6:1", "`grow/1` keeps"),
         ("each([a])", "g.pl:5:1", "`loop/0` keeps"),
         ("numlist(1, 5000, L), nat(_), loop, write(L)", "g.pl:5:1", "`loop/0` keeps"),
     ];

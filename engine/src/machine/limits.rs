@@ -246,7 +246,7 @@ impl Machine {
         self.budget.issued = CALLS_PER_POLL;
         self.shrink_if_due(0);
         self.collect_if_due(arity);
-        self.watch_backtracking();
+        self.add_to_history(self.budget.started);
         match self.passed_limit() {
             Some(limit) => {
                 let advice = self.blame_runaway(callee);
