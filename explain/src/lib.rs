@@ -23,6 +23,7 @@ mod complete;
 mod derivation;
 mod edits;
 mod expected;
+mod goals;
 mod items;
 mod judge;
 mod miss;

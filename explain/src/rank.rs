@@ -150,11 +150,14 @@ impl Candidates {
         attempts: &[Attempt],
         tried: &Set<usize>,
     ) -> bool {
+        if tried.is_empty() {
+            return false;
+        }
         let mut has_doubts = false;
         let is_new = |it: &&mut Candidate| {
             it.completes == Some(true) && it.traced.is_none() && it.tolerance == Tolerance::Near
         };
-        for candidate in self.all.iter_mut().filter(is_new).take_while(|_| !tried.is_empty()) {
+        for candidate in self.all.iter_mut().filter(is_new) {
             let mut conflicts = candidate.trace(walker, attempts).iter();
             let blames_inflection = |conflict: &Conflict| {
                 let origins = conflict.wanted.origin.as_ref().zip(conflict.found.origin.as_ref());

@@ -1,7 +1,7 @@
 //! Applying a rule to known edges, goal by goal, with at most one fault forgiven.
 //!
 //! Unifications and requests for daughters are carried out here, and any other goal is run on the
-//! machine. Only a goal that has no solution there is looked into, by [`super::blame`].
+//! machine. Only a goal that has no solution there is looked into, by [`super::goals`].
 //!
 //! Invariant: the heap has no woken goals between two steps; they wait in [`State::woken`].
 
