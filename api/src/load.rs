@@ -12,10 +12,11 @@ use grimoire_engine::term::Atom;
 use grimoire_formats::Grammar;
 use grimoire_formats::prolog::LoadOptions;
 use grimoire_formats::tdl::TdlOptions;
-use grimoire_generate::Generator;
+use grimoire_generate::mrs::Realiser;
 use grimoire_magic::{Grammar as CompiledGrammar, Options, Parser, Root, Solver, Strategy};
 use grimoire_stdlib::Settings;
 
+use crate::generation::{Generator, MrsGenerator};
 use crate::image;
 
 /// All that the user decides about loading and running a grammar.
@@ -166,9 +167,22 @@ impl Loaded {
         ))
     }
 
-    /// A worker for meanings. This inverts the grammar.
+    /// A worker for meanings. Unless they are MRSs, this inverts the grammar.
     pub fn generator(&self, setup: &Setup) -> Result<Generator, Diagnostic> {
-        Generator::new(&self.grammar, self.machine(setup), &setup.over(&setup.options))
+        let (notation, machine) = (Arc::clone(&self.grammar.notation), self.machine(setup));
+        let Some((generation, phrases)) =
+            notation.generation().zip(self.compiled().phrases.clone())
+        else {
+            let options = setup.over(&setup.options);
+            let inverted = grimoire_generate::Generator::new(&self.grammar, machine, &options)?;
+            return Ok(Generator::Inverted(Box::new(inverted)));
+        };
+        let realiser = Realiser::new(generation, phrases, machine, &self.options(setup));
+        Ok(Generator::Mrs(Box::new(MrsGenerator {
+            parser: self.parser(setup)?,
+            realiser,
+            notation,
+        })))
     }
 
     /// The words that the grammar lists, in no order.

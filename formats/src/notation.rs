@@ -11,6 +11,7 @@ use grimoire_engine::syntax::Operators;
 use grimoire_engine::term::{Atom, Cell, Frozen, Heap};
 use grimoire_magic::Root;
 
+use crate::tdl::generation::Generation;
 use crate::tdl::mrs::Mrs;
 
 /// How the users of a notation expect to see trees and structures.
@@ -91,6 +92,11 @@ pub trait Notation: Send + Sync {
     }
 
     fn mrs(&self, _sign: &Frozen, _heap: &mut Heap) -> Option<Mrs> {
+        None
+    }
+
+    /// What generation from an MRS needs, if signs have one.
+    fn generation(&self) -> Option<Generation> {
         None
     }
 

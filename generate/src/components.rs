@@ -30,6 +30,7 @@ pub(crate) type ClassId = usize;
 struct Class {
     /// For an empty word, the numbers of the symbols that appropriateness alone does not give.
     symbols: Vec<usize>,
+    components: Vec<Cell>,
     entries: Vec<usize>,
 }
 
@@ -60,7 +61,7 @@ pub(crate) struct Tally {
     allowance: Vec<(ClassId, usize)>,
 }
 
-fn symbol(terms: &impl Terms, term: Cell) -> Cell {
+pub(crate) fn symbol(terms: &impl Terms, term: Cell) -> Cell {
     let head = terms.head(term);
     if head.is_node() { Cell::unfilled(head.to_type()) } else { head }
 }
@@ -163,7 +164,7 @@ impl Vocabulary {
         let (class, is_empty) = (self.classes.len(), components.is_empty());
         let symbols =
             if is_empty { symbols.iter().map(|&it| self.number(it)).collect() } else { Vec::new() };
-        self.classes.push(Class { symbols, entries: Vec::new() });
+        self.classes.push(Class { symbols, components: components.to_vec(), entries: Vec::new() });
         for &component in components {
             let number = self.number(component);
             self.by_component[number].push(class);
@@ -175,6 +176,16 @@ impl Vocabulary {
 
     pub fn entries_of(&self, class: ClassId) -> &[usize] {
         &self.classes[class].entries
+    }
+
+    pub fn has_component(&self, class: ClassId) -> bool {
+        !self.classes[class].components.is_empty()
+    }
+
+    /// The entries that are not empty, each with its components.
+    pub fn entries_with_components(&self) -> impl Iterator<Item = (&Entry, &[Cell])> {
+        let components = self.class_of.iter().map(|&class| &self.classes[class].components[..]);
+        self.entries.iter().zip(components).filter(|(_, components)| !components.is_empty())
     }
 
     pub fn class_of(&self, entry: usize) -> ClassId {

@@ -42,6 +42,8 @@ pub(crate) struct Inverted {
     pub clause: Frozen,
     pub origin: Origin,
     pub is_pure: bool,
+    /// It has several daughters, and goals that cannot be moved hide which of them is its head.
+    pub hides_its_head: bool,
 }
 
 /// An item of a rule, or its mother, with the goals that describe it.
@@ -91,12 +93,14 @@ pub(crate) fn invert(
         }
         let (is_pure, origin) =
             (inverter.is_pure, Origin { span: rule.span.clone(), source: None });
+        let is_branching = inverter.items.iter().filter(|item| item.has_words()).count() > 1;
+        let hides_its_head = is_branching && !is_pure && analysis.head.is_none();
         let (clause, is_chain) = inverter.invert(&analysis);
         let mother = rule.shape.head(rule.shape.argument(Frozen::ROOT, 0));
         mothers.extend(is_chain.then(|| if mother.is_node() { mother.to_type().0 } else { 0 }));
         has_other_rules |= !is_chain;
         clauses.push((atoms::TYPED, clause.clone(), origin.clone()));
-        rules.push(Inverted { clause, origin, is_pure });
+        rules.push(Inverted { clause, origin, is_pure, hides_its_head });
         heap.release(mark);
     }
     mothers.sort_unstable();

@@ -7,15 +7,22 @@
 //! sentence counts if that is the input, or fills in what the input leaves open.
 //!
 //! The [`chart`] runs those clauses as long as each daughter's place lies below its mother's. The
-//! solver runs them in any case.
+//! solver runs them in any case. Where no place could guide them, the rules run on a [`bag`].
+//!
+//! A TDL grammar is not inverted: see [`mrs`].
 
+mod bag;
 mod builtins;
 mod chart;
 mod components;
+mod coverage;
+mod demands;
 mod entries;
+mod fillers;
 mod inversion;
 mod listing;
 mod meaning;
+pub mod mrs;
 mod places;
 mod semantics;
 mod sentences;
@@ -33,6 +40,7 @@ use grimoire_formats::Grammar;
 use grimoire_formats::ale::library_goal;
 use grimoire_magic::{Options, ParseGoal, Parser, Phonology, Root, Solver, Stats, Strategy};
 
+use bag::{Bags, FlatList, Task};
 use chart::Chart;
 use components::Vocabulary;
 pub use meaning::Meaning;
@@ -54,6 +62,18 @@ impl Stopped {
     fn by(exception: &Exception, machine: &Machine) -> Stopped {
         Stopped { diagnostic: exception.to_diagnostic(machine.program()), limit: exception.limit() }
     }
+
+    /// For work beside the machine that has reached one of its limits, or else that on time.
+    pub fn at_limit(machine: &mut Machine, advice: &str) -> Stopped {
+        let limit = machine.passed_limit().unwrap_or(Limit::Time);
+        let raise = machine.limit_error(limit, Some(advice.into()));
+        Stopped::by(&machine.exception(raise), machine)
+    }
+
+    /// Whether the other meanings of a sentence are given up too. A bound on edges concerns only one.
+    pub fn ends_the_request(&self) -> bool {
+        self.limit != Some(Limit::Edges)
+    }
 }
 
 impl From<Diagnostic> for Stopped {
@@ -68,11 +88,14 @@ pub struct Generator {
     pub parser: Parser,
     /// The rules that lose their daughters' meanings.
     pub warnings: Vec<Diagnostic>,
-    /// The work done on the last meanings.
+    /// The work done on the last meanings, and the warnings about their sentences.
     pub stats: Stats,
+    pub remarks: Vec<Diagnostic>,
     semantics: Arc<Semantics>,
     vocabulary: Arc<Vocabulary>,
     chart: Option<Chart>,
+    /// Set if the inverted rules would have nothing to go by.
+    bags: Option<Bags>,
     restriction_depth: usize,
 }
 
@@ -89,14 +112,35 @@ impl Generator {
         let mut machine = solver.machine;
         builtins::define(machine.program_mut());
         let (inverted, warnings) = inversion::invert(loaded, &semantics, &mut machine)?;
+        let flat = FlatList::find(machine.heap.signature(), &semantics, &vocabulary);
+        let is_unguided = flat.is_some() || inverted.iter().any(|rule| rule.hides_its_head);
+        let bags = match &loaded.compiled.phrases {
+            Some(rules) if is_unguided => {
+                Some(Bags::new(rules, (&semantics, &vocabulary), flat, &mut machine.heap, options))
+            }
+            _ => None,
+        };
         // Its rules must lie below all that the parser takes off the heap between sentences.
-        let chart = Chart::new(&inverted, &semantics, &vocabulary, &mut machine, options);
+        let chart = match bags {
+            Some(_) => None,
+            None => Chart::new(&inverted, &semantics, &vocabulary, &mut machine, options),
+        };
         // The inverted clauses are left-recursive, so they need a strategy that tables.
         let strategy = options.strategy.filter(|&strategy| strategy != Strategy::TopDown);
         let options = Options { strategy, ..options.clone() };
         let parser = Parser::on(machine, Arc::new(loaded.compiled.clone()), &options)?;
         let (stats, restriction_depth) = (Stats::default(), options.restriction_depth);
-        Ok(Generator { parser, warnings, stats, semantics, vocabulary, chart, restriction_depth })
+        Ok(Generator {
+            parser,
+            warnings,
+            stats,
+            remarks: Vec::new(),
+            semantics,
+            vocabulary,
+            chart,
+            bags,
+            restriction_depth,
+        })
     }
 
     /// Gives `visit` each sentence that has one of the meanings, once, while it returns true.
@@ -127,6 +171,7 @@ impl Generator {
             _ => (meanings, Stats::default()),
         };
         self.stats = stats;
+        self.remarks.clear();
         let mut outcome = Ok(());
         for meaning in left {
             if outcome.is_err() || !sentences.wants_more() {
@@ -134,6 +179,7 @@ impl Generator {
             }
             outcome = match entries::proved_goal(&grammar) {
                 Some(goal) => self.by_parse_goal(goal, meaning, root, target, sentences),
+                None if self.bags.is_some() => self.by_bags(meaning, root, target, sentences),
                 None => self.by_clauses(meaning, root, sentences),
             };
         }
@@ -172,6 +218,21 @@ impl Generator {
         let signature = Arc::clone(solver.machine.heap.signature());
         let input = Box::new(Input::new(signature, meaning, &self.semantics, &self.vocabulary));
         solver.machine.extension::<builtins::Current>().0.insert(input)
+    }
+
+    fn by_bags(
+        &mut self,
+        meaning: &Meaning,
+        root: Option<&Root>,
+        target: Option<&[String]>,
+        sentences: &mut Sentences,
+    ) -> Result<(), Stopped> {
+        self.begin(meaning);
+        let task =
+            Task { meaning, root, target, stats: &mut self.stats, warnings: &mut self.remarks };
+        self.bags
+            .as_ref()
+            .map_or(Ok(()), |bags| bags.generate(&mut self.parser.solver, task, sentences))
     }
 
     fn by_clauses(
@@ -276,4 +337,15 @@ fn solve(
     };
     solver.machine.close(outer);
     outcome.map_err(|exception| Stopped::by(&exception, &solver.machine))
+}
+
+/// Looks at the limits, for a search that holds so many bytes and edges.
+fn check_limits(solver: &mut Solver, bytes: usize, edges: usize) -> Result<(), Exception> {
+    let machine = &mut solver.machine;
+    machine.set_table_bytes(bytes);
+    let passed =
+        if edges > machine.limits.edges { Some(Limit::Edges) } else { machine.passed_limit() };
+    let Some(limit) = passed else { return Ok(()) };
+    let raise = machine.limit_error(limit, None);
+    Err(machine.exception(raise))
 }

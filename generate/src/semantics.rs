@@ -95,10 +95,7 @@ pub(crate) fn open(heap: &mut Heap, sign: Cell, path: &[Feature]) -> Option<Cell
 
 fn relation_of(loaded: &Grammar) -> Result<Atom, Diagnostic> {
     let grammar = &loaded.compiled;
-    let error = if loaded.notation.has_mrs() {
-        Diagnostic::error("generation from MRS is not supported")
-            .with_help("a TDL grammar can only parse")
-    } else if !loaded.has_statements() {
+    let error = if !loaded.has_statements() {
         Diagnostic::error("generation needs a typed grammar with a `semantics` declaration")
             .with_help("NLTK grammars only parse; run a DCG backwards with `query` and `phrase/2`")
     } else if grammar.phrases.is_none() && grammar.parse_goal.is_none() {

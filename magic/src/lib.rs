@@ -9,7 +9,7 @@ pub mod chart;
 mod coverage;
 mod delayed;
 mod finished;
-mod forest;
+pub mod forest;
 mod grammar;
 pub mod kernel;
 mod lattice;

@@ -13,6 +13,15 @@ use crate::kernel::{Allowance, Sign};
 pub struct Root(pub Frozen);
 
 impl Root {
+    pub fn admits(&self, solver: &mut Solver, sign: Sign) -> Result<bool, Exception> {
+        let mut has_solution = false;
+        self.solve(solver, sign, None, |_, _| {
+            has_solution = true;
+            false
+        })?;
+        Ok(has_solution)
+    }
+
     /// How many solutions there are for a sign, or were until an exception.
     pub(crate) fn count_solutions(
         &self,

@@ -17,6 +17,7 @@ use grimoire_engine::source::{Diagnostic, Files, normalize};
 use grimoire_engine::term::{Atom, Frozen, Heap};
 use grimoire_magic::Root;
 
+use crate::generation::Generator;
 use crate::guard::guarded;
 use crate::image;
 use crate::load::{Loaded, Setup};
@@ -57,6 +58,8 @@ pub struct Grammar {
     loaded: Arc<Loaded>,
     setup: Setup,
     root: Option<Root>,
+    /// Whether the roots for parsing were chosen by name, and so hold for generation too.
+    has_named_roots: bool,
 }
 
 impl fmt::Debug for Grammar {
@@ -102,7 +105,7 @@ impl Grammar {
         load: impl FnOnce(&Setup) -> Result<Loaded, Vec<Diagnostic>>,
     ) -> Result<Grammar, Error> {
         let loaded = guarded(|| load(&setup)).map_err(Error::new)?.map_err(Error::all)?;
-        Ok(Grammar { loaded: Arc::new(loaded), setup, root: None })
+        Ok(Grammar { loaded: Arc::new(loaded), setup, root: None, has_named_roots: false })
     }
 
     /// The grammar and all its files, as `grimoire compile` writes them. What the `with_` methods
@@ -173,7 +176,18 @@ impl Grammar {
         if let Some(phrases) = &mut grammar.compiled.phrases {
             Arc::make_mut(phrases).roots = roots;
         }
-        Ok(self)
+        Ok(Grammar { has_named_roots: true, ..self })
+    }
+
+    fn generator(&self) -> Result<Generator, Diagnostic> {
+        let mut generator = self.loaded.generator(&self.setup)?;
+        if let (Generator::Mrs(generator), Some(phrases)) =
+            (&mut generator, &self.loaded.compiled().phrases)
+            && self.has_named_roots
+        {
+            generator.realiser.set_roots(&phrases.roots);
+        }
+        Ok(generator)
     }
 
     /// A worker, which keeps its indexes from one sentence to the next.

@@ -6,11 +6,10 @@ use std::num::NonZeroU64;
 use grimoire_engine::machine::Limit;
 use grimoire_engine::source::Diagnostic;
 use grimoire_formats::tdl::Derivations;
-use grimoire_generate::Generator;
 use grimoire_magic::{Count, Parser};
 
 use super::{Error, Grammar, Reading};
-use crate::generation::{Generated, Request};
+use crate::generation::{Generated, Generator, Request, Wanted};
 use crate::guard::guarded;
 use crate::readings::{Format, Showing};
 use crate::sentence::{Input, Parsed};
@@ -184,22 +183,47 @@ impl Worker {
 
     /// See [`Grammar::generate`].
     pub fn generate(&mut self, description: &str) -> Result<Vec<String>, Error> {
-        self.sentences(Request::Description(description))
+        self.sentences(Request::Description(description), None)
+    }
+
+    /// Only so many of the sentences for a meaning, those with the highest scores.
+    pub fn generate_best(
+        &mut self,
+        description: &str,
+        best: NonZeroU64,
+    ) -> Result<Vec<String>, Error> {
+        self.sentences(Request::Description(description), Some(best))
     }
 
     /// See [`Grammar::paraphrase`].
     pub fn paraphrase(&mut self, sentence: &str) -> Result<Vec<String>, Error> {
-        self.sentences(Request::Paraphrase(sentence))
+        self.sentences(Request::Paraphrase(sentence), None)
     }
 
-    fn sentences(&mut self, request: Request) -> Result<Vec<String>, Error> {
-        self.run(|Grammar { loaded, setup, root }, tools| {
-            let generator = built(&mut tools.generator, || loaded.generator(setup))?;
-            let generated = Generated::new(generator, loaded, request, root.as_ref(), usize::MAX);
-            match generated.stopped {
-                Some(stopped) => Err(Error::stopped(stopped.diagnostic, stopped.limit)),
-                None => Ok(generated.sentences),
-            }
+    fn sentences(
+        &mut self,
+        request: Request,
+        best: Option<NonZeroU64>,
+    ) -> Result<Vec<String>, Error> {
+        let generated = self.generated(request, best, false)?;
+        match generated.stopped {
+            Some(stopped) => Err(Error::stopped(stopped.diagnostic, stopped.limit)),
+            None => Ok(generated.sentences),
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn generated(
+        &mut self,
+        request: Request,
+        best: Option<NonZeroU64>,
+        in_detail: bool,
+    ) -> Result<Generated, Error> {
+        self.run(|grammar, tools| {
+            let generator = built(&mut tools.generator, || grammar.generator())?;
+            let limit = best.map_or(usize::MAX, |it| it.get().try_into().unwrap_or(usize::MAX));
+            let wanted = Wanted { root: grammar.root.as_ref(), limit, is_ranked: true, in_detail };
+            Ok(Generated::new(generator, &grammar.loaded, request, wanted))
         })
     }
 

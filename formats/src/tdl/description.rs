@@ -5,7 +5,7 @@ use grimoire_engine::signature::{Feature, Signature, Type};
 use grimoire_engine::term::{Atom, Cell, Clash, Copying, Frozen, Heap, Terms};
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Step {
     Type(Type),
     Text(Atom),

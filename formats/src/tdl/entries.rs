@@ -36,7 +36,7 @@ pub struct Entries {
     encoded: Encoded,
 }
 
-fn hash(word: &str) -> u32 {
+pub fn hash(word: &str) -> u32 {
     (Map::<(), ()>::default().hasher().hash_one(word) >> 32) as u32
 }
 

@@ -12,6 +12,7 @@ use super::description::{Description, ListFeatures, Step, follow_path, scratch};
 use super::entries::{Entries, LexicalEntry};
 use super::expand::{Constraint, diagnose};
 use super::feeding::Feeding;
+use super::generation::Parts;
 use super::labels::Labels;
 use super::lexicon::{Instance, TdlLexicon};
 use super::maxent::Maxent;
@@ -105,13 +106,22 @@ impl Compiler<'_> {
         let affixes = rules.iter().zip(0..).filter(|(rule, _)| rule.is_affix);
         let affix_rules = affixes.map(|(rule, id)| (rule.name.name().to_lowercase(), id)).collect();
         let mut restrictor = self.features(&["parsing-packing-restrictor", "packing-restrictor"]);
-        if let Some(mapping) = &token_mapping
-            && !restrictor.is_empty()
-        {
-            restrictor.extend(self.bookkeeping(mapping, &entries));
+        let bookkeeping = token_mapping.as_ref().map(|it| self.bookkeeping(it, &entries));
+        let bookkeeping = bookkeeping.unwrap_or_default();
+        if !restrictor.is_empty() {
+            restrictor.extend(&bookkeeping);
         }
+        let roots = self.roots(&plain);
+        let generation = self.generation(&Parts {
+            rules: &rules,
+            generic_entries: &generic_entries,
+            plain: &plain,
+            parsing_roots: &roots,
+            bookkeeping: &bookkeeping,
+        });
         Some(Compiled {
-            roots: self.roots(&plain),
+            roots,
+            generation: Arc::new(generation),
             labels: self.labels(plain),
             deleted_daughters,
             packing_restrictor: Some(restrictor).filter(|features| !features.is_empty()),
@@ -177,7 +187,7 @@ impl Compiler<'_> {
     }
 
     /// Settings are often shared between grammars, so a feature that this one lacks is passed over.
-    fn features(&self, names: &[&str]) -> Vec<Feature> {
+    pub(super) fn features(&self, names: &[&str]) -> Vec<Feature> {
         let names = self.settings.values(names).iter();
         names.filter_map(|name| find_feature(&self.signature, name.text())).collect()
     }
@@ -193,7 +203,7 @@ impl Compiler<'_> {
         elements.map_or(Vec::new(), |(lists, list)| lists.elements(&mut self.heap, list, None))
     }
 
-    fn expand(&mut self, item: &Item, instance: &Instance) -> Option<Frozen> {
+    pub(super) fn expand(&mut self, item: &Item, instance: &Instance) -> Option<Frozen> {
         let expanded = instance.description.expand(&mut self.heap);
         self.checked(expanded.map_err(|failure| diagnose(item, &failure, &self.heap)))
     }
@@ -323,7 +333,7 @@ impl Compiler<'_> {
     }
 
     /// The instance, or else the type, that a setting names.
-    fn root(&mut self, name: &Span, plain: &[(Atom, Frozen)]) -> Option<(Atom, Frozen)> {
+    pub(super) fn root(&mut self, name: &Span, plain: &[(Atom, Frozen)]) -> Option<(Atom, Frozen)> {
         let as_type = || {
             let of = find_type(&self.signature, name.text())?;
             Some((self.signature.info(of).name, Frozen::new([Cell::unfilled(of)])))

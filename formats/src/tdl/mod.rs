@@ -8,6 +8,7 @@ mod entries;
 mod expand;
 mod feeding;
 mod filtering;
+pub mod generation;
 mod instances;
 mod introduction;
 mod labels;
@@ -44,11 +45,16 @@ use grimoire_magic::chart::{PhraseGrammar, Role, Rule};
 use serde::{Deserialize, Serialize};
 
 pub use derivation::Derivations;
+pub use description::{follow, follow_path, scratch};
+use generation::{Generation, Resources};
 use labels::Labels;
 use lexicon::{Instance, TdlLexicon};
 use maxent::Maxent;
+pub use morphology::fold_case;
 use mrs::{Mrs, Semantics};
+pub use pattern::Pattern;
 use places::Place;
+pub use resolve::find_path;
 use resolve::{ListNames, Resolver};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -99,6 +105,7 @@ struct Compiled {
     labels: Labels,
     semantics: Arc<Semantics>,
     model: Option<Arc<Maxent>>,
+    generation: Arc<Resources>,
 }
 
 /// A loaded grammar. Each `heap` that a method takes must have its signature, and is left as it was.
@@ -143,6 +150,7 @@ impl TdlGrammar {
 
     /// The grammar without its sources and warnings. Only this very release can read the bytes.
     pub fn to_bytes(&self) -> Result<Vec<u8>, Diagnostic> {
+        self.generation().prepare(&mut Heap::new(Arc::clone(&self.signature)));
         let mut bytes = postcard::to_stdvec(&self.compiled)
             .map_err(|error| Diagnostic::error(format!("cannot store the grammar: {error}")))?;
         if let Some(model) = &self.compiled.model {
@@ -168,14 +176,26 @@ impl TdlGrammar {
         Ok(TdlGrammar::new(compiled, Vec::new()))
     }
 
+    pub fn generation(&self) -> Generation {
+        Generation {
+            resources: Arc::clone(&self.compiled.generation),
+            lexicon: Arc::clone(&self.compiled.lexicon),
+            semantics: Arc::clone(&self.compiled.semantics),
+        }
+    }
+
     /// Expands every lexical entry, which loading does not, and reports the unsatisfiable ones.
+    /// Then it reports what bears on generation.
     pub fn check(&self) -> Vec<Diagnostic> {
         let (lexicon, mut heap) = (&self.compiled.lexicon, Heap::new(Arc::clone(&self.signature)));
         let check = |entry: &Instance| {
             let failure = entry.description.expand(&mut heap).err()?;
             Some(entry.diagnose(&failure, &heap, &lexicon.places))
         };
-        lexicon.entries.iter().map(|entry| &entry.instance).filter_map(check).collect()
+        let entries = lexicon.entries.iter().map(|entry| &entry.instance);
+        let mut faults: Vec<_> = entries.filter_map(check).collect();
+        faults.extend(self.generation().check(&mut heap));
+        faults
     }
 
     /// Ignores case, as do the other look-ups by name.

@@ -1,11 +1,13 @@
-//! Orthographic rules and irregular forms, run backwards from a word to its stems.
+//! Orthographic rules and irregular forms: forwards for generation, and backwards from a word to its
+//! stems for parsing.
 //!
-//! Every pattern that matches is undone, again and again. The forms so reached make a graph, and
+//! Forwards, an irregular form wins, or else the patterns that match most of the stem. Backwards,
+//! every pattern that matches is undone, again and again. The forms so reached make a graph, and
 //! each path from the word to a known stem is an analysis: `ladies` is `lady` owing the plural rule.
 //! A path never undoes one rule to one form twice, as it could where `cut` is the past of `cut`.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use grimoire_engine::source::{Diagnostic, Source, Span};
 use grimoire_engine::{Map, Set};
@@ -32,6 +34,8 @@ struct Pattern {
     is_prefix: bool,
     stem: Vec<Symbol>,
     surface: Vec<Symbol>,
+    /// The surface with its capitals.
+    written: Vec<Symbol>,
 }
 
 type Bindings = Vec<(char, char)>;
@@ -58,35 +62,50 @@ impl Symbol {
 }
 
 impl Pattern {
-    /// The stems that this pattern would spell as `form`. A list of `MOST_STEPS` has been cut short.
+    /// The stems that this pattern would spell as `form`.
     fn undo(&self, form: &str) -> Vec<String> {
-        let (mut kept, mut bindings) = (form.chars(), Bindings::new());
-        for symbol in &self.surface {
+        self.replace(form, &self.surface, &self.stem)
+    }
+
+    /// Each result of replacing one side by the other. A list of `MOST_STEPS` has been cut short.
+    fn replace(&self, word: &str, old: &[Symbol], new: &[Symbol]) -> Vec<String> {
+        let (mut kept, mut bindings) = (word.chars(), Bindings::new());
+        for symbol in old {
             let letter = if self.is_prefix { kept.next() } else { kept.next_back() };
-            if !letter.is_some_and(|letter| symbol.accepts(letter, &mut bindings)) {
+            if !letter.is_some_and(|letter| symbol.accepts(fold_letter(letter), &mut bindings)) {
                 return Vec::new();
             }
         }
-        let mut stems = vec![(kept.as_str().to_owned(), bindings)];
-        for symbol in self.stem.iter().rev() {
-            let extend = |(stem, bindings): &(String, Bindings), letter| {
+        let mut words = vec![(kept.as_str().to_owned(), bindings)];
+        for symbol in new.iter().rev() {
+            let extend = |(word, bindings): &(String, Bindings), letter| {
                 let mut bindings = bindings.clone();
                 symbol.accepts(letter, &mut bindings).then(|| {
-                    let mut stem = stem.clone();
-                    stem.insert(if self.is_prefix { 0 } else { stem.len() }, letter);
-                    (stem, bindings)
+                    let mut word = word.clone();
+                    word.insert(if self.is_prefix { 0 } else { word.len() }, letter);
+                    (word, bindings)
                 })
             };
             let letters = symbol.letters();
             let longer =
-                stems.iter().flat_map(|s| letters.iter().filter_map(move |&l| extend(s, l)));
-            stems = longer.take(MOST_STEPS).collect();
+                words.iter().flat_map(|w| letters.iter().filter_map(move |&l| extend(w, l)));
+            words = longer.take(MOST_STEPS).collect();
         }
-        stems.into_iter().map(|(stem, _)| stem).filter(|stem| !stem.is_empty()).collect()
+        words.into_iter().map(|(word, _)| word).filter(|word| !word.is_empty()).collect()
     }
 }
 
-fn symbols(side: &Span, sets: &Map<String, String>) -> Result<Vec<Symbol>, Diagnostic> {
+/// A form with the capitals of the stem, as far as the two start alike.
+fn with_case_of(stem: &str, form: &str) -> String {
+    let alike = stem.chars().zip(form.chars()).take_while(|&(a, b)| fold_letter(a) == b).count();
+    stem.chars().take(alike).chain(form.chars().skip(alike)).collect()
+}
+
+fn symbols(
+    side: &Span,
+    sets: &Map<String, String>,
+    spell: fn(&str) -> String,
+) -> Result<Vec<Symbol>, Diagnostic> {
     let mut symbols = Vec::new();
     let mut chars = side.text().chars().filter(|_| side.text() != "*").peekable();
     while let Some(mut letter) = chars.next() {
@@ -102,14 +121,18 @@ fn symbols(side: &Span, sets: &Map<String, String>) -> Result<Vec<Symbol>, Diagn
         } else if letter == '\\' {
             letter = chars.next().unwrap_or(letter);
         }
-        symbols.extend(fold_case(&letter.to_string()).chars().map(Symbol::Letter));
+        symbols.extend(spell(&letter.to_string()).chars().map(Symbol::Letter));
     }
     Ok(symbols)
 }
 
+fn fold_letter(letter: char) -> char {
+    if letter == 'ς' { 'σ' } else { letter.to_lowercase().next().unwrap_or(letter) }
+}
+
 /// Lower case letter by letter, so that a stem folds alike alone and inside a word.
 pub fn fold_case(text: &str) -> String {
-    text.chars().flat_map(char::to_lowercase).map(|c| if c == 'ς' { 'σ' } else { c }).collect()
+    text.chars().flat_map(char::to_lowercase).map(fold_letter).collect()
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -121,6 +144,9 @@ pub struct Morphology {
     blocked: Set<(String, RuleId)>,
     longest_chain: usize,
     pub feeding: Feeding,
+    /// The irregular forms of each stem and rule.
+    #[serde(skip)]
+    irregular_by_stem: OnceLock<Map<(String, RuleId), Vec<String>>>,
 }
 
 #[derive(Debug, Default)]
@@ -151,12 +177,20 @@ impl Morphology {
         sets: &Map<String, String>,
     ) -> Result<(), Diagnostic> {
         for [stem, surface] in &affix.patterns {
-            let (mut stem, mut surface) = (symbols(stem, sets)?, symbols(surface, sets)?);
-            if !affix.is_prefix {
-                stem.reverse();
-                surface.reverse();
-            }
-            self.patterns.push(Pattern { rule, is_prefix: affix.is_prefix, stem, surface });
+            let from_the_edge = |side, spell| {
+                let mut symbols = symbols(side, sets, spell)?;
+                if !affix.is_prefix {
+                    symbols.reverse();
+                }
+                Ok::<_, Diagnostic>(symbols)
+            };
+            self.patterns.push(Pattern {
+                rule,
+                is_prefix: affix.is_prefix,
+                stem: from_the_edge(stem, fold_case)?,
+                surface: from_the_edge(surface, fold_case)?,
+                written: from_the_edge(surface, str::to_owned)?,
+            });
         }
         Ok(())
     }
@@ -196,6 +230,43 @@ impl Morphology {
 
     pub fn irregular_forms(&self) -> impl Iterator<Item = &str> {
         self.irregular.keys().map(String::as_str)
+    }
+
+    pub fn longest_chain(&self) -> usize {
+        self.longest_chain
+    }
+
+    /// The spellings that an affix rule gives a word, in order.
+    pub fn inflect(&self, word: &str, rule: RuleId) -> Vec<String> {
+        let irregular = self.irregular_by_stem.get_or_init(|| {
+            let mut by_stem = Map::<_, Vec<String>>::default();
+            for (form, analyses) in &self.irregular {
+                for analysis in analyses {
+                    by_stem.entry(analysis.clone()).or_default().push(form.clone());
+                }
+            }
+            by_stem
+        });
+        let mut forms = Vec::new();
+        if let Some(listed) = irregular.get(&(fold_case(word), rule)) {
+            forms.extend(listed.iter().map(|form| with_case_of(word, form)));
+        } else {
+            let mut longest = 0;
+            for pattern in self.patterns.iter().filter(|pattern| pattern.rule == rule) {
+                let spelled = pattern.replace(word, &pattern.stem, &pattern.written);
+                if spelled.is_empty() || pattern.stem.len() < longest {
+                    continue;
+                }
+                if pattern.stem.len() > longest {
+                    longest = pattern.stem.len();
+                    forms.clear();
+                }
+                forms.extend(spelled);
+            }
+        }
+        forms.sort_unstable();
+        forms.dedup();
+        forms
     }
 
     fn undo_one(&self, form: &str, cut_short: &mut bool) -> Vec<(String, RuleId)> {

@@ -9,6 +9,7 @@ use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms, atoms};
 use grimoire_magic::chart::Rule;
 
 use super::TdlGrammar;
+use super::generation::Generation;
 use super::mrs::Mrs;
 use crate::{Grammar, Notation, Style};
 
@@ -79,6 +80,10 @@ impl Notation for TdlGrammar {
 
     fn mrs(&self, sign: &Frozen, heap: &mut Heap) -> Option<Mrs> {
         TdlGrammar::mrs(self, sign, heap)
+    }
+
+    fn generation(&self) -> Option<Generation> {
+        Some(TdlGrammar::generation(self))
     }
 
     fn check(&self) -> Vec<Diagnostic> {

@@ -24,14 +24,18 @@ pub struct Places {
 
 impl Places {
     pub fn of(&mut self, definition: &Definition) -> Place {
-        let source = &definition.name.source;
+        Place { end: definition.end, ..self.of_span(&definition.name) }
+    }
+
+    pub fn of_span(&mut self, span: &Span) -> Place {
+        let source = &span.source;
         let is_it = |known: &Option<_>| known.as_ref().is_some_and(|it| Arc::ptr_eq(it, source));
         let file = self.sources.iter().rposition(is_it).unwrap_or_else(|| {
             self.paths.push(source.path.clone());
             self.sources.push(Some(Arc::clone(source)));
             self.sources.len() - 1
         });
-        Place { file: file as u32, start: definition.name.start, end: definition.end }
+        Place { file: file as u32, start: span.start, end: span.end }
     }
 
     /// Finds the sources again after loading. A place in one that is gone has no span.

@@ -92,7 +92,7 @@ impl Compiler<'_> {
     }
 
     /// Spells each jump as its target is spelt, and reports those that have none.
-    fn resolve_jumps(&mut self, rules: &mut [MappingRule]) {
+    pub(super) fn resolve_jumps(&mut self, rules: &mut [MappingRule]) {
         let names: Vec<Atom> = rules.iter().map(|rule| rule.name).collect();
         for rule in rules {
             let Some(jump) = rule.jump else { continue };

@@ -23,8 +23,8 @@ pub enum Status {
     Plain,
     /// An entry for unknown words.
     Generic,
-    /// Of no use in parsing.
-    Unused,
+    Trigger,
+    PostGeneration,
     TokenMapping,
     LexicalFiltering,
     Idiom,
@@ -105,6 +105,10 @@ pub struct Definitions {
     pub has_generic_entries: bool,
     /// Whether the file of idiom rules was read.
     pub has_idiom_rules: bool,
+    /// The trigger rules and the rules of post-generation mapping. Nothing refers to them by name.
+    pub generation_rules: Vec<Item>,
+    /// What was wrong with the file of trigger rules.
+    pub generation_faults: Vec<Diagnostic>,
 }
 
 /// Reads the file that `name` names beside the file it stands in, trying `extension` as well.
@@ -157,6 +161,7 @@ pub fn read(settings: &Settings, files: &mut Files, report: &mut Vec<Diagnostic>
         reader.close_environments();
     }
     reader.idiom_rules();
+    reader.trigger_rules();
     let mut definitions = reader.definitions;
     if !definitions.incomplete {
         definitions.types.attach_addenda(report);
@@ -209,6 +214,25 @@ impl Reader<'_> {
         }
     }
 
+    fn trigger_rules(&mut self) {
+        let (of_parsing, was_incomplete) = (self.report.len(), self.definitions.incomplete);
+        for name in self.settings.values(&["generation-trigger-rules"]) {
+            match self.settings.file(name, "", self.files) {
+                Ok(source) => {
+                    self.environments =
+                        vec![Environment { status: Some(Status::Trigger), at: name.clone() }];
+                    self.file(&source);
+                }
+                Err(error) => {
+                    let message = format!("{}, so there are no trigger rules", error.message);
+                    self.report.push(Diagnostic::warning(message).at(name));
+                }
+            }
+        }
+        self.definitions.generation_faults = self.report.split_off(of_parsing);
+        self.definitions.incomplete = was_incomplete;
+    }
+
     fn statements(&mut self, source: &Arc<Source>, statements: Vec<Statement>) {
         self.open.push(Arc::clone(source));
         for statement in statements {
@@ -253,7 +277,9 @@ impl Reader<'_> {
         .then(|| Diagnostic::error("only a rule can have an affix").at(&definition.name));
         match status {
             None => self.definitions.types.add(definition, Status::Plain, self.report),
-            Some(Status::Unused) => {}
+            Some(status @ (Status::Trigger | Status::PostGeneration)) => {
+                self.definitions.generation_rules.push(Item { parts: vec![definition], status });
+            }
             Some(Status::Generic) if !self.settings.has_token_mapping() => {
                 self.definitions.has_generic_entries = true;
             }
@@ -268,7 +294,7 @@ impl Reader<'_> {
             ("lex-rule", "lexrule-status-values", Status::LexicalRule),
             ("rule", "rule-status-values", Status::Rule),
             ("generic-lex-entry", "generic-lexentry-status-values", Status::Generic),
-            ("post-generation-mapping-rule", "", Status::Unused),
+            ("post-generation-mapping-rule", "", Status::PostGeneration),
             ("token-mapping-rule", "token-mapping-rule-status-values", Status::TokenMapping),
             (
                 "lexical-filtering-rule",

@@ -70,7 +70,7 @@ impl Daughters {
         if !rules.closed.is_empty() {
             daughters.blocks = bits::blocks_for(daughters.terms.len());
         }
-        let paths = quick_check::choose(heap, &rules.grammar, &categories, options);
+        let paths = Paths::new(&quick_check::choose(heap, &rules.grammar, &categories, options));
         daughters.set_paths(heap, paths);
         daughters
     }
@@ -80,9 +80,10 @@ impl Daughters {
         for &term in &self.terms {
             paths.extract(heap.signature(), heap.cells(), term, &mut self.vectors);
         }
-        for path in 0..paths.len() {
+        for path in 0..paths.length() {
             let mut by_head = Map::<Cell, Vec<DaughterId>>::default();
-            for (daughter, &head) in (0..).zip(self.vectors[path..].iter().step_by(paths.len())) {
+            for (daughter, &head) in (0..).zip(self.vectors[path..].iter().step_by(paths.length()))
+            {
                 by_head.entry(head).or_default().push(daughter);
             }
             self.by_head.push(by_head.into_iter().collect());
@@ -93,7 +94,7 @@ impl Daughters {
     /// The quick-check vector of a daughter as its rule states it.
     #[inline]
     pub fn vector(&self, daughter: DaughterId) -> &[Cell] {
-        &self.vectors[daughter as usize * self.paths.len()..][..self.paths.len()]
+        &self.vectors[daughter as usize * self.paths.length()..][..self.paths.length()]
     }
 
     #[inline]

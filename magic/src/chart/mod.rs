@@ -26,7 +26,7 @@ mod limits;
 mod loops;
 mod packing;
 mod prefixes;
-pub(crate) mod quick_check;
+pub mod quick_check;
 mod readings;
 mod replay;
 mod rules;

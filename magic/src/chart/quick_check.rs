@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 
 use grimoire_engine::Map;
-use grimoire_engine::signature::Signature;
+use grimoire_engine::signature::{Feature, Signature};
 use grimoire_engine::term::{Cell, Heap, Terms};
 
 use super::PhraseGrammar;
@@ -18,7 +18,7 @@ const MAX_NODES_PER_SHAPE: usize = 400;
 
 /// The paths as a tree of steps.
 #[derive(Default)]
-pub(crate) struct Paths {
+pub struct Paths {
     steps: Vec<Step>,
     length: usize,
 }
@@ -57,7 +57,8 @@ impl Paths {
         Paths { steps: top.next, length }
     }
 
-    pub fn len(&self) -> usize {
+    /// The length of a vector.
+    pub fn length(&self) -> usize {
         self.length
     }
 
@@ -102,19 +103,21 @@ fn read_slots(
 }
 
 /// The grammar's own paths, or else those that its categories suggest.
-pub(crate) fn choose(
+pub fn choose(
     heap: &mut Heap,
     grammar: &PhraseGrammar,
     categories: &[Cell],
     options: &Options,
-) -> Paths {
+) -> Vec<Vec<u8>> {
     if grammar.quick_check.is_empty() {
-        return Paths::new(&learn(heap, categories, options.quick_check_paths));
+        return learn(heap, categories, options.quick_check_paths);
     }
-    let signature = heap.signature();
     let given = grammar.quick_check.iter().take(options.quick_check_paths);
-    let slots = given.map(|path| path.iter().map(|&step| signature.feature(step).slot).collect());
-    Paths::new(&slots.collect::<Vec<_>>())
+    given.map(|path| slots(heap, path)).collect()
+}
+
+pub fn slots(heap: &Heap, path: &[Feature]) -> Vec<u8> {
+    path.iter().map(|&step| heap.signature().feature(step).slot).collect()
 }
 
 /// The paths at which the given categories clash with one another most often.

@@ -27,6 +27,12 @@ pub struct Flags {
     /// Generate instead of parsing
     #[arg(short = 'e')]
     pub generates: bool,
+    /// Print the derivation of each generated sentence
+    #[arg(long)]
+    pub show_realization_trees: bool,
+    /// Print the MRS of each generated sentence
+    #[arg(long)]
+    pub show_realization_mrses: bool,
     /// Each line is a list of YY tokens
     #[arg(short = 'y')]
     pub is_yy: bool,
@@ -74,6 +80,11 @@ pub enum Udx {
 }
 
 impl Flags {
+    /// Whether more is printed of a generated sentence than its text.
+    pub fn details_realisations(&self) -> bool {
+        self.tsdb_stdout || self.show_realization_trees || self.show_realization_mrses
+    }
+
     pub fn most_results(&self) -> Option<NonZeroU64> {
         if self.only_one { Some(NonZeroU64::MIN) } else { self.most_results }
     }

@@ -14,6 +14,7 @@ use std::time::{Duration, Instant};
 
 use clap::Parser;
 use cpu_time::ThreadTime;
+use grimoire_api::generation::Request;
 use grimoire_api::lines::Lines;
 use grimoire_api::load::Setup;
 use grimoire_api::{Count, Grammar, ParseOptions, Worker, image};
@@ -142,11 +143,13 @@ fn respond(worker: &mut Worker, line: &str, flags: &Flags) -> Response {
 type Outcome = std::result::Result<(), String>;
 
 fn generate(worker: &mut Worker, flags: &Flags, response: &mut Response) -> Outcome {
-    let mut sentences = worker.generate(&response.input).map_err(|it| it.message().to_owned())?;
-    sentences.truncate(flags.most_results().map_or(usize::MAX, |most| most.get() as usize));
-    response.count = sentences.len() as u64;
-    response.results = Results::of_sentences(&sentences, flags);
-    Ok(())
+    let request = Request::Description(&response.input);
+    let generated = worker.generated(request, flags.most_results(), flags.details_realisations());
+    let generated = generated.map_err(|it| it.message().to_owned())?;
+    response.count = generated.sentences.len() as u64;
+    response.results = Results::of_sentences(&generated, flags);
+    response.notes = generated.warnings.into_iter().map(|warning| warning.message).collect();
+    generated.stopped.map_or(Ok(()), |stopped| Err(stopped.diagnostic.message))
 }
 
 fn parse(worker: &mut Worker, flags: &Flags, response: &mut Response) -> Outcome {

@@ -3,8 +3,10 @@
 use std::path::Path;
 use std::time::Duration;
 
+use grimoire_api::generation::Generated;
 use grimoire_api::{Reading, Summary, Tree};
 use grimoire_engine::with_stack;
+use grimoire_formats::tdl::Derivations;
 use grimoire_magic::TreeKind;
 
 use super::flags::{Flags, Udx};
@@ -23,6 +25,8 @@ pub struct Response {
     pub count: u64,
     pub results: Results,
     pub error: Option<String>,
+    /// Warnings, such as why nothing was generated.
+    pub notes: Vec<String>,
     pub wall: Duration,
     pub cpu: Duration,
     statistics: Vec<String>,
@@ -42,6 +46,10 @@ fn quoted(text: &str) -> String {
 
 fn pair(key: &str, value: impl std::fmt::Display) -> String {
     format!("(:{key} . {value})")
+}
+
+fn score_flags(score: f64) -> String {
+    pair("flags", format_args!("({})", pair("ascore", format_args!("{score:.6}"))))
 }
 
 pub fn run_note(grammar: &Path) -> String {
@@ -84,10 +92,7 @@ impl Results {
             if flags.report_labels {
                 fields.push(pair("tree", quoted(&labels(&reading.tree()))));
             }
-            fields.push(pair(
-                "flags",
-                format_args!("({})", pair("ascore", format_args!("{:.6}", reading.score()))),
-            ));
+            fields.push(score_flags(reading.score()));
             return self.add_record(&fields);
         }
         // An empty line would end the response.
@@ -103,16 +108,31 @@ impl Results {
         self.text.push('\n');
     }
 
-    pub fn of_sentences(sentences: &[String], flags: &Flags) -> Results {
-        let mut results = Results::default();
+    pub fn of_sentences(generated: &Generated, flags: &Flags) -> Results {
+        let (mut results, mut derivations) = (Results::default(), Derivations::default());
         if flags.no_results {
             return results;
         }
-        for sentence in sentences {
+        for (number, sentence) in generated.sentences.iter().enumerate() {
+            let detail = generated.realisations.get(number);
+            let detail =
+                detail.map(|it| (derivations.write(&it.tree), it.mrs.to_string(), it.tree.score));
             if flags.tsdb_stdout {
-                results.add_record(&[pair("surface", quoted(sentence))]);
-            } else {
-                results.text.extend([sentence, "\n"]);
+                let mut fields = vec![pair("surface", quoted(sentence))];
+                if let Some((derivation, mrs, score)) = detail {
+                    fields.push(pair("derivation", quoted(&derivation)));
+                    fields.extend([pair("mrs", quoted(&mrs)), score_flags(score)]);
+                }
+                results.add_record(&fields);
+                continue;
+            }
+            results.text.extend([sentence, "\n"]);
+            let Some((derivation, mrs, _)) = detail else { continue };
+            if flags.show_realization_trees {
+                results.text += &format!("DTREE = {derivation}\n");
+            }
+            if flags.show_realization_mrses {
+                results.text += &format!("MRS = {mrs}\n");
             }
         }
         results
@@ -135,7 +155,8 @@ impl Response {
     /// The lines for standard error.
     pub fn remarks(&self) -> Vec<String> {
         let error = self.error.iter().map(|error| format!("ERROR: {error}"));
-        error.chain([format!("NOTE: {} readings", self.count)]).collect()
+        let notes = self.notes.iter().map(|note| format!("NOTE: {note}"));
+        notes.chain(error).chain([format!("NOTE: {} readings", self.count)]).collect()
     }
 
     fn costs(&self) -> String {

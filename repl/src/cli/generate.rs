@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::num::NonZeroUsize;
 
-use grimoire_api::generation::{Generated, Request};
+use grimoire_api::generation::{Generated, Request, Wanted};
 use grimoire_api::lines;
 use grimoire_stdlib::Output;
 
@@ -21,25 +21,33 @@ pub struct Arguments {
     /// Stop after this many sentences
     #[arg(long, value_name = "N")]
     limit: Option<NonZeroUsize>,
+    /// Only the N sentences with the highest scores, best first
+    #[arg(long, value_name = "N", conflicts_with = "limit")]
+    best: Option<NonZeroUsize>,
     /// Report the work done, on standard error
     #[arg(long)]
     stats: bool,
     #[command(flatten)]
     grammar: GrammarFlags,
-    /// A description of a meaning, or of a sign that has one
+    /// A description of a meaning or of a sign, an MRS for TDL, or - for one on each line of standard input
     #[arg(required_unless_present = "from")]
     semantics: Option<String>,
 }
 
-pub fn run(Arguments { from, root, limit, stats, grammar, semantics }: Arguments) -> Result {
+pub fn run(Arguments { from, root, limit, best, stats, grammar, semantics }: Arguments) -> Result {
     let setup = grammar.engine.setup(Output::Stderr);
     let loaded = flags::load(&grammar.path, &setup)?;
     let mut generator = loaded.generator(&setup)?;
-    report_all(&generator.warnings);
+    report_all(generator.warnings());
     let root = root.map(|text| loaded.root(&text)).transpose()?;
-    let (limit, mut out) = (limit.map_or(usize::MAX, NonZeroUsize::get), std::io::stdout().lock());
+    let wanted = Wanted {
+        limit: best.or(limit).map_or(usize::MAX, NonZeroUsize::get),
+        is_ranked: best.is_some(),
+        ..Wanted::all(root.as_ref())
+    };
+    let mut out = std::io::stdout().lock();
     let mut answer = |request: Request, ending: &str| -> Result<Generated> {
-        let generated = Generated::new(&mut generator, loaded, request, root.as_ref(), limit);
+        let generated = Generated::new(&mut generator, loaded, request, wanted);
         let text: String = generated.sentences.iter().flat_map(|text| [text, "\n"]).collect();
         out.write_all((text + ending).as_bytes())?;
         report_all(&generated.diagnostics());
@@ -48,16 +56,23 @@ pub fn run(Arguments { from, root, limit, stats, grammar, semantics }: Arguments
         }
         Ok(generated)
     };
-    if from.as_deref() == Some("-") {
-        return lines::standard_input().try_fold(Status::Done, |status, line| {
-            Ok(status.max(answer(Request::Paraphrase(&line?), "\n")?.status()))
-        });
+    let text = from.as_deref().or(semantics.as_deref()).unwrap_or_default();
+    if text == "-" {
+        let mut status = Status::Done;
+        for (line, number) in lines::standard_input().zip(1..) {
+            let line = line?;
+            let request = if from.is_some() {
+                Request::Paraphrase(&line)
+            } else {
+                Request::Line(&line, number)
+            };
+            status = status.max(answer(request, "\n")?.status());
+        }
+        return Ok(status);
     }
-    let described = Request::Description(semantics.as_deref().unwrap_or_default());
-    let generated = answer(from.as_deref().map_or(described, Request::Paraphrase), "")?;
-    Ok(generated.status().max(if generated.sentences.is_empty() {
-        Status::No
-    } else {
-        Status::Done
-    }))
+    let request =
+        if from.is_some() { Request::Paraphrase(text) } else { Request::Description(text) };
+    let generated = answer(request, "")?;
+    let found = if generated.sentences.is_empty() { Status::No } else { Status::Done };
+    Ok(generated.status().max(found))
 }

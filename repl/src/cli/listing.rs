@@ -2,12 +2,13 @@
 
 use std::io::Write;
 
+use grimoire_api::generation::Generator;
 use grimoire_api::listing;
 use grimoire_api::load::Setup;
 use grimoire_stdlib::Output;
 
 use super::flags::{self, GrammarFlags};
-use crate::failure::{Result, Status, report_all};
+use crate::failure::{Failure, Result, Status, report_all};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -39,7 +40,9 @@ pub fn run(Arguments { magic, inverted, seed, code, grammar, name }: Arguments) 
     } else if code {
         listing::code(loaded, name.as_deref())?
     } else if inverted {
-        let generator = loaded.generator(&setup)?;
+        let Generator::Inverted(generator) = loaded.generator(&setup)? else {
+            return Err(Failure::new("a TDL grammar generates from its rules as they are"));
+        };
         report_all(&generator.warnings);
         generator.listing(&loaded.grammar)
     } else {

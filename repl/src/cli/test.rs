@@ -4,10 +4,10 @@ use std::io::Write;
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
+use grimoire_api::generation::Generator;
 use grimoire_api::items::{self, Item};
 use grimoire_api::load::{Loaded, Setup};
 use grimoire_engine::source::Diagnostic;
-use grimoire_generate::Generator;
 use grimoire_magic::{Parser, Root};
 use grimoire_stdlib::Output;
 
@@ -30,7 +30,7 @@ pub struct Arguments {
 
 enum Worker {
     Parser(Box<Parser>),
-    Generator(Box<Generator>),
+    Generator(Generator),
 }
 
 /// What there is to say about an item.
@@ -44,16 +44,19 @@ impl Worker {
     fn check(&mut self, loaded: &Loaded, item: &Item, root: Option<&Root>) -> Verdict {
         let parsed = match self {
             Worker::Parser(parser) => item.parse(parser, root),
-            Worker::Generator(generator) => item.parse(&mut generator.parser, root),
+            Worker::Generator(generator) => item.parse(generator.parser(), root),
         };
         let (mut diagnostics, mut limit) = (parsed.diagnostics(loaded), parsed.parse.limit);
         let mut fault = None;
         if !(parsed.is_complete() && item.expected.is_met_by(&parsed.parse.count)) {
             fault = Some(format!("expected {}, got {}", item.expected, parsed.count()));
         } else if let Worker::Generator(generator) = self {
-            let (readings, root) = (parsed.parse.count.saturated(), root.or(item.root.as_ref()));
-            fault = match generator.lost_reading(&parsed.tokens, readings, root) {
-                Ok(lost) => lost.map(|number| format!("reading {} does not generate", number + 1)),
+            fault = match generator.lost_reading(&parsed, root.or(item.root.as_ref())) {
+                Ok(None) => None,
+                Ok(Some(lost)) => {
+                    diagnostics.extend(lost.reasons);
+                    Some(format!("reading {} does not generate", lost.reading + 1))
+                }
                 Err(stopped) => {
                     limit = stopped.limit;
                     diagnostics.push(stopped.diagnostic);
@@ -70,7 +73,7 @@ pub fn run(arguments: Arguments) -> Result {
     let loaded = flags::load(&arguments.grammar.path, &setup)?;
     let root = arguments.batch.root(loaded)?;
     if arguments.round_trip {
-        report_all(&loaded.generator(&setup)?.warnings);
+        report_all(loaded.generator(&setup)?.warnings());
     }
     let items = items::for_grammar(loaded, arguments.items.as_deref())?;
     let mut out = std::io::stdout().lock();
@@ -79,7 +82,7 @@ pub fn run(arguments: Arguments) -> Result {
         items.iter(),
         || {
             Ok(ManuallyDrop::new(if arguments.round_trip {
-                Worker::Generator(Box::new(loaded.generator(&setup)?))
+                Worker::Generator(loaded.generator(&setup)?)
             } else {
                 Worker::Parser(Box::new(loaded.parser(&setup)?))
             }))

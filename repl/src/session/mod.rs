@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use grimoire_api::generation::{Generated, Request};
+use grimoire_api::generation::{Generated, Request, Wanted};
 use grimoire_api::load::{Loaded, Setup};
 use grimoire_api::readings;
 use grimoire_api::search::{Search, line_end};
@@ -195,9 +195,9 @@ impl Session {
 
     fn generate(&mut self, request: Request) -> Result<()> {
         let mut generator = self.loaded.generator(&self.setup)?;
-        report_all(&generator.warnings);
-        let root = self.root.as_ref();
-        let generated = Generated::new(&mut generator, &self.loaded, request, root, usize::MAX);
+        report_all(generator.warnings());
+        let wanted = Wanted::all(self.root.as_ref());
+        let generated = Generated::new(&mut generator, &self.loaded, request, wanted);
         self.last = Last::Nothing;
         self.work = Some(generated.work.clone());
         generated.sentences.iter().try_for_each(print_line)?;

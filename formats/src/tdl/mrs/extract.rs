@@ -3,7 +3,7 @@
 use grimoire_engine::Map;
 use grimoire_engine::signature::{Feature, Signature};
 use grimoire_engine::source::{Diagnostic, Files};
-use grimoire_engine::term::{Cell, Frozen, Heap, Terms};
+use grimoire_engine::term::{Atom, Cell, Frozen, Heap, Terms};
 use grimoire_magic::chart::ReadingFilter;
 use serde::{Deserialize, Serialize};
 
@@ -27,9 +27,15 @@ pub struct Semantics {
     top: Path,
     index: Path,
     relations: Path,
+    /// From the mother of a rule to the list of the relations that the rule adds.
+    relations_of_rules: Path,
     predicate: Path,
+    /// `CARG`, the role whose value is a string.
+    pub(super) constant: Option<Feature>,
+    /// `INSTLOC`, where a variable has its Skolem constant in generation.
+    pub(super) identity: Option<Feature>,
     /// The list, and the two sides of an element.
-    handle_constraints: [Path; 3],
+    pub(super) handle_constraints: [Path; 3],
     individual_constraints: Option<[Path; 3]>,
     label: Option<Feature>,
     last: Option<Feature>,
@@ -40,12 +46,12 @@ pub struct Semantics {
     characters: Option<[Feature; 2]>,
     /// Whether predicates are written as in a semantic interface: without quotes or `_rel`.
     shortens_predicates: bool,
-    vpm: Vpm,
+    pub(super) vpm: Vpm,
     idioms: Option<Idioms>,
 }
 
 impl Semantics {
-    pub fn new(
+    pub(in crate::tdl) fn new(
         settings: &Settings,
         signature: &Signature,
         lists: Option<ListFeatures>,
@@ -66,7 +72,13 @@ impl Semantics {
             top: in_hook("LTOP"),
             index: in_hook("INDEX"),
             relations: path("mrs-rels-list", "RELS LIST"),
+            relations_of_rules: path("rule-rels-path", "C-CONT RELS").and_then(|wrapper| {
+                let list = path("mrs-rels-list", "RELS LIST")?;
+                Some([&wrapper, list.get(1..)?].concat())
+            }),
             predicate,
+            constant: find_feature(signature, "CARG"),
+            identity: find_feature(signature, "INSTLOC"),
             handle_constraints: [path("mrs-hcons-list", "HCONS LIST"), harg, larg],
             individual_constraints: settings.is_on("enable-icons").then(|| {
                 let list = path("mrs-icons-list", "ICONS LIST");
@@ -88,7 +100,7 @@ impl Semantics {
         })
     }
 
-    pub fn with_idioms(self, idioms: Option<Idioms>) -> Semantics {
+    pub(in crate::tdl) fn with_idioms(self, idioms: Option<Idioms>) -> Semantics {
         Semantics { idioms, ..self }
     }
 
@@ -108,19 +120,69 @@ impl Semantics {
         Some(self.lists?.elements(heap, list, end))
     }
 
-    pub(super) fn parts(&self, content: Cell, heap: &mut Heap) -> Parts {
+    /// The relations and the handle constraints of an MRS on the heap.
+    pub fn parts(&self, content: Cell, heap: &mut Heap) -> Parts {
         [&self.relations, &self.handle_constraints[0]]
             .map(|path| self.elements(content, path, heap).unwrap_or_default())
     }
 
+    pub fn list_elements(&self, list: Cell, heap: &mut Heap) -> Vec<Cell> {
+        self.lists.map_or(Vec::new(), |lists| lists.elements(heap, list, None))
+    }
+
+    /// The elements of a list that count as relations, since they have labels.
+    fn labelled(&self, mut elements: Vec<Cell>, heap: &mut Heap) -> Vec<Cell> {
+        elements.retain(|&it| self.label.is_some_and(|label| follow(heap, it, label).is_some()));
+        elements
+    }
+
+    pub fn relations_of_sign(&self, sign: Cell, heap: &mut Heap) -> Vec<Cell> {
+        let content = self.content_of(sign, heap);
+        let elements = content.and_then(|content| self.elements(content, &self.relations, heap));
+        self.labelled(elements.unwrap_or_default(), heap)
+    }
+
+    /// The relations that a rule adds to those of its daughters.
+    pub fn relations_of_rule(&self, mother: Cell, heap: &mut Heap) -> Vec<Cell> {
+        let elements = self.elements(mother, &self.relations_of_rules, heap);
+        self.labelled(elements.unwrap_or_default(), heap)
+    }
+
+    /// Where a relation has its constant, if its type has one.
+    pub fn constant_place(&self, relation: Cell, heap: &mut Heap) -> Option<Cell> {
+        follow(heap, relation, self.constant?)
+    }
+
+    pub fn constant_of(&self, relation: Cell, heap: &mut Heap) -> Option<Atom> {
+        self.constant_place(relation, heap).and_then(|place| heap.atom_of(place))
+    }
+
+    pub fn index_of(&self, sign: Cell, heap: &mut Heap) -> Option<Cell> {
+        let content = self.content_of(sign, heap)?;
+        follow_path(heap, content, self.index.as_ref()?)
+    }
+
+    /// The paths from a sign to the Skolem constants of its top and its index.
+    pub fn hook_identities(&self) -> Vec<Vec<Feature>> {
+        let whole = |path: &Path| {
+            Some([self.content.as_ref()?, path.as_ref()?, &[self.identity?][..]].concat())
+        };
+        [&self.index, &self.top].into_iter().filter_map(whole).collect()
+    }
+
+    /// The sort of a variable on the heap, such as `e`.
+    pub fn sort_of(&self, variable: Cell, heap: &Heap) -> String {
+        self.vpm.sort(variable, heap)
+    }
+
     /// A relation without a predicate goes by its own type.
-    pub(super) fn predicate_of(&self, relation: Cell, heap: &mut Heap) -> Cell {
+    pub fn predicate_of(&self, relation: Cell, heap: &mut Heap) -> Cell {
         let predicate = self.predicate.as_ref().and_then(|path| follow_path(heap, relation, path));
         predicate.unwrap_or(relation)
     }
 
     /// The label of a relation, then its arguments, then its other roles.
-    pub(super) fn roles(&self, relation: Cell, heap: &Heap) -> Vec<Feature> {
+    pub fn roles(&self, relation: Cell, heap: &Heap) -> Vec<Feature> {
         let (signature, head) = (heap.signature(), heap.head(relation));
         let features =
             if head.is_node() { &signature.info(head.to_type()).features[..] } else { &[] };

@@ -6,10 +6,14 @@ mod extract;
 mod idioms;
 mod isomorphism;
 mod simple;
+mod skolem;
+mod subsumption;
 mod vpm;
 
-pub(super) use extract::Semantics;
+pub use extract::Semantics;
 pub(super) use idioms::Idioms;
+pub use skolem::{Predicate, Predication, Skolemised, normal_form};
+pub use subsumption::{Fit, Mismatch, is_sort_above};
 
 /// An index into [`Mrs::variables`], and the number in the variable's name.
 pub type VariableId = usize;

@@ -1,5 +1,5 @@
 //! The variable property mapping, from the grammar's types to an MRS's sorts and properties, after
-//! DELPH-IN's specification (RmrsVpm). Only the forward direction is kept.
+//! DELPH-IN's specification (RmrsVpm). Parsing reads it forwards, and generation backwards.
 
 use std::sync::Arc;
 
@@ -59,9 +59,56 @@ struct Section {
     paths: Vec<Option<Vec<Feature>>>,
     properties: Vec<String>,
     rules: Vec<(Vec<Test>, Vec<String>)>,
+    /// The values of the properties as they are written, and those of the paths.
+    backward_rules: Vec<(Vec<String>, Vec<String>)>,
+}
+
+/// What the mapping, read backwards, puts at a path below a variable.
+pub struct Internal {
+    pub path: Vec<Feature>,
+    /// A type or a string.
+    pub name: String,
+    /// The properties that it stands for. A default stands for none.
+    pub properties: Vec<String>,
 }
 
 impl Section {
+    fn new(paths: Vec<Option<Vec<Feature>>>, properties: Vec<String>) -> Section {
+        Section { paths, properties, rules: Vec::new(), backward_rules: Vec::new() }
+    }
+
+    /// The outputs of the first backward rule that matches.
+    fn map_backward(&self, variable: &Variable) -> Vec<Internal> {
+        let value_of = |name: &String| variable.properties.iter().find(|it| it.0 == *name);
+        let values: Vec<Option<&str>> =
+            self.properties.iter().map(|name| value_of(name).map(|it| it.1.as_str())).collect();
+        let passes = |(test, value): (&String, &Option<&str>)| match value {
+            Some(value) => test == "*" || test.trim_matches('"').eq_ignore_ascii_case(value),
+            None => test == "!" || *test == format!("[{}]", variable.sort),
+        };
+        let mut rules = self.backward_rules.iter();
+        let Some((tests, outputs)) = rules.find(|rule| rule.0.iter().zip(&values).all(passes))
+        else {
+            return Vec::new();
+        };
+        let mut internal = Vec::new();
+        for (index, (path, output)) in self.paths.iter().zip(outputs).enumerate() {
+            let copied = (output == "*").then(|| index.min(values.len().saturating_sub(1)));
+            let name = match copied {
+                Some(source) => values.get(source).copied().flatten(),
+                None => Some(output.trim_matches('"')).filter(|&output| output != "!"),
+            };
+            let is_read =
+                |&at: &usize| values[at].is_some() && (tests[at] != "*" || copied == Some(at));
+            let read = (0..values.len()).filter(is_read);
+            if let (Some(path), Some(name)) = (path, name) {
+                let properties = read.map(|at| self.properties[at].clone()).collect();
+                internal.push(Internal { path: path.clone(), name: name.into(), properties });
+            }
+        }
+        internal
+    }
+
     /// The outputs of the first rule that matches. `*` copies a value and `!` leaves one out.
     fn map(
         &self,
@@ -93,9 +140,7 @@ pub struct Vpm {
 
 impl Vpm {
     pub fn new(source: Option<&Arc<Source>>, signature: &Signature) -> Result<Vpm, Diagnostic> {
-        let sorts =
-            Section { paths: vec![None], properties: vec![String::new()], rules: Vec::new() };
-        let mut sections = vec![sorts];
+        let mut sections = vec![Section::new(vec![None], vec![String::new()])];
         for (source, line) in source.iter().flat_map(|&s| s.text.lines().map(move |line| (s, line)))
         {
             let content = line.split(';').next().unwrap_or_default().trim();
@@ -107,13 +152,37 @@ impl Vpm {
             let rule =
                 |(of, sort): (_, &str)| (vec![Test::new(of, true, signature)], vec![sort.into()]);
             sorts.rules = USUAL_SORTS.map(rule).into();
+            let backward = USUAL_SORTS.map(|(of, sort)| (vec![sort.into()], vec![of.into()]));
+            sorts.backward_rules.extend(backward);
         }
         Ok(Vpm { sorts, sections: source.map(|_| sections) })
     }
 
-    pub fn variable(&self, node: Cell, heap: &mut Heap) -> Variable {
+    pub fn sort(&self, node: Cell, heap: &Heap) -> String {
         let mut sort = self.sorts.map(&[Some(heap.head(node))], "", heap.signature());
-        let sort = sort.pop().map_or("u".into(), |(_, sort)| sort);
+        sort.pop().map_or("u".into(), |(_, sort)| sort)
+    }
+
+    pub fn type_of_sort(&self, sort: &str, signature: &Signature) -> Option<Type> {
+        let mut rules = self.sorts.backward_rules.iter();
+        let (_, types) = rules.find(|(sorts, _)| sorts[0] == sort || sorts[0] == "*")?;
+        find_type(signature, if types[0] == "*" { sort } else { &types[0] })
+    }
+
+    /// What a variable's properties, and the defaults for those that it lacks, mean to the grammar.
+    pub fn backward(&self, variable: &Variable, signature: &Signature) -> Vec<Internal> {
+        let Some(sections) = &self.sections else {
+            let direct = |(property, value): &(String, String)| {
+                let path = find_path(signature, property)?;
+                Some(Internal { path, name: value.clone(), properties: vec![property.clone()] })
+            };
+            return variable.properties.iter().filter_map(direct).collect();
+        };
+        sections.iter().flat_map(|section| section.map_backward(variable)).collect()
+    }
+
+    pub fn variable(&self, node: Cell, heap: &mut Heap) -> Variable {
+        let sort = self.sort(node, heap);
         let Some(sections) = &self.sections else {
             return Variable { sort, properties: atomic_values(node, heap) };
         };
@@ -146,10 +215,14 @@ fn read_line(line: &str, sections: &mut Vec<Section>, signature: &Signature) -> 
             let outputs = words[at + 1..].iter().map(|&word| word.into());
             section.rules.push((words[..at].iter().map(test).collect(), outputs.collect()));
         }
+        if words[at] != ">>" && words[at] != "=>" {
+            let owned = |words: &[&str]| words.iter().map(|&word| word.into()).collect();
+            section.backward_rules.push((owned(&words[at + 1..]), owned(&words[..at])));
+        }
     } else if let Some((paths, properties)) = line.split_once(':') {
         let paths = paths.split_whitespace().map(|path| find_path(signature, path)).collect();
         let properties = properties.split_whitespace().map(str::to_uppercase).collect();
-        sections.push(Section { paths, properties, rules: Vec::new() });
+        sections.push(Section::new(paths, properties));
     } else if !line.is_empty() {
         return Err("expected `PATH : PROPERTY` or a rule such as `past <> past`".into());
     }
