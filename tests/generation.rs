@@ -3,7 +3,7 @@
 use grimoire::Grammar;
 
 use crate::harness::{Case, grammar};
-use crate::process::{GARDEN, grimoire};
+use crate::process::grimoire;
 
 const MEANINGS: &str = include_str!("fixtures/meanings.pl");
 const ANN_RUNS: &str = "pred:run, args:[(pred:ann, args:[])]";
@@ -178,7 +178,6 @@ fn a_grammar_that_cannot_be_inverted_is_told_why() {
     assert!(without("semantics meaning", "semantics gist").contains("`gist/2`, which has no"));
     assert!(without("(sem:Sem, Sem)", "(_, _)").contains("`meaning/2` cannot be inverted"));
     assert!(refusal("s --> [a].").contains("needs a typed grammar"));
-    grimoire(&["generate", GARDEN, "x"], "").is(2, "").reports("from MRS is not supported");
 }
 
 #[test]

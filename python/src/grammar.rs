@@ -166,9 +166,18 @@ impl Grammar {
         Ok(Answers::new(answers, cancel))
     }
 
-    /// The sentences that have a meaning.
-    fn generate(&self, py: Python, semantics: &str) -> PyResult<Vec<String>> {
-        self.pool.with_worker(py, None, |worker| worker.generate(semantics))
+    /// The sentences that have a meaning, which for TDL is in SimpleMRS. With `best`, only so many.
+    #[pyo3(signature = (semantics, *, best=None))]
+    fn generate(
+        &self,
+        py: Python,
+        semantics: &str,
+        best: Option<NonZeroU64>,
+    ) -> PyResult<Vec<String>> {
+        self.pool.with_worker(py, None, |worker| match best {
+            Some(best) => worker.generate_best(semantics, best),
+            None => worker.generate(semantics),
+        })
     }
 
     /// The sentences that mean what this one does, itself among them.

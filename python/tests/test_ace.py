@@ -126,3 +126,25 @@ def test_a_matrix_profile_equals_gold(gold, tmp_path):
     assert ours and ours.keys() <= theirs.keys()
     for item, expected in theirs.items():
         assert mrs.compare_bags(ours.get(item, []), expected) == (0, len(expected), 0), item
+
+
+@pytest.mark.parametrize("tsdbinfo", [True, False])
+def test_the_generator_takes_the_parsers_mrs(image, tsdbinfo):
+    meaning = first(image, sentence="the geese slept")["mrs"]
+    with ace.ACEGenerator(image, executable=ACE, tsdbinfo=tsdbinfo) as generator:
+        assert generator.interact("[ RELS: < [ _zebra_n_1 ARG0: x1 ] > ]").results() == []
+        assert generator.interact("[ RELS: ]").results() == []
+        (result,) = generator.interact(meaning).results()
+    assert result["surface" if tsdbinfo else "SENT"] == "the geese slept"
+    if tsdbinfo:
+        assert mrs.is_isomorphic(result.mrs(), simplemrs.decode(meaning))
+        assert [it.form for it in result.derivation().terminals()] == ["the", "geese", "slept"]
+
+
+def test_the_generator_shows_trees_and_meanings(image):
+    flags = ["--show-realization-trees", "--show-realization-mrses"]
+    meaning = first(image)["mrs"]
+    result = ace.generate(image, meaning, cmdargs=flags, executable=ACE, tsdbinfo=False).result(0)
+    assert result["SENT"] == "Ada sleeps"
+    assert result.derivation().entity == "head-specifier"
+    assert mrs.is_isomorphic(result.mrs(), simplemrs.decode(meaning))

@@ -36,6 +36,7 @@ fn is_ace_config(source: &Source) -> bool {
     let is_setting = |line: &str| {
         let name = identifier(line).map_or("", |(_, name)| name);
         ["grammar-top", "parsing-roots", "token-mapping", "maxent-model"].contains(&name)
+            || ["generation-roots", "generation-trigger-rules"].contains(&name)
     };
     let mut lines = source.text.lines().map(str::trim_start);
     lines.any(|line| is_setting(line) || config_bracket(line).is_ok())

@@ -362,6 +362,6 @@ impl Unpacker<'_> {
             }
         };
         let (span, score) = (Some((from, *position)), proof.score());
-        Tree { kind, name, span, structure: None, token: None, score, children }
+        Tree { kind, name, span, structure: None, token: None, step: None, score, children }
     }
 }

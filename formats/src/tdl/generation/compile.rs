@@ -40,6 +40,10 @@ impl Compiler<'_> {
             ignored_rules.contains(parts.rules[rule].name.name().to_lowercase().as_str())
         };
         let ignored_entries = self.listed_names("generation-ignore-lexemes");
+        if let Some(fixup) = self.settings.values(&["generation-fixup-rules"]).first() {
+            let message = "`generation-fixup-rules` is not supported: an MRS is taken as it is";
+            self.report.push(Diagnostic::warning(message).at(fixup));
+        }
         let faults = std::mem::replace(self.report, of_parsing).into_iter();
         let stored = |it: Diagnostic| (it.message, it.span.map(|span| self.places.of_span(&span)));
         Resources {

@@ -192,12 +192,12 @@ impl Generation {
         if let Some(first) = untriggered.first() {
             let names: Vec<_> = untriggered.iter().map(|it| format!("`{}`", it.name)).collect();
             let message = format!(
-                "generation tries these entries for every MRS, since they have no meaning and no \
-                trigger rule names them: {}",
+                "these entries have no meaning and no trigger rule, so generation tries them a \
+                bounded number of times: {}",
                 names.join(", ")
             );
             let warning = Diagnostic::warning(message)
-                .with_help("that is harmless, but trigger rules would make generation quicker");
+                .with_help("trigger rules would make generation quicker");
             warnings.push(Diagnostic { span: self.lexicon.places.span(first.place), ..warning });
         }
         warnings
