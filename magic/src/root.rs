@@ -1,10 +1,13 @@
 //! The start condition: what an edge over the whole input must satisfy to be a reading.
 
-use grimoire_engine::machine::Exception;
+use grimoire_engine::machine::{Exception, Limit};
 use grimoire_engine::term::{Cell, Frozen, Terms, atoms};
 
 use crate::Solver;
 use crate::kernel::{Allowance, Sign};
+
+/// Each solution becomes a derivation in the forest, and is counted there.
+const BYTES_PER_SOLUTION: usize = 32;
 
 /// A start condition, `'$tuple'(Term, Goal)`. The term is unified with the top of a parse and then
 /// the goal, which names its module, is called. Each solution is a reading. A third argument, if
@@ -29,15 +32,21 @@ impl Root {
         sign: Sign,
         allowance: Option<Allowance>,
     ) -> (u32, Result<(), Exception>) {
-        let mut solutions = 0_u32;
-        let outcome = self.solve(solver, sign, allowance, |solver, _| {
+        // The limit on memory also keeps the count within its bits.
+        let room = solver.machine.free_bytes() / BYTES_PER_SOLUTION;
+        let mut solutions = 0;
+        let mut outcome = self.solve(solver, sign, allowance, |solver, _| {
             let goals = solver.machine.delayed_goals();
             let goals = solver.machine.heap.list(&goals);
             crate::delayed::note(&mut solver.machine, goals);
             solutions += 1;
-            true
+            solutions <= room
         });
-        (solutions, outcome)
+        if solutions > room {
+            let raise = solver.machine.limit_error(Limit::Memory, None);
+            outcome = Err(solver.machine.exception(raise));
+        }
+        (solutions as u32, outcome)
     }
 
     /// `'$tuple'(Structure, Goals)` as one of the solutions leaves it.
