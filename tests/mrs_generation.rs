@@ -122,8 +122,9 @@ fn a_trigger_rule_decides_when_its_entry_is_tried() {
     };
     let in_the_past = with("CONTEXT.RELS <! [ ARG0 event & [ TENSE past ] ] !>");
     assert!(has_indeed(&in_the_past, "TENSE: past") && !has_indeed(&in_the_past, "TENSE: pres"));
-    let filtered =
-        with("CONTEXT.RELS <! [ ARG1 #x ] !>, FILTER.RELS <! [ PRED \"_goose_n_1\", ARG0 #x ] !>");
+    let filtered = with(
+        "CONTEXT.RELS <! [ ARG1 #x ] !>, FLAGS.SUBSUME < #x >, FILTER.RELS <! [ PRED \"_goose_n_1\", ARG0 #x ] !>",
+    );
     assert!(!has_indeed(&filtered, ""));
     assert!(has_indeed(&with("CONTEXT.RELS <! [ ARG1 #x & ref-ind ] !>, FLAGS.EQUAL < #x >"), ""));
     assert!(!has_indeed(
@@ -239,11 +240,12 @@ fn an_mrs_without_a_sentence_is_told_why() {
 fn a_sentence_that_says_less_than_the_mrs_is_given_only_if_there_is_no_other() {
     let word = |name: &str, number: &str| {
         format!(
-            "{name} := word & predicate & [ STEM < \"{name}\" >, KEY.PRED \"_sheep_n_1\", HEAD noun, COMPS < >, \
+            "{name} := plain-word & [ STEM < \"{name}\" >, KEY.PRED \"_sheep_n_1\", HEAD noun, COMPS < >, \
             MOD < >, SPR < [ HEAD determiner, CONT.HOOK #hook ] >, CONT.HOOK #hook & [ INDEX.NUMBER {number} ] ]."
         )
     };
-    let grammar = garden("", &entries(&(word("sheep", "number") + &word("ewes", "plural"))));
+    let words = entries(&(word("sheep", "number") + &word("ewes", "plural")));
+    let grammar = garden("", &format!("plain-word := word & predicate.\n{words}"));
     let mrs = |number| geese("TENSE: past", number).replace("_goose", "_sheep");
     grammar.generates(&[&mrs("NUM: pl")], &["The ewes slept"]);
     grammar.generates(&[&mrs("")], &["The ewes slept", "The sheep slept"]);

@@ -99,11 +99,14 @@ pub(crate) struct Rounds {
     /// What the round before allowed. Its sentences need not be unpacked again.
     pub before: Option<Fillers>,
     /// Whether the first round that has a sentence is the last.
-    pub is_sparing: bool,
+    is_sparing: bool,
     is_fitted: bool,
     predications: u16,
     /// The fewest fillers in any sentence, once that is known.
     fewest: Option<u16>,
+    /// The most fillers in any sentence so far, and how many sentences there were after the last round.
+    most: Option<u16>,
+    sentences: usize,
     /// Whether the rounds without extras have failed.
     needs_extras: bool,
 }
@@ -117,15 +120,26 @@ impl Rounds {
             is_fitted,
             predications: predications as u16,
             fewest: None,
+            most: None,
+            sentences: 0,
             needs_extras: false,
         }
     }
 
     /// Goes on to the next round, unless the last was the final one.
     pub fn advance(&mut self, last: &Round) -> bool {
+        if last.sentences > std::mem::replace(&mut self.sentences, last.sentences) {
+            self.most = Some(self.allowed.words);
+        }
         let Some(next) = self.next(last) else { return false };
         self.before = Some(std::mem::replace(&mut self.allowed, next));
         true
+    }
+
+    /// After the final round: a warning, if sentences were still turning up.
+    pub fn warning(&self, last: &Round) -> Option<Diagnostic> {
+        let is_still_growing = self.most == Some(self.allowed.words) && !self.is_sparing;
+        (last.lacks.any() && is_still_growing).then(|| there_may_be_more(self.allowed))
     }
 
     fn next(&mut self, last: &Round) -> Option<Fillers> {

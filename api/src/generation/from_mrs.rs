@@ -38,7 +38,7 @@ impl Found {
     }
 }
 
-/// Reads an MRS that stands on some line of its source.
+/// Reads an MRS that stands on some line of its source. Only an error needs the lines before it.
 fn read(text: &str, line: usize) -> Result<Mrs, Diagnostic> {
     let from_line =
         |line: usize| Mrs::read(&Source::inline("<mrs>", &("\n".repeat(line - 1) + text)));
@@ -101,6 +101,7 @@ impl MrsGenerator {
     ) -> Result<(), Stopped> {
         let meanings = match request {
             Request::Description(text) => vec![read(text, 1)?],
+            Request::Line(text, _) if text.trim().is_empty() => Vec::new(),
             Request::Line(text, line) => vec![read(text, line)?],
             Request::Paraphrase(sentence) => {
                 let readings = generated.parse(&mut self.parser, loaded, sentence, wanted.root)?;

@@ -160,19 +160,28 @@ impl<'a> Relations<'a> {
         self.count
     }
 
-    /// Each way to find the relations of a sign in the input, as the places of their partners.
+    /// Each way to find the relations of a sign in the input, as the places of their partners. Those
+    /// in `covered` are known to be among them, and if `is_closed` no others are.
     fn embeddings(
         &self,
         sign: Cell,
-        allowed: impl Fn(usize) -> bool,
+        covered: Covered,
+        is_closed: bool,
         heap: &mut Heap,
     ) -> Vec<Vec<usize>> {
         let own = self.list.members(&heap.signature().clone(), heap, sign);
         let input = heap.thaw(&self.input);
         let [relations, variables] = [0, 1].map(|at| heap.list_prefix(heap.argument(input, at)).0);
+        let alike = |place: usize| {
+            let is_alike =
+                |&other: &usize| are_alike([relations[other], relations[place]], &variables, heap);
+            (0..place).rfind(|other| covered.has(place) && covered.has(*other) && is_alike(other))
+        };
+        let places = (0..relations.len()).filter(|&place| !is_closed || covered.has(place));
+        let places = places.map(|place| (place, alike(place))).collect();
         let mut search =
-            Embedding { own, relations, variables, chosen: Vec::new(), found: Vec::new() };
-        search.extend(&allowed, heap);
+            Embedding { own, relations, variables, places, chosen: Vec::new(), found: Vec::new() };
+        search.extend(heap);
         heap.woken_mut().clear();
         search.found
     }
@@ -185,7 +194,12 @@ impl<'a> Relations<'a> {
     pub fn covered_by_entry(&self, entry: &Entry, heap: &mut Heap) -> Vec<Covered> {
         scratch(heap, |heap| {
             let pair = heap.thaw(&entry.structure);
-            Relations::coverages(self.embeddings(heap.argument(pair, 0), |_| true, heap))
+            Relations::coverages(self.embeddings(
+                heap.argument(pair, 0),
+                Covered::NOTHING,
+                false,
+                heap,
+            ))
         })
     }
 
@@ -198,8 +212,7 @@ impl<'a> Relations<'a> {
     ) -> Vec<Covered> {
         let known = self.list.links(heap.signature(), heap, mother).len() as u32;
         let adds_relations = known > daughters.count();
-        let embeddings =
-            self.embeddings(mother, |place| adds_relations || daughters.has(place), heap);
+        let embeddings = self.embeddings(mother, daughters, !adds_relations, heap);
         let mut coverages = Relations::coverages(embeddings);
         if adds_relations {
             coverages.retain(|covered| covered.includes(daughters));
@@ -219,7 +232,7 @@ impl<'a> Relations<'a> {
     ) -> Vec<Vec<usize>> {
         let mut orders = scratch(heap, |heap| {
             let sign = structures.thaw(heap, edge);
-            self.embeddings(sign.term, |_| true, heap)
+            self.embeddings(sign.term, Covered::of(0..self.count), true, heap)
         });
         for order in orders.iter_mut().filter(|order| order.len() < self.count) {
             order.clear();
@@ -228,27 +241,42 @@ impl<'a> Relations<'a> {
     }
 }
 
+/// Whether two relations differ only in unfilled values that are no variables.
+fn are_alike([left, right]: [Cell; 2], variables: &[Cell], heap: &Heap) -> bool {
+    let is_private =
+        |it: Cell| heap.head(it).is_unfilled() && !variables.contains(&heap.resolve(it));
+    heap.head(left) == heap.head(right)
+        && heap.arguments(left).into_iter().zip(heap.arguments(right)).all(|(one, other)| {
+            heap.identical(one, other)
+                || is_private(one) && is_private(other) && heap.head(one) == heap.head(other)
+        })
+}
+
 struct Embedding {
     own: Vec<Cell>,
     relations: Vec<Cell>,
     variables: Vec<Cell>,
+    /// The places that may be chosen. Relations that are alike are taken in order, since swapping them
+    /// changes nothing, so each comes with the one that must be taken before it.
+    places: Vec<(usize, Option<usize>)>,
     chosen: Vec<usize>,
     found: Vec<Vec<usize>>,
 }
 
 impl Embedding {
-    fn extend(&mut self, allowed: &impl Fn(usize) -> bool, heap: &mut Heap) {
+    fn extend(&mut self, heap: &mut Heap) {
         let Some(&next) = self.own.get(self.chosen.len()) else {
             return self.found.push(self.chosen.clone());
         };
-        for place in (0..self.relations.len()).filter(|&place| allowed(place)) {
+        for number in 0..self.places.len() {
+            let (place, before) = self.places[number];
+            if self.chosen.contains(&place) || before.is_some_and(|it| !self.chosen.contains(&it)) {
+                continue;
+            }
             let mark = heap.mark();
-            if !self.chosen.contains(&place)
-                && heap.unify(next, self.relations[place])
-                && self.are_apart(heap)
-            {
+            if heap.unify(next, self.relations[place]) && self.are_apart(heap) {
                 self.chosen.push(place);
-                with_stack(|| self.extend(allowed, heap));
+                with_stack(|| self.extend(heap));
                 self.chosen.pop();
             }
             heap.release(mark);

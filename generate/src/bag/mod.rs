@@ -120,7 +120,8 @@ impl Bags {
                 has_vague: false,
             };
             if !rounds.advance(&round) {
-                if round.lacks.any() && (found == 0 || !spelled.is_empty()) {
+                task.warnings.extend(rounds.warning(&round));
+                if found == 0 && round.lacks.any() {
                     task.warnings.push(fillers::there_may_be_more(rounds.allowed));
                 }
                 return Ok(());

@@ -344,7 +344,7 @@ impl Schedule for Chart<'_> {
     }
 
     fn poll(&mut self, solver: &mut Solver) -> Result<(), Exception> {
-        if self.kernel.is_check_due() {
+        if self.kernel.is_check_due() || self.edges.all.len() > solver.machine.limits.edges {
             return crate::check_limits(solver, self.bytes(), self.edges.all.len());
         }
         Ok(())

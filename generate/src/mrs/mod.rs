@@ -183,9 +183,8 @@ impl Realiser {
             let bound = round.lacks.any().then_some(rounds.allowed);
             if results.is_empty() {
                 outcome.failure = Some(failure::after_search(&input, &chart, results, bound));
-            } else if results.count() > known && !rounds.is_sparing {
-                outcome.warnings.extend(bound.map(fillers::there_may_be_more));
             }
+            outcome.warnings.extend(rounds.warning(&round));
             return Ok(());
         }
     }

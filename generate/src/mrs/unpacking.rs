@@ -304,6 +304,13 @@ impl Unpacker<'_> {
         let generation = &self.chart.rules.generation;
         let whole = &self.unpacked[ranking.proof(proof).instance];
         let words: Vec<&Unpacked> = whole.words.iter().map(|&it| &self.unpacked[it]).collect();
+        // Many derivations spell the same sentence, and taking the MRS of each would be wasted.
+        if !generation.rewrites_words() && words.iter().all(|word| word.spellings.len() == 1) {
+            let text: Vec<_> = words.iter().map(|word| word.spellings[0].join(" ")).collect();
+            if !results.is_new(&text.join(" "), None) {
+                return Ok(());
+            }
+        }
         let sign = Frozen::new(self.kernel.structures.block(&whole.structure));
         let heap = &mut solver.machine.heap;
         let mrs = generation.semantics.extract(&sign, heap).unwrap_or_default();

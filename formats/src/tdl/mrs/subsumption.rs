@@ -85,12 +85,28 @@ fn top_and_constraints(mrs: &Mrs) -> (Option<VariableId>, Vec<&Constraint>) {
     (from_top.first().map_or(mrs.top, |it| Some(it.right)), others)
 }
 
+/// The predications so that each, if it can, shares a variable with the index or with one before it.
+/// A wrong pairing then fails at once.
+fn linked_order(mrs: &Mrs) -> Vec<&Relation> {
+    let (mut left, mut ordered): (Vec<&Relation>, _) = (mrs.relations.iter().collect(), Vec::new());
+    let mut known: Vec<Value> = mrs.index.into_iter().map(Value::Variable).collect();
+    while !left.is_empty() {
+        let is_linked = |it: &&Relation| it.roles.iter().any(|(_, value)| known.contains(value));
+        let next = left.remove(left.iter().position(is_linked).unwrap_or(0));
+        known.extend(next.roles.iter().map(|(_, value)| value.clone()));
+        ordered.push(next);
+    }
+    ordered
+}
+
 struct Matcher<'a> {
     semantics: &'a Semantics,
     signature: &'a Signature,
     input: &'a Mrs,
     result: &'a Mrs,
-    /// For each predication of the input, how each of the result's fits its predicate.
+    /// The input's predications, in the order in which they are paired off.
+    wanted: Vec<&'a Relation>,
+    /// For each of those, how each of the result's fits its predicate.
     predicates: Vec<Vec<Fit>>,
     /// The worst that a variable may fit.
     tolerance: Fit,
@@ -106,12 +122,14 @@ impl Semantics {
         let fits = |wanted| {
             result.relations.iter().map(|it| compare_predicates(wanted, it, signature)).collect()
         };
+        let wanted = linked_order(input);
         let mut matcher = Matcher {
             semantics: self,
             signature,
             input,
             result,
-            predicates: input.relations.iter().map(fits).collect(),
+            predicates: wanted.iter().copied().map(fits).collect(),
+            wanted,
             tolerance: Fit::Subsumed,
             images: Vec::new(),
             partners: Vec::new(),
@@ -125,7 +143,7 @@ impl Semantics {
         }
         let is_missing = |fits: &Vec<Fit>| fits.iter().all(|&fit| fit == Fit::Clash);
         let what = match matcher.predicates.iter().position(is_missing) {
-            Some(number) => format!("the predicate `{}`", input.relations[number].predicate),
+            Some(number) => format!("the predicate `{}`", matcher.wanted[number].predicate),
             None => "the same links between its predications, constraints, top and index".into(),
         };
         Some(Mismatch { fit: Fit::Clash, what })
@@ -191,7 +209,7 @@ impl Matcher<'_> {
 
     fn pair_predications(&mut self) -> bool {
         let number = self.partners.len();
-        let Some(wanted) = self.input.relations.get(number) else {
+        let Some(&wanted) = self.wanted.get(number) else {
             let (input, result) = (self.input, self.result);
             let [wanted, found] = [input, result].map(|mrs| {
                 let mut constraints = top_and_constraints(mrs).1;
@@ -253,7 +271,7 @@ impl Matcher<'_> {
                 });
             }
         }
-        let mut pairs = self.input.relations.iter().zip(&self.predicates).zip(&self.partners);
+        let mut pairs = self.wanted.iter().zip(&self.predicates).zip(&self.partners);
         let ((relation, _), _) = pairs.find(|((_, fits), partner)| fits[**partner] == Fit::Open)?;
         Some(format!("the predicate `{}`", relation.predicate))
     }
