@@ -124,8 +124,8 @@ fn largest_edge(mrs: &Mrs, input: &Skolemised, chart: &Chart) -> Diagnostic {
 }
 
 /// Says so if the bound on words without meaning has cut the list short.
-pub(super) fn repetition(chart: &Chart, results: &mut Results) -> Option<Stopped> {
-    let edge = results.cut_off.take()?;
+pub(super) fn repetition(chart: &Chart, results: &Results) -> Option<Stopped> {
+    let edge = results.cut_off?;
     let message = format!(
         "words or affixes without meaning can be added again and again, as in `{}`, so the list of \
         sentences is cut short",

@@ -27,7 +27,7 @@ use grimoire_engine::machine::{Exception, Machine};
 use grimoire_engine::source::Diagnostic;
 use grimoire_engine::term::{Atom, Frozen};
 use grimoire_formats::tdl::generation::Generation;
-use grimoire_formats::tdl::mrs::Mrs;
+use grimoire_formats::tdl::mrs::{Mrs, Skolemised};
 use grimoire_magic::chart::PhraseGrammar;
 use grimoire_magic::{Options, Root, Solver, Stats, Tree};
 
@@ -154,35 +154,48 @@ impl Realiser {
         if let Some(names) = names {
             rounds.allowed = seeds.fillers_among(names);
         }
-        loop {
-            let known = results.count();
-            let mut chart = Chart::new(rules, &seeds, &input, rounds.allowed);
-            let filled = chart.fill(solver, if known > 0 { MAX_TASKS_FOR_MORE } else { u64::MAX });
-            if let (Ok(false), Some(before)) = (&filled, rounds.before) {
-                outcome.stats.add(&chart.stats());
-                outcome.warnings.push(fillers::there_may_be_more(before));
-                return Ok(());
+        run_rounds(rounds, (rules, &seeds, &input), solver, results, outcome)
+    }
+}
+
+/// Fills and unpacks a chart for each allowance of fillers in turn.
+fn run_rounds(
+    mut rounds: Rounds,
+    (rules, seeds, input): (&Rules, &Seeds, &Skolemised),
+    solver: &mut Solver,
+    results: &mut Results,
+    outcome: &mut Outcome,
+) -> Result<(), Exception> {
+    loop {
+        let mut chart = Chart::new(rules, seeds, input, rounds.allowed);
+        let max_tasks = if results.count() > 0 { MAX_TASKS_FOR_MORE } else { u64::MAX };
+        let searched = match chart.fill(solver, max_tasks) {
+            Ok(true) => {
+                unpacking::unpack(&mut chart, rounds.before, solver, results).map(|()| true)
             }
-            let searched =
-                filled.and_then(|_| unpacking::unpack(&mut chart, rounds.before, solver, results));
-            outcome.stats.add(&chart.stats());
-            searched?;
-            if !results.wants_more() {
-                return Ok(());
-            }
-            outcome.stopped = outcome.stopped.take().or(failure::repetition(&chart, results));
-            let round = Round {
-                lacks: chart.lacks.get(),
-                tasks: chart.kernel.stats.tasks,
-                sentences: results.count(),
-                has_vague: results.has_vague(),
-            };
-            if rounds.advance(&round) {
-                continue;
-            }
-            let bound = round.lacks.any().then_some(rounds.allowed);
+            unfinished => unfinished,
+        };
+        outcome.stats.add(&chart.stats());
+        if !searched? {
+            outcome.warnings.extend(rounds.before.map(fillers::there_may_be_more));
+            return Ok(());
+        }
+        if !results.wants_more() {
+            return Ok(());
+        }
+        if outcome.stopped.is_none() {
+            outcome.stopped = failure::repetition(&chart, results);
+        }
+        let round = Round {
+            lacks: chart.lacks.get(),
+            tasks: chart.kernel.stats.tasks,
+            sentences: results.count(),
+            has_vague: results.has_vague(),
+        };
+        if !rounds.advance(&round) {
             if results.is_empty() {
-                outcome.failure = Some(failure::after_search(&input, &chart, results, bound));
+                let bound = round.lacks.any().then_some(rounds.allowed);
+                outcome.failure = Some(failure::after_search(input, &chart, results, bound));
             }
             outcome.warnings.extend(rounds.warning(&round));
             return Ok(());
