@@ -136,6 +136,16 @@ fn a_trigger_rule_decides_when_its_entry_is_tried() {
     assert!(has_indeed(&constrained, "TENSE: past") && !has_indeed(&constrained, "TENSE: pres"));
 }
 
+/// Among trigger rules alone, `LAST` is rare enough to look like a misspelling of `LIST`.
+#[test]
+fn a_doubt_about_spelling_costs_no_trigger_rule() {
+    let rule = "t := trigger-rule & [ CONTEXT [ RELS <! [ ] !>, HCONS.LIST list, HOOK.LTOP handle ], \
+        FILTER.RELS.LIST < >, FLAGS.TRIGGER \"up\" ].";
+    let grammar = garden("generation-trigger-rules := \"own.mtr\".", "").with_file("own.mtr", rule);
+    let sentence = "Ada pulls up a plant";
+    assert_eq!(grammar.generates(&["--from", sentence], &[sentence]).errors, "");
+}
+
 #[test]
 fn a_broken_trigger_rule_concerns_only_generation() {
     let grammar = garden("generation-trigger-rules := \"own.mtr\".", "")

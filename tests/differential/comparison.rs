@@ -21,8 +21,9 @@ const MAX_READINGS: u64 = 100;
 const LIMITS: Limits =
     Limits { time: Duration::from_secs(1), memory_bytes: 1 << 18, edges: 300, nesting: 20 };
 const MAX_CALLS: u64 = 3_000;
-/// A search that has to end may use so many times as much of all but time.
-const LEEWAY: usize = 100;
+/// A search that has to end may use so many times as much of all but time. That lets the rivals of
+/// a table have their first turn.
+const LEEWAY: usize = 200;
 /// The ways that differ only in their strategy come first.
 const STRATEGIES: [Strategy; 4] =
     [Strategy::TopDown, Strategy::BottomUp, Strategy::Selective, Strategy::Magic];

@@ -248,7 +248,8 @@ impl TdlGrammar {
         let parts = [syntax::parse_term(term)?];
         let mut resolver = Resolver::new(&self.signature, &self.compiled.lists, true);
         let description = resolver.description(&parts);
-        resolver.errors().chain(compile::misplaced_regex(&parts[0])).next().map_or(Ok(()), Err)?;
+        let mut faults = resolver.errors().chain(compile::misplaced_regex(&parts[0]));
+        faults.find(Diagnostic::is_error).map_or(Ok(()), Err)?;
         let expanded = description.expand(heap);
         expanded.map_err(|failure| {
             Diagnostic::error(failure.describe(&term.text, heap)).at(&parts[0].name)

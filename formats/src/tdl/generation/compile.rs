@@ -83,7 +83,7 @@ impl Compiler<'_> {
         let mut resolver = Resolver::new(&self.signature, &self.lists, true);
         let description = resolver.description(&item.parts);
         let name = Atom::new(item.name().text());
-        if let Some(error) = resolver.errors().next() {
+        if let Some(error) = resolver.errors().find(Diagnostic::is_error) {
             let message = format!("{}, so generation leaves out `{name}`", error.message);
             self.report.push(Diagnostic { message, ..error });
             return None;
