@@ -189,7 +189,9 @@ impl Generation {
             .map(|&number| &self.lexicon.entries.get(number as usize).instance)
             .filter(|entry| !provided_for.contains(&entry.name.name().to_lowercase()))
             .collect();
-        if let Some(first) = untriggered.first() {
+        let has_semantics =
+            self.entries_without_meaning(heap).len() < self.lexicon.entries.iter().len();
+        if has_semantics && let Some(first) = untriggered.first() {
             let names: Vec<_> = untriggered.iter().map(|it| format!("`{}`", it.name)).collect();
             let message = format!(
                 "these entries have no meaning and no trigger rule, so generation tries them a \
